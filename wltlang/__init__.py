@@ -1,0 +1,1 @@
+"""A language for demographic and workforce assumptions."""

@@ -1,0 +1,20 @@
+"""Labelled arrays: the values that pass from files to the engine, and between its nodes."""
+
+from wltlang.arrays.axes import OTHERWISE, Axis, Bands, Cell, Labels, describe_cell, joined
+from wltlang.arrays.labelled import Floats, Input, Labelled, Origin, cell_at, shape_of
+
+__all__ = [
+    "OTHERWISE",
+    "Axis",
+    "Bands",
+    "Cell",
+    "Floats",
+    "Input",
+    "Labelled",
+    "Labels",
+    "Origin",
+    "cell_at",
+    "describe_cell",
+    "joined",
+    "shape_of",
+]

@@ -1,0 +1,1 @@
+"""Agency files to labelled arrays, a file per format."""

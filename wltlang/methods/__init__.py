@@ -1,0 +1,1 @@
+"""The mathematics: pure functions on NumPy arrays, with age on the last axis unless told."""

@@ -1,0 +1,1 @@
+"""The model graph: frozen pydantic nodes, identified by their content."""

@@ -1,0 +1,1 @@
+"""What changed, what it did, and where a figure comes from."""
