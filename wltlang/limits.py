@@ -6,6 +6,7 @@ NESTING = 100  # brackets within brackets
 DEPTH = 400  # operations and names that one value rests on, one within another
 SYNTAX_ERRORS = 20  # reported per file
 SCENARIOS = 1_000
+LIST_ITEMS = 10_000
 CELLS = 200_000_000  # in one value or one table
 DATA_BYTES = 8_000_000_000  # of one data file, unpacked
 

@@ -59,6 +59,8 @@ def require(found: Unit, wanted: Unit) -> None:
     """Refuse a value in a place that takes another unit."""
     if Unit.UNKNOWN in (found, wanted) or found in _PLAIN or _same_family(found, wanted):
         return
+    if wanted is Unit.NUMBER and found in (*_FRACTIONS, Unit.RATE):
+        return
     fix = _CONVERSIONS.get((found, wanted), f"give {wanted.with_article} here")
     if found is Unit.POINTS:
         fix = "points are added to a share; write a level with `%`"

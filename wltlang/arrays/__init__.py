@@ -1,7 +1,7 @@
 """Labelled arrays: the values that pass from files to the engine, and between its nodes."""
 
-from wltlang.arrays.axes import OTHERWISE, Axis, Bands, Cell, Labels, describe_cell, joined
-from wltlang.arrays.labelled import Floats, Input, Labelled, Origin, cell_at, shape_of
+from wltlang.arrays.axes import OTHERWISE, Axis, Bands, Cell, Labels, describe_cell, joined, pieces, whole
+from wltlang.arrays.labelled import Floats, Input, Labelled, Origin, cell_at, shape_of, take
 
 __all__ = [
     "OTHERWISE",
@@ -16,5 +16,8 @@ __all__ = [
     "cell_at",
     "describe_cell",
     "joined",
+    "pieces",
     "shape_of",
+    "take",
+    "whole",
 ]

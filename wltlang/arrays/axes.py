@@ -8,7 +8,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wltlang.bands import SEXES, Band, describe
+from wltlang.bands import OPEN, SEXES, Band, describe, singles
+from wltlang.limits import OLDEST_AGE
 
 Ints = NDArray[np.intp]
 Cell = Mapping[str, int | str]  # one label per axis; a band is named by any age or year in it
@@ -19,10 +20,14 @@ _INNERMOST = {"sex": 1, "year": 2, "born": 3, "age": 4}
 
 @dataclass(frozen=True)
 class Bands:
-    """An axis of ages or years: ascending bands that may leave gaps but never overlap."""
+    """An axis of ages or years: ascending bands that may leave gaps but never overlap.
+
+    A band is a group, unless it is among `runs`: single ages or years that share one value.
+    """
 
     name: str
     labels: tuple[Band, ...]
+    runs: frozenset[Band] = frozenset()
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -57,7 +62,28 @@ class Bands:
         return band.first if band.first >= 0 else band.last
 
     def take(self, indices: Iterable[int]) -> "Bands":
-        return Bands(self.name, tuple(self.labels[i] for i in indices))
+        labels = tuple(self.labels[i] for i in indices)
+        return Bands(self.name, labels, self.runs.intersection(labels))
+
+    @cached_property
+    def groups(self) -> tuple[Band, ...]:
+        return tuple(band for band in self.labels if band.width > 1 and band not in self.runs)
+
+    def spelled_out(self) -> "Bands":
+        """The same axis with a band for each age or year of a run, as far as runs are finite."""
+        labels: list[Band] = []
+        for band in self.labels:
+            if band in self.runs and band.is_finite:
+                labels += singles(*band)
+            elif band in self.runs and self.name == "age" and band.first < OLDEST_AGE:
+                labels += [*singles(band.first, OLDEST_AGE - 1), Band(OLDEST_AGE, OPEN)]
+            else:
+                labels.append(band)
+        return Bands(self.name, tuple(labels), frozenset(b for b in labels if self.is_run(b)))
+
+    def is_run(self, band: Band) -> bool:
+        """Whether a band is wider than a year, and no part of a group."""
+        return band.width > 1 and not any(group.overlap(band) for group in self.groups)
 
     def describe(self) -> str:
         return describe(self.labels)
@@ -103,10 +129,16 @@ def storage_order(name: str) -> tuple[int, str]:
     return _INNERMOST.get(name, 0), name
 
 
-def pieces(name: str, bands: Iterable[Band]) -> Bands:
-    """Everything that the bands cover, cut wherever one of them starts or ends."""
+def whole(name: str) -> Bands:
+    """Every age, or every year."""
+    band = Band(0 if name == "age" else -OPEN, OPEN)
+    return Bands(name, (band,), frozenset([band]))
+
+
+def pieces(axes: Sequence[Bands]) -> Bands:
+    """Everything that the axes cover, cut wherever a band starts or ends."""
     depth: dict[int, int] = {}
-    for band in bands:
+    for band in (band for axis in axes for band in axis.labels):
         depth[band.first] = depth.get(band.first, 0) + 1
         depth[band.last + 1] = depth.get(band.last + 1, 0) - 1
     found, covering = [], 0
@@ -114,7 +146,8 @@ def pieces(name: str, bands: Iterable[Band]) -> Bands:
         covering += depth[start]
         if covering:
             found.append(Band(start, stop - 1))
-    return Bands(name, tuple(found))
+    runs = frozenset(band for band in found if all(axis.is_run(band) for axis in axes))
+    return Bands(axes[0].name, tuple(found), runs)
 
 
 def _join(axes: Sequence[Axis]) -> Axis:
@@ -122,7 +155,7 @@ def _join(axes: Sequence[Axis]) -> Axis:
     if all(axis == first for axis in axes[1:]):
         return first
     if banded := [axis for axis in axes if isinstance(axis, Bands)]:
-        cut = pieces(first.name, (band for axis in banded for band in axis.labels))
+        cut = pieces(banded)
         return cut.take(np.flatnonzero(np.all([axis.locate(cut) >= 0 for axis in banded], axis=0)))
     names = dict.fromkeys(str(label) for axis in axes for label in axis.labels)
     if not all(OTHERWISE in axis.labels for axis in axes):

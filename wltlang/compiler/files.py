@@ -1,0 +1,61 @@
+"""The files that a `data` block names."""
+
+import hashlib
+from functools import lru_cache, partial
+from pathlib import Path
+
+from wltlang import limits
+from wltlang.compiler.annotations import Option
+from wltlang.compiler.forms import form, mismatch
+from wltlang.compiler.scope import Scope
+from wltlang.compiler.selectors import rule_selectors
+from wltlang.compiler.spec import located
+from wltlang.diagnostics import error
+from wltlang.grammar import syntax as s
+from wltlang.grammar.files import file_size
+from wltlang.model.data import File
+from wltlang.model.node import Place
+from wltlang.model.ranges import Selector
+
+
+@form(tuple[File, ...])
+def _files(syntax: s.Syntax, option: Option, scope: Scope) -> tuple[File, ...]:
+    parts: list[tuple[tuple[tuple[str, str], ...], s.Syntax]] = [((), syntax)]
+    if isinstance(syntax, s.Cases) and syntax.cases:
+        selectors = rule_selectors([case.selector for case in syntax.cases], scope)
+        parts = [(_labels(sel), case.value) for sel, case in zip(selectors, syntax.cases, strict=True)]
+    return tuple(
+        scope.each(
+            partial(_file, scope.expanded(item), labels)
+            for labels, value in parts
+            for item in s.items_of(scope.expanded(value))
+        )
+    )
+
+
+def _labels(selector: Selector) -> tuple[tuple[str, str], ...]:
+    if not selector.terms or any(len(term.names + term.bands) > 1 for term in selector.terms):
+        fix = 'give each file one label, as in `male: "men.csv"`'
+        raise error("E207", "this does not label a file", selector.where.span, fix)
+    return tuple((term.axis, str((term.names + term.bands)[0])) for term in selector.terms)
+
+
+def _file(syntax: s.Syntax, labels: tuple[tuple[str, str], ...]) -> File:
+    if not isinstance(syntax, s.Text):
+        raise mismatch(syntax, "the name of a file", "put it in double quotes")
+    if "://" in syntax.text:
+        fix = "download the file, keep it beside the spec, and name it here"
+        raise error("E110", "a spec reads no network address", syntax.span, fix)
+    path = located(syntax)
+    if (size := file_size(path, syntax.span)) > limits.DATA_BYTES:
+        message = f"{path} has {size:,} bytes, and the limit is {limits.DATA_BYTES:,}"
+        raise error("E902", message, syntax.span, "download a smaller selection")
+    status = path.stat()
+    digest = _digest(path.resolve(), size, status.st_mtime_ns, status.st_ctime_ns)
+    return File(digest=digest, labels=labels, path=path, where=Place(syntax.span))
+
+
+@lru_cache(maxsize=256)
+def _digest(path: Path, *stamps: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,1 @@
+"""Futures: what follows the last observed year."""

@@ -1,0 +1,74 @@
+"""Series: a history in a known unit, and the socket for its future."""
+
+from typing import ClassVar, Literal
+
+from wltlang.model.node import Node
+from wltlang.model.values import Amount, Arithmetic, Count, Exposure, Probability, Rate, Share, Value
+from wltlang.units import Unit
+
+
+class Future(Node):
+    """Everything after a series' last observed year."""
+
+    keyword = "projection"
+    suits: ClassVar[tuple[Unit, ...]] = tuple(Unit)
+
+
+class Series(Value):
+    future: Future | None = None
+    """What follows the last observed year: `hold`, a schedule, a projection or a method."""
+
+    @property
+    def given(self) -> str:
+        """The property that states the history."""
+        return next(names[0] for names in self.one_of if getattr(self, names[0]) is not None)
+
+    @property
+    def history(self) -> Value:
+        history: Value = getattr(self, self.given)
+        return history
+
+    def infer_unit(self) -> Unit:
+        return Unit.RATE if self.given == "deaths" else Unit(self.given)
+
+
+class Decrement(Series):
+    """A way out of a population. Its kind, such as `death`, defaults to its name."""
+
+    keyword = "decrement"
+    one_of = (("probability",), ("rate",), ("deaths", "exposure"), ("count",))
+    derived = ("kind",)
+
+    kind: str
+    probability: Probability | None = None
+    """The chance of leaving by this cause, q."""
+    rate: Rate | None = None
+    """Exits per person-year, m."""
+    deaths: Count | None = None
+    """Exits counted, to be divided by `exposure`."""
+    exposure: Exposure | None = None
+    """Person-years at risk."""
+    count: Count | None = None
+    """A number of people."""
+    timing: Literal["year_start", "year_end", "uniform", "constant_force"] = "uniform"
+    """When in the year the exits fall, where several decrements compete."""
+
+    @property
+    def history(self) -> Value:
+        if self.deaths is None or self.exposure is None:
+            return super().history
+        return Arithmetic(left=self.deaths, operator="/", right=self.exposure, where=self.where)
+
+
+class Assumption(Series):
+    """Any other series: participation, earnings, a number of entrants."""
+
+    keyword = "assumption"
+    one_of = (("share",), ("amount",), ("count",))
+
+    share: Share | None = None
+    """A fraction of people, from 0% to 100%."""
+    amount: Amount | None = None
+    """Money, or any other quantity per person."""
+    count: Count | None = None
+    """A number of people."""

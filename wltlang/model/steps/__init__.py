@@ -1,0 +1,1 @@
+"""Steps: what a value is piped through."""

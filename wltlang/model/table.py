@@ -1,0 +1,82 @@
+"""What all kinds of table share."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from wltlang.diagnostics import suggestion
+from wltlang.model.node import Invalid, Node
+from wltlang.model.ranges import Ages, Word, Years
+from wltlang.model.values import Value
+from wltlang.units import Unit
+
+
+class Symbol:
+    """A measure that a kind of table offers."""
+
+    def __init__(self, meaning: str, unit: Unit = Unit.AMOUNT, decimals: int | None = 2) -> None:
+        self.meaning, self.unit, self.decimals = meaning, unit, decimals
+
+
+class Table(Node):
+    """A result."""
+
+    keyword = "table"
+    symbols: ClassVar[Mapping[str, Symbol]] = {}
+
+    measures: tuple[Word, ...] | None = None
+    """The columns shown; all by default."""
+    scenarios: tuple[Word, ...] | None = None
+    """The scenarios shown; all by default. The unchanged spec is `base`."""
+    percentiles: tuple[Annotated[float, Field(ge=0, le=100)], ...] = (5.0, 50.0, 95.0)
+    """The percentiles shown where a future is stochastic."""
+
+    def offered(self) -> Mapping[str, Symbol]:
+        return self.symbols
+
+    def shown(self) -> tuple[str, ...]:
+        return self.measures or tuple(self.offered())
+
+    @model_validator(mode="after")
+    def _known_measures(self) -> Self:
+        for name in self.measures or ():
+            if name not in self.offered():
+                fix = suggestion(name, self.offered())
+                raise Invalid(f"this table has no measure `{name}`", fix, "measures", "E211")
+        for field in ("measures", "scenarios", "percentiles"):
+            items = getattr(self, field) or ()
+            if len(set(items)) < len(items):
+                raise Invalid(f"`{field}` lists one twice", "list each once", field)
+        return self
+
+
+class ByAge(Table):
+    """A table whose rows are ages, in calendar years or in cohorts."""
+
+    years: Years | None = None
+    """The calendar years of a period table."""
+    born: Years | None = None
+    """The years of birth of a cohort table, in which age x is read in year born + x."""
+    ages: Ages | None = None
+    """The rows shown; all by default."""
+
+    @model_validator(mode="after")
+    def _period_or_cohort(self) -> Self:
+        if self.years and self.born:
+            fix = "keep `years` for a period table, or `born` for a cohort table"
+            raise Invalid("a table takes `years` or `born`, not both", fix, "born")
+        for field in ("years", "born"):
+            if (chosen := getattr(self, field)) and chosen.is_open:
+                raise Invalid(f"`{field}` has no end", "give a range, as in `2000..2050`", field)
+        return self
+
+
+class Measure(Value):
+    """`cohort.ewf`"""
+
+    table: Table
+    name: str
+
+    def infer_unit(self) -> Unit:
+        return self.table.offered()[self.name].unit

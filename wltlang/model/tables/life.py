@@ -1,0 +1,91 @@
+"""Life tables and working life tables."""
+
+from collections.abc import Mapping
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from wltlang.model.node import Invalid
+from wltlang.model.population import Population
+from wltlang.model.table import ByAge, Symbol
+from wltlang.model.values import Amount, Count
+from wltlang.units import Unit
+
+_LIFE = {
+    "m": Symbol("death rate", Unit.RATE, 5),
+    "q": Symbol("probability of death", Unit.PROBABILITY, 5),
+    "a": Symbol("years lived at this age by those who die at it"),
+    "l": Symbol("survivors", decimals=0),
+    "d": Symbol("deaths", decimals=0),
+    "L": Symbol("person-years lived at this age", decimals=0),
+    "T": Symbol("person-years still to live", decimals=0),
+    "e": Symbol("life expectancy"),
+    "median": Symbol("median remaining life"),
+}
+_WORKING_LIFE = {
+    **{name: _LIFE[name] for name in ("l", "q", "L", "e")},
+    "p": Symbol("participation rate", Unit.SHARE, 3),
+    "f": Symbol("survivors in the labour force", decimals=0),
+    "n": Symbol("survivors not in the labour force", decimals=0),
+    "F": Symbol("person-years worked at this age", decimals=0),
+    "r": Symbol("net retirement rate", Unit.UNKNOWN, 3),
+    "ewl": Symbol("working life expectancy, everyone"),
+    "enl": Symbol("non-working life expectancy, everyone"),
+    "ewf": Symbol("working life expectancy, those in the labour force"),
+    "enf": Symbol("retirement expectancy, those in the labour force"),
+    "ewl_share": Symbol("ewl as a share of e", Unit.SHARE, 3),
+    "enl_share": Symbol("enl as a share of e", Unit.SHARE, 3),
+    "enf_share": Symbol("enf as a share of e", Unit.SHARE, 3),
+}
+_STANDARD_ERROR = {"ewl_se": Symbol("standard error of ewl and of enl", decimals=3)}
+
+
+class Life(ByAge):
+    """A life table, period or cohort, single-year or abridged."""
+
+    word = "life"
+    symbols = _LIFE
+
+    population: Population
+    """Who is followed. The table uses its decrement of kind `death`."""
+    a0: Amount | Literal["andreev_kingkade", "coale_demeny", "half", "constant_force"] | None = None
+    """The part of a year that infants who die have lived. Andreev-Kingkade, unless `ax` says."""
+    ax: Amount | Literal["greville", "half", "constant_force"] | None = None
+    """Years lived in an interval by those who die in it: half a single year; Greville in groups."""
+    boys_per_girl: float | None = Field(default=None, gt=0)
+    """Adds both sexes together as `total`, from this ratio at the population's first age."""
+
+    @model_validator(mode="after")
+    def _can_be_built(self) -> Self:
+        self.population.death()
+        followed = self.population.ages.extent
+        for age in self.ages.points if self.ages else ():
+            if not followed.first <= age <= followed.last:
+                message = f"age {age} is outside the population, whose ages are {followed}"
+                raise Invalid(message, "show fewer ages, or widen the population's", "ages")
+        return self
+
+
+class WorkingLife(Life):
+    """A life table whose years are split into those in and out of the labour force."""
+
+    word = "working_life"
+    symbols = _WORKING_LIFE
+
+    method: Literal["exact_age", "sullivan"]
+    """Whether participation is measured at the birthday or over the whole age interval."""
+    sample_size: Count | None = None
+    """The people surveyed in each age group. Adds `ewl_se` to a Sullivan table."""
+
+    def offered(self) -> Mapping[str, Symbol]:
+        return _WORKING_LIFE | _STANDARD_ERROR if self.sample_size else _WORKING_LIFE
+
+    @model_validator(mode="after")
+    def _has_participation(self) -> Self:
+        if self.population.participation is None:
+            message = f"`{self.population.where.name}` has no `participation`"
+            raise Invalid(message, "add `participation = …` to the population", "population")
+        if self.sample_size and self.method != "sullivan":
+            message = "the standard error is for Sullivan's method"
+            raise Invalid(message, "use `method = sullivan`, or remove this line", "sample_size")
+        return self
