@@ -1,6 +1,16 @@
 """Labelled arrays: the values that pass from files to the engine, and between its nodes."""
 
-from wltlang.arrays.axes import OTHERWISE, Axis, Bands, Cell, Labels, describe_cell, joined, pieces, whole
+from wltlang.arrays.axes import (
+    OTHERWISE,
+    Axis,
+    Bands,
+    Cell,
+    Labels,
+    describe_cell,
+    joined,
+    pieces,
+    whole,
+)
 from wltlang.arrays.labelled import Floats, Input, Labelled, Origin, cell_at, shape_of, take
 
 __all__ = [

@@ -160,7 +160,9 @@ def _join(axes: Sequence[Axis]) -> Axis:
     names = dict.fromkeys(str(label) for axis in axes for label in axis.labels)
     if not all(OTHERWISE in axis.labels for axis in axes):
         names.pop(OTHERWISE, None)
-    return Labels(first.name, tuple(sorted(names, key=SEXES.index) if first.name == "sex" else names))
+    return Labels(
+        first.name, tuple(sorted(names, key=SEXES.index) if first.name == "sex" else names)
+    )
 
 
 def joined(*groups: Iterable[Axis]) -> tuple[Axis, ...]:
@@ -182,5 +184,7 @@ def describe_cell(cell: Cell) -> str:
     for name in sorted(cell, key=lambda name: (name not in _INNERMOST, storage_order(name))):
         label = str(cell[name])
         plain = label.isidentifier() or label.replace(".", "").isdigit()
-        words.append(label if name == "sex" else f"{name} {label}" if plain else f'{name} "{label}"')
+        words.append(
+            label if name == "sex" else f"{name} {label}" if plain else f'{name} "{label}"'
+        )
     return ", ".join(words)

@@ -106,7 +106,9 @@ def _signed(sign: str, operand: Value, place: Place) -> Value:
         return operand
     if isinstance(operand, Number):
         return Number(value=0.0 - operand.value, written=operand.written, where=place)
-    return make(Arithmetic, place, left=Number(value=-1.0, where=place), operator="*", right=operand)
+    return make(
+        Arithmetic, place, left=Number(value=-1.0, where=place), operator="*", right=operand
+    )
 
 
 def _arithmetic(syntax: s.Binary, scope: Scope) -> Value:
@@ -130,7 +132,9 @@ def _refuse_percent_step(syntax: s.Binary, base: s.Syntax, step: s.Syntax, size:
         fix = f"write `{name} {sign} {points:g} pp` for points, or `{name} * {factor:g}%` to scale"
     else:
         fix = f"give the step in `pp` for points, or write `{name} * (1 {sign} {brief(step)})`"
-    raise error("E300", f"`{brief(syntax)}` could mean points or a share of the value", syntax.span, fix)
+    raise error(
+        "E300", f"`{brief(syntax)}` could mean points or a share of the value", syntax.span, fix
+    )
 
 
 def _named(name: s.Name, scope: Scope) -> Value:
@@ -148,7 +152,9 @@ def _named(name: s.Name, scope: Scope) -> Value:
             raise error("E200", message, name.span, "select a year instead, as in `x[year 2006]`")
     meaning = scope.resolve(name, ["age", "year", *["last", "observed"] * scope.in_schedule])
     if not isinstance(meaning, Block):
-        raise mismatch(name, "a value", f"`{name.text}` is `{brief(meaning)}`; use a number instead")
+        raise mismatch(
+            name, "a value", f"`{name.text}` is `{brief(meaning)}`; use a number instead"
+        )
     if isinstance(meaning.node, Data):
         return Column(data=meaning.node, where=place)
     if isinstance(meaning.node, Value):

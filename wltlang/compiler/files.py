@@ -23,7 +23,9 @@ def _files(syntax: s.Syntax, option: Option, scope: Scope) -> tuple[File, ...]:
     parts: list[tuple[tuple[tuple[str, str], ...], s.Syntax]] = [((), syntax)]
     if isinstance(syntax, s.Cases) and syntax.cases:
         selectors = rule_selectors([case.selector for case in syntax.cases], scope)
-        parts = [(_labels(sel), case.value) for sel, case in zip(selectors, syntax.cases, strict=True)]
+        parts = [
+            (_labels(sel), case.value) for sel, case in zip(selectors, syntax.cases, strict=True)
+        ]
     return tuple(
         scope.each(
             partial(_file, scope.expanded(item), labels)

@@ -14,7 +14,7 @@ from wltlang.compiler.annotations import Option, options, options_of
 from wltlang.compiler.calls import methods, named_arguments
 from wltlang.compiler.scope import Scope, too_deep
 from wltlang.compiler.spec import set_twice
-from wltlang.diagnostics import Span, WltError, closest, error, listing, suggestion
+from wltlang.diagnostics import Diagnostic, Span, WltError, closest, error, listing, suggestion
 from wltlang.grammar import syntax as s
 from wltlang.model.catalogue import by_word
 from wltlang.model.graph import Block
@@ -98,7 +98,7 @@ def make(cls: type[N], place: Place, **content: Any) -> N:
 
 
 def _invalid(problem: ValidationError, place: Place) -> WltError:
-    records = {}
+    records: dict[str, Diagnostic] = {}
     for detail in problem.errors():
         cause, field = detail.get("ctx", {}).get("error"), str(next(iter(detail["loc"]), ""))
         if isinstance(cause, Invalid):
@@ -192,7 +192,9 @@ def _reference(syntax: s.Syntax, option: Option, scope: Scope) -> Node:
     if isinstance(syntax, s.Call):
         return call(syntax, family, scope, noun)
     if not isinstance(syntax, s.Name):
-        raise mismatch(syntax, f"the name of a {noun}", f"define the {noun} as a block, and name it")
+        raise mismatch(
+            syntax, f"the name of a {noun}", f"define the {noun} as a block, and name it"
+        )
     meaning = scope.resolve(syntax, also=words)
     if not isinstance(meaning, Block) or not isinstance(meaning.node, family):
         found = f"`{meaning.keyword}`" if isinstance(meaning, Block) else "`let`"

@@ -86,7 +86,9 @@ def stretch(syntax: s.Syntax, axis: str, scope: Scope) -> tuple[range, int]:
         ends = syntax.first, syntax.last
     if isinstance(syntax, s.Range) and syntax.step:
         step = read(syntax.step, [Option(int)], scope)
-    first, last = (_point(end.first if isinstance(end, s.Open) else end, axis, scope) for end in ends)
+    first, last = (
+        _point(end.first if isinstance(end, s.Open) else end, axis, scope) for end in ends
+    )
     check_range(syntax, first, last, step)
     points = range(first, last + 1, step)
     if isinstance(ends[1], s.Open) and points[-1] != last:
@@ -114,5 +116,7 @@ def _ranges(syntax: s.Syntax, option: Option, scope: Scope) -> Ranges:
     found = sorted((stretch(item, cls.axis, scope) for item in items), key=lambda one: one[0][-1])
     points = sorted(point for each, _ in found for point in each)
     if len(set(points)) < len(points) or any(end == OPEN for _, end in found[:-1]):
-        raise error("E216", "the items of this list overlap", syntax.span, f"give each {cls.axis} once")
+        raise error(
+            "E216", "the items of this list overlap", syntax.span, f"give each {cls.axis} once"
+        )
     return cls(points=tuple(points), last=found[-1][1], where=Place(syntax.span))

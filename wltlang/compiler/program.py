@@ -21,7 +21,7 @@ _FRAMES_PER_LEVEL = 25
 
 @dataclass(frozen=True)
 class Compiled:
-    """Where there are errors, the model holds what is sound, so that its data can be checked too."""
+    """Where there are errors, the model holds what is sound, so that its data get checked too."""
 
     spec: Spec
     model: Model

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 
 from wltlang.compiler.calls import methods, named_arguments
 from wltlang.compiler.spec import Definition, Spec, set_twice
-from wltlang.diagnostics import Span, WltError, error, suggestion
+from wltlang.diagnostics import Diagnostic, Span, WltError, error, suggestion
 from wltlang.grammar import syntax as s
 from wltlang.model.catalogue import block_types
 from wltlang.model.graph import BASE
@@ -100,7 +100,7 @@ def changed(
 ) -> dict[str, Definition]:
     """The definitions that the changes touch, as they then read."""
     edited: dict[str, Definition] = {}
-    errors = []
+    errors: list[Diagnostic] = []
     for change in changes:
         name, *path = change.path
         try:
@@ -129,12 +129,16 @@ def _with_property(
     if deeper and old is None:
         message = f"`{block.name.text}` does not set `{name.text}`"
         raise error("E210", message, name.span, f"set `{name.text}` as a whole")
-    new = s.Property(change.span, (name,), _within(old.value, deeper, change) if old else change.value)
+    new = s.Property(
+        change.span, (name,), _within(old.value, deeper, change) if old else change.value
+    )
     kinds = block_types().get(block.keyword.text, {})
     rivals = _rivals(kinds.get("") or kinds.get(block.kind.text if block.kind else ""), name.text)
     # A rival that another change sets is kept, so that the clash is reported.
     rivals -= {c.words[1] for c in changes if c.words[0] == block.name.text and c.words[1:]}
-    kept = [new if line is old else line for line in block.properties if line.words[0] not in rivals]
+    kept = [
+        new if line is old else line for line in block.properties if line.words[0] not in rivals
+    ]
     return replace(block, properties=tuple(kept if old else [*kept, new]))
 
 

@@ -88,14 +88,17 @@ class Scope:
     def expanded(self, syntax: s.Syntax) -> s.Syntax:
         """The syntax that a `let` stands for, where it stays syntax."""
         syntax = s.unbracketed(syntax)
-        if isinstance(syntax, s.Name) and isinstance(self.shared.definitions.get(syntax.text), s.Let):
+        if isinstance(syntax, s.Name) and isinstance(
+            self.shared.definitions.get(syntax.text), s.Let
+        ):
             meaning = self.resolve(syntax)
             return syntax if isinstance(meaning, Block) else meaning
         return syntax
 
     def each(self, tasks: Iterable[Callable[[], Any]]) -> list[Any]:
         """The result of every task. All are tried, even after one fails."""
-        results, failed = [], False
+        results: list[Any] = []
+        failed = False
         for task in tasks:
             count = len(results)
             with self.shared.recording():

@@ -65,7 +65,7 @@ def _names(axis: str, label: s.Syntax, scope: Scope) -> list[str]:
         word = label.span.text.strip('"')
         fix = suggestion(_SEX_WORDS.get(word.lower(), word), [*SEXES, "otherwise"])
         if not fix.startswith("did"):
-            fix = "write `male`, `female` or `total`; any other label follows its axis: `region north`"
+            fix = "write `male`, `female` or `total`, or name the axis: `region north`"
         raise error("E218", f"`{word}` is not a sex", label.span, fix)
     if isinstance(label, s.Name | s.Text):
         return [label.text]

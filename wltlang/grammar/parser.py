@@ -67,7 +67,9 @@ def _refuse_newer_version(source: Source) -> None:
     """Checked first, since a newer language may have forms that are errors in this one."""
     match = _VERSION_LINE.match(source.text)
     if match and int(match.group(1)) > VERSION:
-        message = f"this spec is in wlt {match.group(1)}, and this wltlang reads up to wlt {VERSION}"
+        message = (
+            f"this spec is in wlt {match.group(1)}, and this wltlang reads up to wlt {VERSION}"
+        )
         span = Span(source, *match.span(1))
         raise WltError(Diagnostic("E104", message, span, "upgrade wltlang to a newer version"))
 

@@ -35,7 +35,9 @@ class Graph(_Frozen):
 
     @property
     def tables(self) -> dict[str, Table]:
-        nodes = ((name, block.node) for name, block in self.blocks.items() if block.keyword != "let")
+        nodes = (
+            (name, block.node) for name, block in self.blocks.items() if block.keyword != "let"
+        )
         return {name: node for name, node in nodes if isinstance(node, Table)}
 
 

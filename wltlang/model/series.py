@@ -3,7 +3,16 @@
 from typing import ClassVar, Literal
 
 from wltlang.model.node import Node
-from wltlang.model.values import Amount, Arithmetic, Count, Exposure, Probability, Rate, Share, Value
+from wltlang.model.values import (
+    Amount,
+    Arithmetic,
+    Count,
+    Exposure,
+    Probability,
+    Rate,
+    Share,
+    Value,
+)
 from wltlang.units import Unit
 
 

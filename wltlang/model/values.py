@@ -97,3 +97,9 @@ class Equation(Node):
 
     left: Value
     right: Value
+
+
+class Pooled(Step):
+    """Counts with every age from `oldest` on summed into one open group."""
+
+    oldest: int

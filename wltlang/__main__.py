@@ -1,0 +1,3 @@
+from wltlang.cli import main
+
+main()

@@ -1,0 +1,41 @@
+"""`wltlang check`"""
+
+import json
+from pathlib import Path
+
+import click
+
+from wltlang.cli.messages import WRONG, show
+from wltlang.cli.options import FILE, set_option
+from wltlang.diagnostics import Diagnostic, WltError, as_json, printable
+
+
+@click.command("check")
+@click.argument("specs", nargs=-1, required=True, type=FILE)
+@set_option
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json"]),
+    default="text",
+    help="How errors are written.",
+)
+def command(specs: tuple[Path, ...], changes: tuple[str, ...], form: str) -> None:
+    """Find every error of some specs and of their data."""
+    from wltlang import pipeline
+
+    found: list[Diagnostic] = []
+    for path in specs:
+        try:
+            found += pipeline.check(pipeline.compile_file(path, changes))
+        except WltError as problem:
+            found += problem.diagnostics
+        else:
+            if form == "text":
+                click.echo(printable(f"{path}: no errors"), err=True)
+    if form == "json":
+        click.echo(json.dumps([as_json(one) for one in found], indent=2, ensure_ascii=False))
+    else:
+        show(found)
+    if any(one.severity == "error" for one in found):
+        raise SystemExit(WRONG)

@@ -1,0 +1,147 @@
+"""Schedules: each rule takes its own cells through its phases."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wltlang import units
+from wltlang.arrays import Axis, Bands, Cell, Floats, Input, Labelled, Labels, Origin, shape_of
+from wltlang.bands import Band, singles
+from wltlang.diagnostics import error, suggestion
+from wltlang.engine.alignment import aligned, governed
+from wltlang.engine.evaluator import Engine, Need, evaluates
+from wltlang.engine.rules import covered, in_writing_order, rule_axes, rule_for, uncovered
+from wltlang.engine.series import Past
+from wltlang.methods import trajectories
+from wltlang.model.futures.schedule import (
+    GeometricPhase,
+    GrowPhase,
+    Move,
+    Phase,
+    Rule,
+    Schedule,
+    StepPhase,
+)
+from wltlang.model.node import Node
+from wltlang.model.values import History, Latest
+
+
+@evaluates(Schedule)
+def _schedule(node: Schedule, engine: Engine, past: Past) -> Labelled:
+    rules = in_writing_order(node.rules)
+    for rule in rules:
+        _check(rule, past)
+    inputs: dict[Phase, Labelled] = {
+        phase: _input(phase, engine, past)
+        for rule in rules
+        for phase in rule.phases
+        if isinstance(phase, Move | GrowPhase)
+    }
+    cuts = rule_axes([rule.selector for rule in rules])
+    axes = governed(past.last.axes, cuts, *(value.without("year") for value in inputs.values()))
+    values = np.full(shape_of((*axes, past.years)), np.nan)
+    for rule in rules:
+        part, index = covered(rule.selector, axes)
+        values[index] = _path(rule, part, inputs, past)
+
+    def trace(cell: Cell) -> Origin:
+        if (rule := rule_for(rules, cell)) is None:
+            return uncovered(node.where.span, "hold")
+        return _origin(rule, cell, inputs, past)
+
+    return Labelled((*axes, past.years), values, trace=trace)
+
+
+def _check(rule: Rule, past: Past) -> None:
+    first = rule.phases[0]
+    if first.end is not None and first.end <= past.year:
+        message = f"this phase ends in {first.end}, but the data already run to {past.year}"
+        raise error("E409", message, first.where.span, f"end it after {past.year}")
+    for term in rule.selector.terms:
+        own = past.last.axis(term.axis)
+        if own is None and term.axis not in ("sex", "age"):
+            message = f"`{past.series.where.name}` does not vary by {term.axis}"
+            raise error("E407", message, term.where.span, suggestion(term.axis, past.last.names))
+        for name in term.names if isinstance(own, Labels) and own.name != "sex" else ():
+            if isinstance(own, Labels) and own.index(name) < 0:
+                message = f"`{past.series.where.name}` has no {term.axis} `{name}`"
+                raise error("E406", message, term.where.span, suggestion(name, own.labels))
+
+
+def _input(phase: Move | GrowPhase, engine: Engine, past: Past) -> Labelled:
+    """A phase's target or growth rate, with `last` and `observed` filled in."""
+    observed = past.series.but(future=None)
+
+    def fill_in(node: Node) -> Node | None:
+        if not isinstance(node, History):
+            return None
+        return Latest(of=observed, where=node.where) if node.part == "last" else observed
+
+    if isinstance(phase, GrowPhase):
+        return engine.value(phase.rate.rewritten(fill_in), past.need)
+    assert phase.end is not None
+    target = engine.value(phase.to.rewritten(fill_in), Need(Band(phase.end, phase.end)))
+    units.require(target.unit, past.history.unit)
+    return target
+
+
+def _path(rule: Rule, axes: Sequence[Axis], inputs: dict[Phase, Labelled], past: Past) -> Floats:
+    """The rule's cells, by year on the last axis."""
+    path = np.empty(shape_of((*axes, past.years)))
+    level, reached = aligned(past.last, axes)[..., None], past.year
+    for phase in rule.phases:
+        end = min(phase.end or past.until, past.until)
+        if end <= reached:
+            break
+        years = Bands("year", singles(reached + 1, end))
+        stretch = path[..., reached - past.year : end - past.year]
+        stretch[...] = _phase(phase, level, reached, (*axes, years), inputs)
+        level, reached = stretch[..., -1:], end
+    path[..., reached - past.year :] = level
+    return path
+
+
+def _phase(
+    phase: Phase, level: Floats, start: int, axes: Sequence[Axis], inputs: dict[Phase, Labelled]
+) -> Floats:
+    *rest, years = axes
+    if isinstance(phase, GrowPhase):
+        return level * trajectories.compounded(inputs[phase].onto(axes), len(years))
+    if not isinstance(phase, Move):
+        return level
+    assert phase.end is not None
+    target = aligned(inputs[phase], (*rest, Bands("year", singles(phase.end, phase.end))))
+    progress = np.arange(1, len(years) + 1) / (phase.end - start)
+    if isinstance(phase, StepPhase):
+        return np.where(progress >= 1, target, level)
+    move = trajectories.geometric if isinstance(phase, GeometricPhase) else trajectories.linear
+    return move(level, target, progress)
+
+
+def _origin(rule: Rule, cell: Cell, inputs: dict[Phase, Labelled], past: Past) -> Origin:
+    year, start = int(cell["year"]), past.year
+    sources, words, gap = [Input(past.last, cell)], [f"{{0}} in {past.year}"], "it grows too large"
+    for phase in rule.phases:
+        if start >= year:
+            break
+        slot, end = f"{{{len(sources)}}}", phase.end or year
+        if isinstance(phase, GrowPhase):
+            gaps = (
+                y
+                for y in range(start + 1, min(end, year))
+                if np.isnan(inputs[phase].at({**cell, "year": y}))
+            )
+            sources.append(Input(inputs[phase], {**cell, "year": next(gaps, min(end, year))}))
+            words.append(f"grow {slot} until {end}")
+        elif isinstance(phase, Move):
+            sources.append(Input(inputs[phase], {**cell, "year": end}))
+            words.append(
+                f"{phase.word} to {slot} {'in' if isinstance(phase, StepPhase) else 'by'} {end}"
+            )
+        else:
+            words.append(f"hold until {end}")
+        if isinstance(phase, GeometricPhase):
+            gap = "`geometric` cannot start at, end at or cross zero"
+        start = end
+    fix = "use `linear` for these cells"
+    return Origin("projected", ", then ".join(words), tuple(sources), rule.where.span, gap, fix)

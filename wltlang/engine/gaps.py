@@ -1,0 +1,73 @@
+"""Follows an empty cell back to the reason for it."""
+
+import math
+
+from wltlang.arrays import Axis, Bands, Cell, Input, Labelled, Origin, describe_cell
+from wltlang.diagnostics import Span, WltError, closest, error
+
+
+def root_of(value: Labelled, cell: Cell) -> tuple[Input, Origin, Span | None]:
+    """The first value on the way to this one that lacks the cell, and its place in the spec."""
+    span = value.span
+    while True:
+        origin = value.trace(cell)
+        empty = next((i for i in origin.inputs if math.isnan(i.value.at(i.cell))), None)
+        if empty is None:
+            return Input(value, cell), origin, span
+        value, cell = empty
+        span = value.span or span
+
+
+def lacking_axis(value: Labelled, cell: Cell) -> Axis | None:
+    return next((axis for axis in value.axes if axis.index(cell[axis.name]) < 0), None)
+
+
+def has_no_meaning(value: Labelled, cell: Cell) -> bool:
+    """Whether an empty cell comes from a division by zero or its like, not from missing data."""
+    root, origin, _ = root_of(value, cell)
+    return origin.how == "computed" and lacking_axis(*root) is None
+
+
+def gap_error(value: Labelled, cell: Cell, needed_at: Span | None) -> WltError:
+    (root, at), origin, span = root_of(value, cell)
+    shown = describe_cell({name: label for name, label in at.items() if name in root.names})
+    related = [(needed_at, "needed for this")]
+    name = f"`{_short(root.name)}`" if root.name else "this"
+    axis = lacking_axis(root, at)
+    if axis is not None and (origin.how == "observed" or not origin.gap):
+        missing = describe_cell({axis.name: at[axis.name]})
+        return error(
+            "E400",
+            f"nothing supplies {missing} of `{_short(value.name)}`",
+            span,
+            _remedy(axis, at[axis.name]),
+            label=f"has {axis.name} {axis.describe()}",
+            related=related,
+        )
+    if origin.how == "stated" and origin.gap:  # rules, which cover what they cover
+        shown = describe_cell(at)
+    message = f"{name} has no value" + (f" for {shown}" if shown else "")
+    message += f": {origin.gap}" if origin.gap else ""
+    fix = origin.fix or "give it a value, or fill it with `interpolate`"
+    return error("E401", message, origin.span or span, fix, related=[(span, "read here"), *related])
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 50 else f"{name[:49]}…"
+
+
+def _remedy(axis: Axis, label: int | str) -> str:
+    if not isinstance(axis, Bands):
+        if meant := closest(str(label), axis.labels, cutoff=0.85):
+            return f"is it `{meant}` spelt another way? Labels must match exactly"
+        one = describe_cell({axis.name: axis.labels[0]}) if axis.labels else "…"
+        return f"add it to the data, or select one label to hold for all, as in `[{one}]`"
+    if not axis.labels:
+        return "check that the values in it overlap"
+    if axis.labels[0].first < int(label) < axis.labels[-1].last:
+        return f"fill between the known ones with `|> interpolate({axis.name})`"
+    if axis.name == "age":
+        return "fill it with `|> extend_ages(…)`, or narrow the population's `ages`"
+    if axis.name == "year" and int(label) > axis.labels[-1].last:
+        return "give the decrement or assumption a `future`, such as `future = hold`"
+    return "keep to the years of the data, or state the others with `cases`"

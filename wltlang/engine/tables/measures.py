@@ -1,0 +1,65 @@
+"""The measures of a table as values, and a table of the user's own."""
+
+import numpy as np
+
+from wltlang import limits
+from wltlang.arrays import Axis, Bands, Labelled, joined, shape_of
+from wltlang.bands import Band
+from wltlang.diagnostics import error
+from wltlang.engine.alignment import on_grid
+from wltlang.engine.evaluator import Engine, Need, Tabulation, evaluates
+from wltlang.engine.gaps import gap_error, has_no_meaning
+from wltlang.engine.tables.rows import need_of, time_axis
+from wltlang.model.table import Measure
+from wltlang.model.tables.measures import Measures
+
+
+@evaluates(Measure)
+def _measure(node: Measure, engine: Engine, need: Need) -> Labelled:
+    table = node.table
+    if node.name not in table.shown():
+        table = table.but(measures=(node.name,))
+    return engine.table(table).measures[node.name]
+
+
+@evaluates(Measures)
+def _measures(table: Measures, engine: Engine) -> Tabulation:
+    need = need_of(table, table.ages.extent if table.ages else Band(0, limits.OLDEST_AGE))
+    values = {name: engine.value(dict(table.columns)[name], need) for name in table.shown()}
+    axes = _axes(table, list(values.values()))
+    shape_of(axes)
+    measures = {}
+    for name, value in values.items():
+        value = on_grid(value, axes)
+        _refuse_gaps(value, table, name)
+        measures[name] = value.but(axes=axes, values=value.onto(axes))
+    return Tabulation(measures)
+
+
+def _axes(table: Measures, values: list[Labelled]) -> tuple[Axis, ...]:
+    found = {axis.name: axis for axis in joined(*(value.axes for value in values))}
+    if table.ages:
+        own = found.get("age")
+        groups = {band.first: band for band in own.groups} if isinstance(own, Bands) else {}
+        found["age"] = Bands("age", tuple(groups.get(x, Band(x, x)) for x in table.ages.points))
+    for time in time_axis(table):
+        if "age" in found:  # then years and cohorts can be read as one another
+            found = {name: axis for name, axis in found.items() if name not in ("year", "born")}
+        found[time.name] = time
+    axes = joined(a.spelled_out() if isinstance(a, Bands) else a for a in found.values())
+    for axis in axes:
+        if not len(axis):
+            message = f"the columns of `{table.where.name}` have no {axis.name} in common"
+            raise error("E418", message, fix="put them in separate tables")
+        if isinstance(axis, Bands) and axis.name != "age" and axis.runs:
+            message = f"`{table.where.name}` does not say which years it is for"
+            raise error("E413", message, fix="add `years = …`")
+    return axes
+
+
+def _refuse_gaps(value: Labelled, table: Measures, name: str) -> None:
+    """A cell with no meaning stays empty, but one that lacks an input is an error."""
+    for index in np.argwhere(np.isnan(value.values)):
+        cell = {axis.name: axis.label(int(i)) for axis, i in zip(value.axes, index, strict=True)}
+        if not has_no_meaning(value, cell):
+            raise gap_error(value, cell, table.where.of(name))

@@ -1,0 +1,165 @@
+"""A population's mortality, on the age intervals that its life table is built on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wltlang.arrays import Axis, Bands, Floats, Labelled, cell_at, describe_cell, whole
+from wltlang.bands import OPEN, Band, singles
+from wltlang.diagnostics import Span, error, warning
+from wltlang.engine.alignment import members, on_grid, regrouped
+from wltlang.engine.evaluator import Engine, Need, evaluates
+from wltlang.engine.gaps import gap_error
+from wltlang.model.population import Population
+from wltlang.model.ranges import Ages
+from wltlang.model.series import Decrement
+from wltlang.model.values import Pooled
+from wltlang.units import Unit
+
+CENTENARIAN = 100  # from here on an open group may borrow the rate before: almost nobody is left
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`intervals` are computed, and may be finer than the `rows` that the population has."""
+
+    intervals: Bands
+    rows: Bands
+
+    @property
+    def is_open(self) -> bool:
+        return self.rows.labels[-1].is_open
+
+    @property
+    def widths(self) -> Floats:
+        return np.array([1.0 if band.is_open else band.width for band in self.intervals.labels])
+
+
+def death_of(population: Population) -> Decrement:
+    """The population's death decrement, with counts pooled over its open age group."""
+    death, ages = population.death(), population.ages
+    if death.deaths is None or death.exposure is None or not ages.is_open or len(ages.points) == 1:
+        return death
+    deaths, exposure = (
+        Pooled(of=counts, oldest=ages.points[-1], where=counts.where)
+        for counts in (death.deaths, death.exposure)
+    )
+    return death.but(deaths=deaths, exposure=exposure)
+
+
+@evaluates(Pooled)
+def _pooled(node: Pooled, engine: Engine, need: Need) -> Labelled:
+    counts = engine.value(node.of, need)
+    own = counts.bands("age")
+    if own is None or (index := own.index(node.oldest)) < 0:
+        return counts
+    pooled = Bands("age", (*own.labels[:index], Band(own.labels[index].first, OPEN)), own.runs)
+    return regrouped(counts.but(unit=need.unit), pooled).but(unit=counts.unit)
+
+
+def grid_of(ages: Ages, mortality: Labelled) -> Grid:
+    own = (mortality.bands("age") or whole("age")).spelled_out()
+    follows_data = ages.is_open and len(ages.points) == 1
+    intervals: list[Band] = []
+    for row in ages.groups():
+        parts = [part for i in members(own, row) if (part := own.labels[i].overlap(row))]
+        reached = row.first
+        for part in parts:
+            intervals += singles(reached, part.first - 1)  # a hole, to be reported as one
+            # A probability is for a whole group, or else for each year of it.
+            is_cut = mortality.unit is Unit.PROBABILITY and part not in own.labels
+            intervals += singles(*part) if is_cut and part.is_finite else [part]
+            reached = part.last + 1
+        if not row.is_open:
+            intervals += singles(reached, row.last)
+        elif not parts:
+            intervals.append(row)
+    if ages.is_open:
+        intervals[-1] = Band(intervals[-1].first, OPEN)
+    return Grid(
+        Bands("age", tuple(intervals)),
+        Bands("age", tuple(intervals) if follows_data else ages.groups()),
+    )
+
+
+def mortality_on(
+    mortality: Labelled,
+    axes: Sequence[Axis],
+    grid: Grid,
+    engine: Engine,
+    span: Span | None,
+    a_given: bool,
+) -> Floats:
+    """Rates or probabilities for every interval, with no gaps."""
+    on_table = on_grid(mortality, axes)
+    values = on_table.onto(axes)
+    values = np.array(np.broadcast_to(values, (*values.shape[:-1], len(grid.intervals))))
+    is_rate = mortality.unit is Unit.RATE
+    if not grid.is_open:
+        values[..., -1] = 1.0  # death is certain here, whatever the data say
+    else:
+        _warn_of_groups(mortality, grid, values, engine)
+        if _borrow(values, grid, is_rate, a_given):
+            message = (
+                f"`{mortality.name}` has no usable rate at some ages of {grid.rows.labels[-1]}"
+            )
+            fix = "the rate of the age before is used; to choose another, apply `extend_ages`"
+            engine.warn(warning("W400", message, mortality.span, fix))
+    if (empty := np.isnan(values)).any():
+        raise gap_error(on_table, cell_at(axes, empty), span)
+    if grid.is_open:
+        _check_open_group(mortality, axes, values, is_rate or a_given)
+    return values
+
+
+def _borrow(values: Floats, grid: Grid, is_rate: bool, a_given: bool) -> bool:
+    """Inside the open group, a gap among centenarians takes the rate of the interval before."""
+    borrowed, n, last = False, grid.widths, len(grid.intervals) - 1
+    for k in np.flatnonzero(grid.intervals.firsts >= max(CENTENARIAN, grid.rows.firsts[-1])):
+        here, before = values[..., k], values[..., k - 1]
+        # Nothing is borrowed for an age that the population names and the data lack.
+        unusable = np.isnan(here) & (grid.intervals.firsts[k] > grid.rows.firsts[-1])
+        if k == last:
+            unusable |= (here == 0) | ((here == 1) & (not is_rate and not a_given))
+        if k and unusable.any():
+            if k == last:  # the open group needs a rate above zero
+                for earlier in range(k - 2, -1, -1):
+                    before = np.where(before == 0, values[..., earlier], before)
+            taken = before if is_rate else 1 - (1 - before) ** (n[k] / n[k - 1])
+            values[..., k], borrowed = np.where(unusable, taken, here), True
+    return borrowed
+
+
+def _warn_of_groups(mortality: Labelled, grid: Grid, values: Floats, engine: Engine) -> None:
+    """Probabilities that close with 1 come from an abridged table, and are not yearly ones."""
+    own = mortality.bands("age")
+    if own and mortality.unit is Unit.PROBABILITY and (values[..., -1] == 1).all():
+        cut = [
+            g
+            for g in own.groups[:-1]
+            if g not in grid.intervals.labels and members(grid.intervals, g)
+        ]
+        if cut:
+            message = f"the probability for ages {cut[0]} is read as holding in each year of them"
+            fix = (
+                f"if it is for the whole group, give the population `ages = {grid.rows.firsts[0]}+`"
+            )
+            engine.warn(warning("W401", message, mortality.span, fix))
+
+
+def _check_open_group(
+    mortality: Labelled, axes: Sequence[Axis], values: Floats, may_be_one: bool
+) -> None:
+    ages = axes[-1].take([-1])
+    for bad, reason, fix in (
+        (0, "nobody dies, so life would never end", "start the open group at a lower age"),
+        (
+            np.nan if may_be_one else 1,
+            "a probability of 1 does not say how long people live",
+            "give a `rate`, or the table's `ax`",
+        ),
+    ):
+        if (found := values[..., -1:] == bad).any():
+            cell = describe_cell(cell_at((*axes[:-1], ages), found))
+            raise error("E414", f"in the open group ({cell}+), {reason}", mortality.span, fix)

@@ -1,0 +1,37 @@
+"""The rows of a table: its years or cohorts, and the user's own axes."""
+
+from collections.abc import Sequence
+
+from wltlang import limits
+from wltlang.arrays import Axis, Bands, Labelled, joined
+from wltlang.bands import Band
+from wltlang.diagnostics import error
+from wltlang.engine.alignment import without_total
+from wltlang.engine.evaluator import Need
+from wltlang.model.table import ByAge
+
+
+def need_of(table: ByAge, ages: Band) -> Need:
+    """The calendar years in which the table reads these ages."""
+    if table.born:
+        oldest = min(ages.last, limits.OLDEST_AGE)
+        return Need(Band(table.born.first + ages.first, table.born.points[-1] + oldest))
+    return Need(Band(table.years.first, table.years.points[-1]) if table.years else None)
+
+
+def time_axis(table: ByAge) -> tuple[Bands, ...]:
+    if table.born:
+        return (Bands("born", table.born.bands()),)
+    return (Bands("year", table.years.bands()),) if table.years else ()
+
+
+def outer_axes(table: ByAge, inputs: Sequence[Labelled]) -> tuple[Axis, ...]:
+    """Every axis but age, for a table that follows a population."""
+    for value in inputs if not time_axis(table) else ():
+        if time := value.bands("year") or value.bands("born"):
+            first = time.label(0)
+            message = f"`{table.where.name}` does not say which years it is for"
+            fix = f"add `years = {first}` for a period table, or `born = …` for a cohort table"
+            raise error("E413", message, table.where.span, fix)
+    others = joined(*(value.without("year", "born", "age") for value in inputs))
+    return (*without_total(others), *time_axis(table))

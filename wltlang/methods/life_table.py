@@ -1,0 +1,109 @@
+"""The life table, as in Preston, Heuveline and Guillot (2001), chapter 3.
+
+In the last interval q is 1. If it is an open group, its a is the life expectancy there, 1 / m.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wltlang.methods import Floats
+
+Ints = NDArray[np.intp]
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """NaN where the bottom is zero: the measure has no meaning there."""
+    out = np.full(np.broadcast_shapes(top.shape, bottom.shape), np.nan)
+    return np.asarray(np.divide(top, bottom, out=out, where=bottom > 0))
+
+
+def remaining(column: Floats) -> Floats:
+    """The sum from each age to the end."""
+    return np.cumsum(column[..., ::-1], axis=-1)[..., ::-1]
+
+
+def following(column: Floats) -> Floats:
+    """The value at the next age; zero after the last."""
+    return np.concatenate([column[..., 1:], np.zeros_like(column[..., :1])], axis=-1)
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    n: Floats  # the widths of the intervals; that of an open group is not used
+    q: Floats
+    a: Floats
+    l: Floats
+    is_open: bool
+
+    @classmethod
+    def of(cls, n: Floats, q: Floats, a: Floats, radix: float, is_open: bool) -> "LifeTable":
+        l = np.empty(q.shape)
+        l[..., 0] = radix
+        np.subtract(1, q[..., :-1], out=l[..., 1:])
+        return cls(n, q, np.broadcast_to(a, q.shape), np.cumprod(l, axis=-1, out=l), is_open)
+
+    @cached_property
+    def d(self) -> Floats:
+        return self.l * self.q
+
+    @cached_property
+    def L(self) -> Floats:
+        return self.n * (self.l - self.d) + self.a * self.d
+
+    @cached_property
+    def T(self) -> Floats:
+        return remaining(self.L)
+
+    @cached_property
+    def e(self) -> Floats:
+        return ratio(self.T, self.l)
+
+    @cached_property
+    def m(self) -> Floats:
+        return ratio(self.q, self.n * (1 - self.q) + self.a * self.q)
+
+    def median(self, rows: Ints) -> Floats:
+        """The years until half of those alive at each of `rows` have died.
+
+        Survivors fall in a straight line within an interval, and exponentially in an open group.
+        """
+        starts, last = np.cumsum(self.n) - self.n, len(self.n) - 1
+        result = np.empty((*self.l.shape[:-1], len(rows)))
+        for column, row in enumerate(rows):
+            half = self.l[..., row : row + 1] / 2
+            k = np.maximum((self.l > half).sum(axis=-1, keepdims=True) - 1, 0)
+            l, d = np.take_along_axis(self.l, k, -1), np.take_along_axis(self.d, k, -1)
+            within = self.n[k] * ratio(l - half, d)
+            if self.is_open:
+                within = np.where(k == last, self.a[..., -1:] * np.log(ratio(l, half)), within)
+            years = np.where(half > 0, starts[k] + within - starts[row], np.nan)
+            result[..., column] = years[..., 0]
+        return result
+
+    def abridged(self, starts: Ints) -> "LifeTable":
+        """The same table in wider intervals, which begin at these rows."""
+        if len(starts) == len(self.n):
+            return self
+        n, l = np.add.reduceat(self.n, starts), self.l[..., starts]
+        L, d = np.add.reduceat(self.L, starts, -1), np.add.reduceat(self.d, starts, -1)
+        alone = np.diff(starts, append=len(self.n)) == 1
+        q = np.where(alone, self.q[..., starts], np.nan_to_num(ratio(d, l), nan=1.0).clip(max=1))
+        q[..., -1] = 1
+        a = np.where(d > 0, ratio(L - n * following(l), d), n / 2)
+        return LifeTable(n, q, np.where(alone, self.a[..., starts], a), l, self.is_open)
+
+    def with_total(self, axis: int, male: float) -> "LifeTable":
+        """Appends both sexes together to an axis of male and female, with this share male."""
+        l, d = together(self.l, axis, male), together(self.d, axis, male)
+        q = np.nan_to_num(ratio(d, l), nan=1.0)
+        a = np.where(d > 0, ratio(together(self.a * self.d, axis, male), d), self.n / 2)
+        q, a, l = (np.concatenate(pair, axis) for pair in ((self.q, q), (self.a, a), (self.l, l)))
+        return LifeTable(self.n, q, a, l, self.is_open)
+
+
+def together(column: Floats, axis: int, male: float) -> Floats:
+    """A column of numbers of people for both sexes, from an axis of male and female."""
+    return np.asarray(male * column.take([0], axis) + (1 - male) * column.take([1], axis))

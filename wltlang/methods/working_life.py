@@ -1,0 +1,129 @@
+"""The working life table.
+
+Sources: Denton, Feaver and Spencer, Cohort Working Life Tables for Older Canadians, for rates at
+exact ages; Jagger and others, Health Expectancy Calculation by the Sullivan Method.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wltlang.methods import Floats
+from wltlang.methods.life_table import Ints, LifeTable, following, ratio, remaining, together
+
+
+@dataclass(frozen=True)
+class WorkingLifeTable:
+    life: LifeTable
+    p: Floats
+    F: Floats
+    at_birthday: bool  # whether p is measured at exact ages, or over the intervals
+    variance: Floats | None = None  # of TF, from sampling error in p
+
+    @classmethod
+    def exact_age(cls, life: LifeTable, p: Floats) -> "WorkingLifeTable":
+        f = p * life.l
+        # With deaths spread evenly over a year, this is the paper's F = (f + f₊) / 2. In an open
+        # group nobody reaches a next age, and it is p·L.
+        F = life.a * f + (life.n - life.a) * following(f)
+        return cls(life, np.broadcast_to(p, F.shape), F, at_birthday=True)
+
+    @classmethod
+    def sullivan(
+        cls, life: LifeTable, p: Floats, variance: Floats | None = None
+    ) -> "WorkingLifeTable":
+        F = p * life.L
+        return cls(life, np.broadcast_to(p, F.shape), F, False, variance)
+
+    @cached_property
+    def f(self) -> Floats:
+        return self.p * self.life.l
+
+    @property
+    def n(self) -> Floats:
+        return self.life.l - self.f
+
+    @property
+    def r(self) -> Floats:
+        r = 1 - self.life.q - ratio(following(self.f), self.f)
+        if self.life.is_open:
+            r[..., -1] = np.nan
+        return r
+
+    @cached_property
+    def TF(self) -> Floats:
+        return remaining(self.F)
+
+    @cached_property
+    def ewl(self) -> Floats:
+        return ratio(self.TF, self.life.l)
+
+    @property
+    def enl(self) -> Floats:
+        return self.life.e - self.ewl
+
+    @cached_property
+    def ewf(self) -> Floats:
+        return ratio(self.TF, self.f)
+
+    @property
+    def enf(self) -> Floats:
+        return self.life.e - self.ewf
+
+    @property
+    def ewl_share(self) -> Floats:
+        return ratio(self.ewl, self.life.e)
+
+    @property
+    def enl_share(self) -> Floats:
+        return ratio(self.enl, self.life.e)
+
+    @property
+    def enf_share(self) -> Floats:
+        return ratio(self.enf, self.life.e)
+
+    @property
+    def ewl_se(self) -> Floats:
+        assert self.variance is not None
+        return ratio(np.sqrt(self.variance), self.life.l)
+
+    def abridged(self, starts: Ints) -> "WorkingLifeTable":
+        life = self.life.abridged(starts)
+        if life is self.life:
+            return self
+        F, p = np.add.reduceat(self.F, starts, -1), self.p[..., starts]
+        if not self.at_birthday:
+            steady = np.maximum.reduceat(self.p, starts, -1) == np.minimum.reduceat(
+                self.p, starts, -1
+            )
+            p = np.where(steady | (life.L == 0), p, ratio(F, life.L))
+        variance = None if self.variance is None else self.variance[..., starts]
+        return WorkingLifeTable(life, p, F, self.at_birthday, variance)
+
+    def with_total(self, axis: int, male: float) -> "WorkingLifeTable":
+        weights = self.life.l if self.at_birthday else self.life.L
+        p = ratio(together(self.p * weights, axis, male), together(weights, axis, male))
+        p = np.concatenate([self.p, np.nan_to_num(p)], axis)
+        F = np.concatenate([self.F, together(self.F, axis, male)], axis)
+        variance = self.variance
+        if variance is not None:
+            both = male**2 * variance.take([0], axis) + (1 - male) ** 2 * variance.take([1], axis)
+            variance = np.concatenate([variance, both], axis)
+        return WorkingLifeTable(self.life.with_total(axis, male), p, F, self.at_birthday, variance)
+
+
+def sampling_variance(L: Floats, p: Floats, sample_size: Floats, survey_group: Ints) -> Floats:
+    """The variance of the person-years still to be worked, with mortality taken as known.
+
+    The ages of one survey group share one estimate of p, so their errors add before squaring.
+    """
+    error = L * np.sqrt(p * (1 - p) / sample_size)
+    variance = np.empty(error.shape)
+    later = within = np.zeros(error.shape[:-1])
+    for x in reversed(range(error.shape[-1])):
+        within = within + error[..., x]
+        variance[..., x] = later + within**2
+        if x and survey_group[x - 1] != survey_group[x]:
+            later, within = variance[..., x], np.zeros_like(within)
+    return variance
