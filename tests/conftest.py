@@ -34,7 +34,7 @@ def invoke(*arguments):
 def table_of(spec, name, *arguments):
     result = invoke("run", spec, "--table", name, "--format", "csv", *arguments)
     assert result.exit_code in (0, 1), result.stderr
-    return pd.read_csv(io.StringIO(result.stdout), float_precision="round_trip")
+    return pd.read_csv(io.StringIO(result.stdout))
 
 
 class Project:

@@ -1,4 +1,4 @@
-"""Against Denton, Feaver and Spencer, Cohort Working Life Tables for Older Canadians (SEDAP 247)."""
+"""Against Denton, Feaver and Spencer, Cohort Working Life Tables for Older Canadians."""
 
 from pathlib import Path
 
