@@ -9,7 +9,7 @@ from wltlang.diagnostics import Diagnostic, render
 FAILED = 1  # an `expect`, or a check
 WRONG = 2  # the spec, the data or the call
 
-_COLOURS = {"error": "red", "warning": "yellow"}
+_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 _MOST_SHOWN = 100
 
 

@@ -21,7 +21,7 @@ class Diagnostic:
     fix: str = ""
     label: str = ""  # shown beside the caret
     related: tuple[Label, ...] = ()
-    severity: Literal["error", "warning"] = "error"
+    severity: Literal["error", "warning", "note"] = "error"
 
 
 class WltError(Exception):
