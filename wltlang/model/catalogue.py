@@ -29,6 +29,17 @@ def node_types() -> tuple[type[Node], ...]:
     return tuple(found)
 
 
+@cache
+def built_types() -> dict[str, type[Node]]:
+    """The types that a graph can hold, by name. A family of methods, such as `Table`, is none."""
+
+    def is_family(cls: type[Node]) -> bool:
+        members = (other for other in node_types() if other is not cls and issubclass(other, cls))
+        return not vars(cls).get("word") and any(member.word for member in members)
+
+    return {cls.__name__: cls for cls in node_types() if not is_family(cls)}
+
+
 def by_word(family: type[N]) -> dict[str, type[N]]:
     """The members of a family that can be called in place, by name."""
     members = (cls for cls in node_types() if vars(cls).get("word") and issubclass(cls, family))
@@ -46,6 +57,12 @@ def block_types() -> dict[str, dict[str, type[Node]]]:
         if len(kinds) > 1:
             kinds.pop("", None)  # the family itself
     return blocks
+
+
+def summary(cls: type[Node]) -> str:
+    """The docstring of a type, with each paragraph on one line."""
+    paragraphs = inspect.cleandoc(vars(cls).get("__doc__") or "").split("\n\n")
+    return "\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs)
 
 
 @cache
