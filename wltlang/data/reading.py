@@ -1,91 +1,78 @@
-"""Tidy CSV to labelled arrays."""
+"""A request to a dataset: open, recognise, stack, narrow, and lay out on axes."""
 
-import csv
-import re
+from dataclasses import replace
 
 import numpy as np
 
-from wltlang import units
-from wltlang.arrays import Axis, Bands, Cell, Labelled, Labels, Origin, describe_cell, shape_of
-from wltlang.bands import BANDED_AXES, OPEN, SEXES, Band
+from wltlang.arrays import Labelled
+from wltlang.data.files import locate
+from wltlang.data.formats import read_file
+from wltlang.data.labels import Remarks, checked, read_bands
+from wltlang.data.narrowing import check_names, key_named, narrow
+from wltlang.data.origins import Tracer
+from wltlang.data.overlaps import without_overlaps, without_totals
 from wltlang.data.request import Dataset, Request
-from wltlang.diagnostics import Span, error, suggestion
-
-
-def _band(text: str, bounds: Band | None) -> Band:
-    numbers = [int(n) for n in re.findall(r"\d+", text)]
-    if text.startswith("<"):
-        return Band(bounds.first if bounds else 0, numbers[0] - 1)
-    if text.endswith("+"):
-        return Band(numbers[0], bounds.last if bounds else OPEN)
-    return Band(numbers[0], numbers[-1])
-
-
-def _number(text: str) -> float:
-    return float(text[:-1]) / 100 if text.endswith("%") else float(text or "nan")
+from wltlang.data.shaping import own_keys, shape
+from wltlang.data.spelling.scales import Scale, rescaled
+from wltlang.data.stacking import Rows, stack
+from wltlang.data.tables.figures import conversion, unit_of
+from wltlang.units import Unit
 
 
 def read(request: Request) -> Dataset:
-    path = request.parts[0].path
-    if not path.is_file():
-        raise error("E501", f"there is no file `{path}`", fix="check the path")
-    lines = path.read_text("utf-8-sig").splitlines()
-    header, *rows = csv.reader(lines)
-
-    def span(row: int) -> Span:
-        return Span.of_row(str(path), row + 2, lines[row + 1])
-
-    kept = [
-        i
-        for i, row in enumerate(rows)
-        if all(row[header.index(name)] in wanted for name, wanted in request.rows.items())
+    frames = [
+        (part, frame)
+        for part in request.parts
+        for frame in read_file(locate(part, request.sheet), request)
     ]
-    axes: list[Axis] = []
-    codes, numbers, as_of = [], {}, None
-    for j, name in enumerate(header):
-        texts = [rows[i][j] for i in kept]
-        if name in BANDED_AXES:
-            bands = [_band(text, request.ages if name == "age" else None) for text in texts]
-            found = tuple(sorted(set(bands)))
-            if name == "year" and len(found) == 1:
-                as_of = found[0].last
-                continue
-            axes.append(Bands(name, found))
-            codes.append([found.index(band) for band in bands])
-            continue
-        try:
-            numbers[name] = ([_number(t) for t in texts], any("%" in t for t in texts))
-        except ValueError:
-            labels = tuple(dict.fromkeys(texts))
-            if name == "sex":
-                for text in set(labels) - set(SEXES):
-                    place, fix = span(kept[texts.index(text)]), suggestion(text, SEXES)
-                    raise error("E520", f"unknown sex `{text}`", place, fix) from None
-                labels = tuple(sex for sex in SEXES if sex in labels)
-            if len(labels) > 1 or name == "sex":
-                axes.append(Labels(name, labels))
-                codes.append([labels.index(text) for text in texts])
-    where = np.full(shape_of(axes), -1)
-    for i, index in zip(kept, zip(*codes, strict=True), strict=True):
-        if where[index] >= 0:
-            related = [(span(where[index]), "first here")]
-            raise error(
-                "E530", "two rows give the same cell", span(i), "remove one", related=related
-            )
-        where[index] = i
+    remarks = Remarks()
+    for _, frame in frames:
+        remarks.notes += frame.notes
+        remarks.warnings += frame.warnings
+    banded = [read_bands(rows, request, remarks) for rows in stack(frames, request)]
+    check_names([rows for rows, _ in banded], request)
+    columns: dict[str, Labelled] = {}
+    constants: dict[str, str] = {}
+    for rows, bandings in banded:
+        before = checked(narrow(rows, request, bandings), bandings, remarks)
+        rows, units = _in_stated_units(without_overlaps(before, bandings, remarks), remarks)
+        chosen = {key.name for name in request.rows if (key := key_named(rows, name))}
+        counts = any(unit.adds_up for unit in units.values())
+        unchosen = [name for name in own_keys(rows, request) if name not in chosen]
+        rows = without_totals(rows, unchosen, counts, remarks)
+        found = shape(rows, bandings, request, remarks)
+        constants |= found.constants
+        for name, values in rows.values.items():
+            cells = np.append(values, np.nan)[found.row_at]
+            trace = Tracer(name, rows, found, before, bandings)
+            columns[name] = Labelled(found.axes, cells, units[name], found.as_of, trace)
+    warnings = tuple({(w.code, w.message): w for w in remarks.warnings}.values())
+    notes = tuple(dict.fromkeys(remarks.notes))
+    return Dataset(columns, warnings, frames[0][1].format, notes, constants)
 
-    def trace(cell: Cell) -> Origin:
-        index = tuple(axis.index(cell[axis.name]) for axis in axes)
-        if -1 in index or where[index] < 0:
-            return Origin("observed", gap=f"`{path}` has no row for {describe_cell(cell)}")
-        return Origin("observed", span=span(int(where[index])), gap="its row has no value")
 
-    columns = {}
-    for name, (values, percent) in numbers.items():
-        array = np.full(where.shape, np.nan)
-        array[tuple(codes)] = values
-        unit = units.of_column(name)
-        if percent and unit is units.Unit.UNKNOWN:
-            unit = units.Unit.SHARE
-        columns[name] = Labelled(tuple(axes), array, unit, as_of, trace)
-    return Dataset(columns)
+def _in_stated_units(rows: Rows, remarks: Remarks) -> tuple[Rows, dict[str, Unit]]:
+    """Apply the units that columns such as `UOM` state row by row."""
+    powers = np.zeros(len(rows), dtype=np.int64)
+    by_row: set[Unit] = set()
+    for key in rows.keys.values():
+        if key.scale:
+            scales = [key.scale(text) or Scale() for text in key.cells.texts]
+            powers += np.array([scale.power for scale in scales])[key.cells.codes]
+            if any(scale.unit is not Unit.UNKNOWN for scale in scales):
+                by_row |= {scale.unit for scale in scales}
+            remarks.notes += [
+                f"figures with {key.name} `{text}` are {conversion(scale.power)}"
+                for text, scale in zip(key.cells.texts, scales, strict=True)
+                if scale.power
+            ]
+    values, units = {}, {}
+    for name, column in rows.values.items():
+        series = [piece.series[name] for piece in rows.pieces]
+        done = np.repeat([one.scaled for one in series], [len(one.values) for one in series])
+        values[name] = rescaled(column, np.where(done[rows.origins], 0, powers))
+        stated = by_row | {one.unit for one in series} - {Unit.UNKNOWN}
+        units[name] = unit_of(
+            name, stated.pop() if len(stated) == 1 else Unit.UNKNOWN, values[name]
+        )
+    return replace(rows, values=values), units

@@ -6,7 +6,10 @@ from pathlib import Path
 
 from wltlang.arrays import Labelled
 from wltlang.bands import Band
+from wltlang.data.spelling.words import name_of
 from wltlang.diagnostics import Diagnostic
+
+Wanted = tuple[str | Band, ...]  # a band takes the groups inside it; text takes that very label
 
 
 @dataclass(frozen=True)
@@ -15,20 +18,34 @@ class Part:
 
     path: Path
     labels: Mapping[str, str] = field(default_factory=dict)  # axes that the file itself lacks
+    content: bytes | None = field(default=None, repr=False)  # read in place of the file
 
 
 @dataclass(frozen=True)
 class Request:
     parts: tuple[Part, ...]  # stacked
     format: str | None = None
-    sheet: str | None = None
-    rows: Mapping[str, tuple[str, ...] | tuple[Band, ...]] = field(default_factory=dict)
+    sheet: str | None = None  # of a workbook, or the file to take from an archive
+    rows: Mapping[str, Wanted] = field(default_factory=dict)
     axes: tuple[str, ...] = ()
     ages: Band | None = None  # bounds for open groups
     renames: Mapping[str, str] = field(default_factory=dict)  # the spec's name: the file's
+    open_age: int | None = None  # an age that stands for itself and all older ones
+    decimal: str | None = None
+    encoding: str | None = None
 
 
 @dataclass(frozen=True)
 class Dataset:
     columns: Mapping[str, Labelled]
     warnings: tuple[Diagnostic, ...] = ()
+    format: str = ""
+    notes: tuple[str, ...] = ()  # what was converted or left out
+    constants: Mapping[str, str] = field(default_factory=dict)  # columns that never vary
+
+    def find(self, name: str) -> str | None:
+        """The column that a spec means. Case matters only where it tells `lx` from `Lx`."""
+        if name in self.columns:
+            return name
+        alike = [column for column in self.columns if column.lower() == name_of(name)]
+        return alike[0] if len(alike) == 1 and alike[0] not in ("lx", "Lx") else None

@@ -1,0 +1,101 @@
+"""A file per publisher's format. Each knows its own files by their content."""
+
+import codecs
+from collections.abc import Callable
+
+from wltlang.data.files import File
+from wltlang.data.formats import eurostat, hmd, sdmx, ssa, statcan, wpp
+from wltlang.data.frame import Frame
+from wltlang.data.request import Request
+from wltlang.data.tables.delimited import WESTERN, marked_encoding, text_grid
+from wltlang.data.tables.grid import Grid
+from wltlang.data.tables.profile import Profile
+from wltlang.data.tables.table import read_table
+from wltlang.data.tables.workbook import sheet_grid
+from wltlang.diagnostics import WltError, error, suggestion
+
+TITLES = {
+    "hmd": "Human Mortality Database text",
+    "statcan": "Statistics Canada",
+    "eurostat": "Eurostat TSV",
+    "sdmx": "SDMX-CSV",
+    "wpp": "UN World Population Prospects",
+    "ssa": "US Social Security life tables",
+    "jsonstat": "JSON-stat",
+    "xtbml": "Society of Actuaries XTbML",
+    "table": "a table, read by the general rules",
+}
+# Each gives None for a grid that is not in its format.
+_TABLES: dict[str, Callable[[Grid, Request], Frame | None]] = {
+    "hmd": hmd.read,
+    "statcan": statcan.read,
+    "eurostat": eurostat.read,
+    "sdmx": sdmx.read,
+    "wpp": wpp.read,
+    "ssa": ssa.read,
+    "table": lambda grid, request: read_table(grid, Profile("table"), request),
+}
+
+
+def read_file(file: File, request: Request) -> list[Frame]:
+    if request.format and request.format not in TITLES:
+        message = f"there is no format `{request.format}`"
+        raise error("E505", message, fix=suggestion(request.format, TITLES))
+    if file.is_workbook:
+        return [_read_grid(sheet_grid(file), request)]
+    if file.sheet:
+        message = f"`{file.name}` is no workbook, so it has no sheet `{file.sheet}`"
+        raise error("E504", message, fix="remove `sheet`")
+    stated = marked_encoding(file.head) or _known(request.encoding)
+    for encoding in [stated] if stated else ["utf-8", WESTERN]:
+        try:
+            return _read_text(file, request, encoding, guessed=not stated and encoding == WESTERN)
+        except UnicodeError:
+            continue
+    message = f"`{file.name}` is not {stated or 'UTF-8 or Windows-1252'} text throughout"
+    raise error("E506", message, fix='save it as UTF-8, or name its encoding: `encoding = "cp850"`')
+
+
+def _known(encoding: str | None) -> str | None:
+    try:
+        return encoding and "".encode(encoding).decode(encoding) + codecs.lookup(encoding).name
+    except (LookupError, ValueError):
+        fix = suggestion(
+            encoding or "", ("utf-8", "utf-16", "cp1250", "cp1252", "cp850", "mac-roman")
+        )
+        raise error("E506", f"there is no encoding `{encoding}`", fix=fix) from None
+
+
+def _read_text(file: File, request: Request, encoding: str, guessed: bool) -> list[Frame]:
+    start = file.head[:4000].decode(encoding, errors="ignore").lstrip().lower()
+    if start.startswith(("<!doctype html", "<html")):
+        fix = "download the data themselves: this may be a page that asks you to sign in"
+        raise error("E503", f"`{file.name}` is a web page", fix=fix)
+    if start.startswith(("{", "[{", "[\n", "[\r")):
+        from wltlang.data.formats import jsonstat
+
+        _insist(file.name, request, "jsonstat")
+        return [jsonstat.read(file, encoding)]
+    if start.startswith(("<?xml", "<xtbml")):
+        from wltlang.data.formats import xtbml
+
+        _insist(file.name, request, "xtbml")
+        return xtbml.read(file, encoding)
+    return [_read_grid(text_grid(file, encoding, guessed), request)]
+
+
+def _read_grid(grid: Grid, request: Request) -> Frame:
+    for name, read in _TABLES.items():
+        if request.format in (None, name) and (frame := read(grid, request)) is not None:
+            return frame
+    raise _other_format(grid.name, request)
+
+
+def _insist(name: str, request: Request, found: str) -> None:
+    if request.format not in (None, found):
+        raise _other_format(name, request)
+
+
+def _other_format(name: str, request: Request) -> WltError:
+    message = f"`{name}` is not laid out as `{request.format}` files are"
+    return error("E505", message, fix="remove `format`, so that the content decides")

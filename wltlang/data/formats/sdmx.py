@@ -1,0 +1,54 @@
+"""SDMX-CSV 1 and 2, with codes, labels or both, as Eurostat, the OECD and the ILO give it."""
+
+import re
+
+from wltlang.data.formats.statcan import power_of_ten
+from wltlang.data.frame import Frame
+from wltlang.data.request import Request
+from wltlang.data.spelling.scales import scale_of
+from wltlang.data.spelling.words import axis_named, name_of
+from wltlang.data.tables.grid import Grid
+from wltlang.data.tables.profile import Profile, Role
+from wltlang.data.tables.table import read_table
+
+_VALUE = ("obs_value", "obsvalue")
+_ENVELOPE = ("dataflow", "structure", "structure_id", "structure_name", "action", "last_update", "")
+_SCALES = {"unit": scale_of, "unit_measure": scale_of, "unit_mult": power_of_ten}
+_CODE_AND_LABEL = re.compile(r"^([\w@$-]+): ?\S.*")
+
+
+def _code(text: str) -> str:
+    return _CODE_AND_LABEL.sub(r"\1", text)
+
+
+def read(grid: Grid, request: Request) -> Frame | None:
+    for index, row in enumerate(grid.head[:10]):
+        codes = [name_of(_code(text)) for text in row]
+        if set(codes) & set(_VALUE):
+            return read_table(grid, _profile(index, row, codes), request)
+    return None
+
+
+def _profile(header: int, row: list[str], codes: list[str]) -> Profile:
+    """Dimensions stand before the value, and attributes after it."""
+    value = next(j for j, code in enumerate(codes) if code in _VALUE)
+    # With `labels=name`, each column of codes is followed by one that spells them out.
+    paired = "structure_name" in codes and codes[value + 1 : value + 2] != []
+    roles: dict[int, Role] = {}
+    names = {value: "value"}
+    for j, code in enumerate(codes):
+        spelt_out = paired and (j - value) % 2 == 1
+        if j == value:
+            roles[j] = "value"
+        elif code in _ENVELOPE or (spelt_out and axis_named(codes[j - 1])):
+            roles[j] = "skip"
+        elif spelt_out:
+            roles[j], names[j] = "note" if j < value else "skip", f"{codes[j - 1]}_name"
+        elif j < value or axis_named(code):
+            roles[j] = "label" if code.startswith(("classif", "source")) else "dimension"
+            names[j] = axis_named(code) or code
+        else:
+            roles[j], names[j] = "note" if code in _SCALES else "skip", code
+    scales = {j: _SCALES[name] for j, name in names.items() if name in _SCALES}
+    label = _code if row[value] != _code(row[value]) or ":" in "".join(row) else None
+    return Profile("sdmx", header, roles, names, scales, label=label, iso_months=True)

@@ -1,0 +1,121 @@
+"""`rows = [...]`: which rows of a file a block keeps."""
+
+from collections.abc import Callable, Mapping
+
+from wltlang.bands import BANDED_AXES, Band, describe
+from wltlang.data.frame import Key
+from wltlang.data.labels import Bandings
+from wltlang.data.request import Request, Wanted
+from wltlang.data.spelling.ages import age_of
+from wltlang.data.spelling.periods import MONTHS, period_of
+from wltlang.data.spelling.sexes import sex_of
+from wltlang.data.spelling.words import name_of, plain
+from wltlang.data.stacking import Rows
+from wltlang.diagnostics import WltError, error, suggestion
+
+
+def _same_label(name: str, wanted: Wanted) -> Callable[[str], bool]:
+    canonical: Callable[[str], object] = {"sex": sex_of, "age": age_of}.get(name, plain)
+    if name in ("month", "quarter"):
+        canonical = part_number
+    texts = [one for one in wanted if isinstance(one, str)]
+    spellings, meanings = set(map(plain, texts)), set(map(canonical, texts)) - {None}
+    numbers = [one for one in wanted if isinstance(one, Band) and name not in BANDED_AXES]
+
+    def test(label: str) -> bool:
+        if plain(label) in spellings or canonical(label) in meanings:
+            return True
+        return label.isdecimal() and any(b.first <= int(label[:9]) <= b.last for b in numbers)
+
+    return test
+
+
+def part_number(label: str) -> str:
+    """`6` from `06` or `June`, and `3` from `Q3`."""
+    text = plain(label)
+    return str(MONTHS.get(text, text.lstrip("q0")))
+
+
+def may_match(name: str, wanted: Wanted) -> Callable[[str], bool]:
+    """A test for use while reading. It passes any label that `narrow` may keep, or must refuse."""
+    same = _same_label(name, wanted)
+    bands = [one for one in wanted if isinstance(one, Band)]
+
+    def test(label: str) -> bool:
+        if not label or same(label):
+            return True
+        if name == "sex":
+            return sex_of(label) is None
+        if name not in BANDED_AXES:
+            return False
+        period = period_of(label)
+        band = age_of(label) if name == "age" else period and period.years
+        # A label's neighbours may yet move its ends, as they make `55` into `55-59`.
+        slack = 10 if name == "age" or (band and band.width > 1) or "-" in label[4:5] else 0
+        return not band or any(Band(b.first - slack, b.last + 1).overlap(band) for b in bands)
+
+    return test
+
+
+def key_named(rows: Rows, name: str) -> Key | None:
+    by_heading = (key for key in rows.keys.values() if name_of(key.heading) == name.lower())
+    return rows.keys.get(name) or rows.keys.get(name.lower()) or next(by_heading, None)
+
+
+def check_names(groups: list[Rows], request: Request) -> None:
+    for option, names in (("rows", request.rows), ("axes", request.axes)):
+        for name in names:
+            if not any(key_named(rows, name) for rows in groups):
+                known = [key for rows in groups for key in (*rows.keys, *rows.values)]
+                message = f"`{option}` names `{name}`, and {groups[0].files} has no such column"
+                raise error("E513", message, fix=suggestion(name, known))
+
+
+def narrow(rows: Rows, request: Request, bandings: Bandings) -> Rows:
+    asked = [(key, want) for name, want in request.rows.items() if (key := key_named(rows, name))]
+    # A label that the file lacks is named first; only then, labels that never meet in a row.
+    for key, wanted in asked:
+        _check_labels(rows, key, wanted, bandings.get(key.name, {}))
+    for key, wanted in asked:
+        test = _test(key.name, wanted, bandings.get(key.name, {}))
+        rows = rows.take(rows.keys[key.name].cells.where(test))
+    if not len(rows):
+        message = f"no row of {rows.files} has all that `rows` asks for"
+        raise error("E531", message, fix="ask for less; `wltlang data FILE` shows what it holds")
+    return rows
+
+
+def _test(name: str, wanted: Wanted, bands: Mapping[str, Band]) -> Callable[[str], bool]:
+    """Age groups must lie inside a range. A period need only hold one of its years."""
+    same = _same_label(name, wanted)
+    ranges = [one for one in wanted if isinstance(one, Band)]
+
+    def test(label: str) -> bool:
+        if same(label):
+            return True
+        band = bands.get(label)
+        return bool(
+            band and any(r.holds(band) if name == "age" else r.overlap(band) for r in ranges)
+        )
+
+    return test
+
+
+def _check_labels(rows: Rows, key: Key, wanted: Wanted, bands: Mapping[str, Band]) -> None:
+    if not len(rows) and not key.seen:
+        return
+    labels = [*key.cells.texts, *key.seen]
+    for one in [wanted] if key.name in BANDED_AXES else [(one,) for one in wanted]:
+        if not any(map(_test(key.name, one, bands), labels)):
+            raise _no_label(rows, key, one[0], labels, bands)
+
+
+def _no_label(
+    rows: Rows, key: Key, wanted: str | Band, labels: list[str], bands: Mapping[str, Band]
+) -> WltError:
+    fix = suggestion(str(wanted), filter(None, labels))
+    if bands:
+        fix = f"it covers {describe(bands.values())}"
+        if key.name == "age":
+            fix += "; a range keeps the groups that lie wholly inside it"
+    return error("E531", f"{rows.files} has no row with {key.name} `{wanted}`", fix=fix)

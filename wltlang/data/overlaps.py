@@ -1,0 +1,71 @@
+"""Leaves out totals and overlapping groups, so that nobody is counted twice."""
+
+import re
+from collections.abc import Iterable
+from itertools import pairwise
+from operator import itemgetter
+
+import numpy as np
+
+from wltlang.bands import BANDED_AXES, Band
+from wltlang.data.labels import Bandings, Remarks
+from wltlang.data.spelling.words import is_total, plain
+from wltlang.data.stacking import Rows
+from wltlang.diagnostics import listing
+
+_UNIONS = re.compile(r"(eu|ea|eea)\d*(oecd|_\d+)?|efta|oecd(_rep)?|g7|g20|world|de_tot")
+_PROVINCES = {"ontario", "quebec", "british columbia", "alberta", "manitoba", "nova scotia"}
+_PROVINCES |= {"saskatchewan", "new brunswick", "prince edward island", "newfoundland and labrador"}
+
+
+def finest(bands: Iterable[Band]) -> list[Band]:
+    """As many of the groups as can stand side by side.
+
+    Among such sets: the one with the fewest holes, then the narrowest first group, then the widest
+    reach, so that `80+` is preferred to `80-99`.
+    """
+    chains: list[tuple[tuple[int, int, int, int], list[Band]]] = []  # the best to end at each group
+    for band in sorted(set(bands)):
+        options = [((1, 0, -band.width, band.last), [band])]
+        for (count, holes, first, last), chain in chains:
+            if last < band.first:
+                options.append(
+                    ((count + 1, holes - (band.first - last - 1), first, band.last), chain)
+                )
+        score, chain = max(options, key=itemgetter(0))
+        chains.append((score, chain if score[0] == 1 else [*chain, band]))
+    return max(chains, key=itemgetter(0))[1]
+
+
+def without_overlaps(rows: Rows, bandings: Bandings, remarks: Remarks) -> Rows:
+    for name in BANDED_AXES:
+        if not (key := rows.keys.get(name)):
+            continue
+        meaning = bandings[name]
+        bands = sorted({meaning[label] for label in key.cells.texts})
+        if all(a.last < b.first for a, b in pairwise(bands)):
+            continue
+        valued = np.any([~np.isnan(values) for values in rows.values.values()], axis=0)
+        kept = set(finest([meaning[label] for label in key.cells.take(valued).texts] or bands))
+        labels = {label for label in key.cells.texts if meaning[label] in kept}
+        rows = rows.take(key.cells.where(labels.__contains__))
+        left = listing(str(band) for band in bands if band not in kept)
+        remarks.notes.append(f"left out, since finer {name} groups overlap them: {left}")
+    return rows
+
+
+def without_totals(rows: Rows, names: Iterable[str], counts: bool, remarks: Remarks) -> Rows:
+    """The rows without the total of each named axis. Counts also lose unions such as `EU27`."""
+    for name in names:
+        cells = rows.keys[name].cells
+        totals = {label for label in cells.texts if is_total(label)}
+        if counts:
+            words = {plain(label): label for label in cells.texts}
+            totals |= {label for word, label in words.items() if _UNIONS.fullmatch(word)}
+            if "canada" in words and _PROVINCES & set(words):
+                totals.add(words["canada"])
+        if totals and len(totals) < len(cells.texts):
+            rows = rows.take(~cells.where(totals.__contains__))
+            left = listing(sorted(totals))
+            remarks.notes.append(f"left out of `{name}`, as totals that `rows` can choose: {left}")
+    return rows

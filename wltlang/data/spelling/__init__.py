@@ -1,0 +1,1 @@
+"""How people write sexes, ages, periods, numbers, units and headings. Nothing here reads a file."""

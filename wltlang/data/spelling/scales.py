@@ -1,0 +1,78 @@
+"""Units that a file states: `%`, `per 100 000`, `thousands`, `THS_PER`."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from wltlang.arrays import Floats
+from wltlang.data.spelling.words import plain
+from wltlang.units import Unit
+
+
+class Scale(NamedTuple):
+    power: int = 0  # of ten, to multiply by
+    unit: Unit = Unit.UNKNOWN
+
+
+PERCENT = Scale(-2, Unit.SHARE)
+
+_PER_CENT = r"%|per ?cent(age)?s?|pourcentage|pour cent|prozent"
+_PER = re.compile(r"\b(?:per|pour|je|pro|por) (1[ ,.]?0[0 ,.]*0)(?!\d)")
+_PEOPLE = r"persons?|people|personnes|personen|per|ps"
+_WHOLE_CELL = (
+    (rf"({_PER_CENT})( of .*)?|pc|pt|(pc|pt)_\w+", PERCENT),
+    (r"‰|per (thousand|mille)", Scale(-3)),
+    (rf"ths_per|thousand ({_PEOPLE})|({_PEOPLE}) in thousands", Scale(3, Unit.COUNT)),
+    (r"thousands?|ths|milliers|tausend|x ?1[ ,.]?000|'?000'?s|'000", Scale(3)),
+    (r"millions?|mio|x ?1[ ,.]?000[ ,.]?000", Scale(6)),
+    (_PEOPLE, Scale(0, Unit.COUNT)),
+    (r"number|nr|nombre|anzahl|ziffer|years|yr|jahre|annees|units|unites|dollars", Scale()),
+)
+_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
+_TRAILING = re.compile(
+    rf"[ ,_]*(?:\b(?:in|en) )?%$|^% ?|,? (?:in|en) ({_PER_CENT}|thousands)$", re.I
+)
+
+
+@lru_cache(maxsize=1024)
+def scale_of(cell: str) -> Scale | None:
+    """What a cell says that holds a unit and nothing else."""
+    text = re.sub(r"^(in|en) ", "", plain(cell).strip("()[] "))
+    if match := _PER.match(text):
+        return Scale(-match[1].count("0"))
+    return next((scale for pattern, scale in _WHOLE_CELL if re.fullmatch(pattern, text)), None)
+
+
+def split_scale(heading: str) -> tuple[str, Scale | None]:
+    """A heading without its unit, and the unit. In `income_thousands` it is part of the name."""
+    for match in _BRACKETS.finditer(heading):
+        if scale := scale_of(match[1]):
+            return heading.replace(match[0], ""), scale
+    if match := _PER.search(heading.lower().replace("\xa0", " ")):
+        return heading[: match.start()].strip(" ,("), Scale(-match[1].count("0"))
+    if match := _TRAILING.search(heading):
+        return heading.replace(match[0], ""), scale_of(match[1] or "%")
+    return heading, None
+
+
+def scale_in_title(title: str) -> Scale | None:
+    """`Population (thousands)`, `Unit: percent`; but not `at 2.3% interest` or `at 3%`."""
+    if re.search(r"\d ?%$", title):
+        return None
+    stated = re.fullmatch(r"(?:units?(?: of measure)?:? )?(.*)", title, re.I | re.S)
+    return (scale_of(stated[1]) if stated else None) or split_scale(title)[1]
+
+
+def rescaled(values: Floats, powers: int | np.ndarray) -> Floats:
+    """`values` times ten to the `powers`, as if typed so: 31.6% is 0.316, not 0.31600000000000006."""
+    if not np.any(powers):
+        return values
+    with np.errstate(over="ignore", invalid="ignore"):
+        # Most figures have few decimals: as whole numbers, one exact division rounds them once.
+        whole = np.round(values * 1e6)
+        short = (whole / 1e6 == values) & (np.abs(whole) < 2**53)
+        shift = np.where(short, powers - 6, powers)
+        start = np.where(short, whole, values)
+        return np.where(shift < 0, start / 10.0 ** np.abs(shift), start * 10.0 ** np.abs(shift))

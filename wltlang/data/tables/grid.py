@@ -1,0 +1,53 @@
+"""Rows of cells, from text or from a sheet."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from wltlang.data.spelling.words import clean
+from wltlang.diagnostics import Span
+
+Row = list[str]
+Batch = tuple[Sequence[int], list[Row]]  # line numbers, and the rows that start on them
+HEAD_ROWS = 400  # from which the layout is worked out
+
+
+@dataclass(frozen=True)
+class Grid:
+    name: str
+    batches: Callable[[], Iterator[Batch]]  # from the top at each call; the first is the head
+    line: Callable[[int], str]
+    separator: str = ""  # none in a workbook
+    sheet: str = ""
+    percent_cells: bool = False  # whether 0.85 may be a cell that is shown as 85%
+    guessed_encoding: str = ""
+
+    @cached_property
+    def _first(self) -> Batch:
+        return next(self.batches(), ((), []))
+
+    @cached_property
+    def head(self) -> list[Row]:
+        """The first rows, cleaned, each without the empty cells at its end."""
+        return [trimmed([clean(cell) for cell in row]) for row in self._first[1]]
+
+    def head_span(self, row: int) -> Span:
+        return self.span(self._first[0][row])
+
+    def span(self, line: int) -> Span:
+        return Span.of_row(self.name, line, self.line(line))
+
+
+def trimmed(row: Row) -> Row:
+    end = len(row)
+    while end and not row[end - 1]:
+        end -= 1
+    return row[:end]
+
+
+def cell(row: Row, column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def filled(row: Row) -> int:
+    return len(row) - row.count("")

@@ -1,0 +1,122 @@
+"""Where the header ends and the data begin."""
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from wltlang.data.spelling.ages import age_of, group_behind_date, is_no_group
+from wltlang.data.spelling.numbers import is_missing, is_number
+from wltlang.data.spelling.periods import period_of
+from wltlang.data.spelling.sexes import sex_of
+from wltlang.data.spelling.words import axis_named, plain
+from wltlang.data.tables.grid import Grid, Row, cell, filled
+from wltlang.diagnostics import error
+
+_HEADER_ROWS = 8
+_SAMPLE_ROWS = 60
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: list[int]  # rows of the head, from the top; the upper ones may still prove titles
+    start: int  # the first row below them
+    sample: list[Row]  # rows of data
+
+
+def fits(axis: str, text: str) -> bool:
+    """Whether a cell could be a label of `sex`, `age`, `year` or `born`."""
+    if axis == "sex":
+        return sex_of(text) is not None
+    if axis == "age":
+        return bool(age_of(text)) or is_no_group(text) or group_behind_date(text) is not None
+    return period_of(text) is not None
+
+
+def find_layout(grid: Grid) -> Layout:
+    rows = grid.head
+    first = _first_data(rows)
+    if first is None:
+        if not any(rows):
+            raise error("E510", f"`{grid.name}` is empty", fix="download or save it again")
+        fix = "a table has a row of headings, then rows with labels and at least one number"
+        top = grid.head_span(next(i for i, row in enumerate(rows) if row))
+        raise error("E510", f"`{grid.name}` has no rows of data", top, fix)
+    sample = [row for row in rows[first:] if _has_figure(row)]
+    spread = sample[:: 1 + len(sample) // _SAMPLE_ROWS]
+    numeric = [j for j in range(max(map(len, spread))) if is_numeric(spread, j)]
+    last = next((i for i in reversed(range(first)) if _heads(rows, i, numeric)), None)
+    if last is None:
+        fix = "add a first row that names the columns, such as `sex,age,year,q`"
+        raise error("E510", f"`{grid.name}` has no row of headings", grid.head_span(first), fix)
+    header = [last]
+    for i in reversed(range(last) if grid.separator != " " else ()):
+        if len(header) == _HEADER_ROWS or (len(rows[i]) == 1 and not axis_named(rows[i][0])):
+            break
+        if rows[i]:
+            header.insert(0, i)
+    return Layout(header, last + 1, spread)
+
+
+def is_numeric(sample: list[Row], column: int) -> bool:
+    kinds = Counter(is_number(text) for row in sample if not is_missing(text := cell(row, column)))
+    return kinds[True] >= max(1, kinds[False])
+
+
+def _has_figure(row: Row) -> bool:
+    return filled(row) > 1 and any(map(is_number, row))
+
+
+def _first_data(rows: list[Row]) -> int | None:
+    """The first row of numbers that is no header, and that no wider header follows closely."""
+    busy = [i for i, row in enumerate(rows) if filled(row) > 1]
+    for position, i in enumerate(busy):
+        above = rows[busy[position - 1]] if position else []
+        if not _has_figure(rows[i]) or _is_header(rows[i], above):
+            continue
+        below = [rows[k] for k in busy[position : position + 12]]
+        if not any(
+            _is_header(row, before) and filled(row) > filled(rows[i]) and _has_figure(after)
+            for (before, row), after in zip(pairwise(below), below[2:], strict=False)
+        ) and (_is_plain(above) or position or len(below) < 3 or _has_figure(below[1])):
+            return i
+    return None
+
+
+def _is_plain(row: Row) -> bool:
+    return bool(row) and not any(map(is_number, row))
+
+
+def _names_an_axis(row: Row) -> bool:
+    return any(axis_named(text) for text in row[:40] if not is_missing(text))
+
+
+def _is_header(row: Row, above: Row) -> bool:
+    """Whether a row holds headings, although some may be numbers: years or ages across the top."""
+    if not any(map(is_number, row)):
+        return not any(age_of(text) for text in row[:2]) or _names_an_axis(row)
+    across = row[next(j for j, text in enumerate(row) if is_number(text)) :]
+    labels = [text for text in across if text and not is_no_group(text)]
+    years = all(fits("year", text) or not is_number(text) for text in labels)
+    ages = [band.first for text in labels if (band := age_of(text))]
+    if _names_an_axis(row) or plain(row[0]) == "x":
+        return years or all(age_of(text) for text in labels if is_number(text))
+    if filled(above) >= filled(row) and (above[0] or _names_an_axis(above)):
+        return False  # every cell has its heading already
+    if years and len(across) < len(row):
+        return all(fits("year", text) for text in labels) and (len(labels) > 1 or not above)
+    rising = len(ages) == len(labels) > 2 and all(0 < b - a <= 10 for a, b in pairwise(ages))
+    return rising and len(across) < len(row) and not _names_an_axis(above)
+
+
+def _heads(rows: list[Row], index: int, numeric: list[int]) -> bool:
+    """Whether a row above the first numbers is the header's last, and not data with no figure."""
+    row = rows[index]
+    earlier = [other for other in rows[:index] if filled(other) > 1]
+    above = earlier[-1] if earlier else []
+    if len(row) < 2 or not _is_header(row, above):
+        return len(row) > 1 and not earlier and not any(map(is_number, row))
+    named = [(axis, cell(row, j)) for j, text in enumerate(above) if (axis := axis_named(text))]
+    if named and all(fits(axis, text) for axis, text in named) and not _names_an_axis(row):
+        return False
+    texts = [cell(row, j) for j in numeric]
+    return any(not is_missing(text) for text in texts) or (not earlier and any(texts))
