@@ -1,21 +1,23 @@
-"""The files that a `data` block names."""
+"""The files that a `data` block names, and the rows that it keeps."""
 
 import hashlib
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 
 from wltlang import limits
+from wltlang.bands import BANDED_AXES
 from wltlang.compiler.annotations import Option
 from wltlang.compiler.forms import form, mismatch
 from wltlang.compiler.scope import Scope
-from wltlang.compiler.selectors import rule_selectors
+from wltlang.compiler.selectors import rule_selectors, selector_of
 from wltlang.compiler.spec import located
 from wltlang.diagnostics import error
 from wltlang.grammar import syntax as s
 from wltlang.grammar.files import file_size
-from wltlang.model.data import File
+from wltlang.model.data import File, RowSelector
 from wltlang.model.node import Place
-from wltlang.model.ranges import Selector
+from wltlang.model.ranges import Selector, Term
 
 
 @form(tuple[File, ...])
@@ -61,3 +63,28 @@ def _file(syntax: s.Syntax, labels: tuple[tuple[str, str], ...]) -> File:
 def _digest(path: Path, *stamps: int) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@form(RowSelector)
+def _rows(syntax: s.Syntax, option: Option, scope: Scope) -> RowSelector:
+    """A file may hold `15-64` beside `15-19`, so here a group is not the range of its ages."""
+    if not isinstance(syntax, s.Filter):
+        raise mismatch(syntax, "a selection", "put it in square brackets, as in `[basis period]`")
+    exact: dict[str, list[str]] = {}
+    others: list[s.Term] = []
+    axis = unsaid = None
+    for term in syntax.selector.terms:
+        if term.word and term.label:
+            axis = unsaid = term.word
+        if axis and axis.text in BANDED_AXES and isinstance(term.label, s.Text | s.Group):
+            text = term.label.text if isinstance(term.label, s.Text) else term.label.span.text
+            exact.setdefault(axis.text, []).append(text)
+        else:
+            others.append(replace(term, word=term.word or unsaid))
+            unsaid = None
+    rest = selector_of(replace(syntax.selector, terms=tuple(others)), scope)
+    terms = {term.axis: term for term in rest.terms}
+    for name, labels in exact.items():
+        bands = terms[name].bands if name in terms else ()
+        terms[name] = Term(axis=name, names=tuple(labels), bands=bands, where=Place(syntax.span))
+    return RowSelector(terms=tuple(terms[name] for name in sorted(terms)), where=rest.where)

@@ -7,14 +7,14 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from wltlang import limits
 from wltlang.data.request import Part
-from wltlang.diagnostics import WltError, error, listing, suggestion
+from wltlang.diagnostics import Diagnostic, WltError, error, listing, suggestion
 
 HEAD_BYTES = 1 << 16
 WHOLE_BYTES = 500_000_000  # of a workbook, JSON or XML file, which cannot be read as a stream
@@ -64,8 +64,7 @@ class File:
     def whole(self) -> bytes:
         check_size(self.name, self.size, WHOLE_BYTES)
         with self.open() as stream:
-            content = b"".join(iter(lambda: self._more(stream), b""))
-        return content
+            return b"".join(iter(lambda: self._more(stream), b""))
 
     def _more(self, stream: IO[bytes]) -> bytes:
         check_size(self.name, stream.tell(), WHOLE_BYTES)
@@ -74,6 +73,22 @@ class File:
     @property
     def is_workbook(self) -> bool:
         return self.head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+class UndecidedError(WltError):
+    """A workbook or an archive holds several tables, and none was chosen."""
+
+    choices: list[str]
+
+    @classmethod
+    def among(cls, choices: list[str], message: str) -> "UndecidedError":
+        fix = f'choose one: `sheet = "{choices[0]}"`'
+        undecided = cls(Diagnostic("E504", f"{message}: {listing(choices, 8)}", fix=fix))
+        undecided.choices = choices
+        return undecided
+
+    def with_fix(self, fix: str) -> WltError:
+        return WltError(replace(self.diagnostics[0], fix=fix))
 
 
 def damaged(name: str, cause: str) -> WltError:
@@ -218,5 +233,4 @@ def _choose(file: File, members: list[zipfile.ZipInfo]) -> tuple[zipfile.ZipInfo
     if file.sheet:
         message = f"the archive `{file.name}` has no file `{file.sheet}`"
         raise error("E504", message, fix=suggestion(file.sheet, names))
-    message = f"the archive `{file.name}` holds several files: {listing(names, 8)}"
-    raise error("E504", message, fix=f'choose one: `sheet = "{names[0]}"`')
+    raise UndecidedError.among(names, f"the archive `{file.name}` holds several files")

@@ -76,7 +76,7 @@ class Key:
     name: str
     heading: str
     cells: Coded
-    # A `dimension` is an axis by its publisher's word, a `label` if the rows need it, a `note` never.
+    # A `dimension` is always an axis, a `label` if the rows need it, a `note` never.
     role: Literal["dimension", "label", "note"] = "label"
     scale: Callable[[str], Scale | None] | None = None  # for a column that states each row's unit
     seen: tuple[str, ...] = ()  # its labels, with those of the rows that were dropped while reading

@@ -15,19 +15,19 @@ from wltlang.diagnostics import WltError, error, suggestion
 
 
 def _same_label(name: str, wanted: Wanted) -> Callable[[str], bool]:
-    canonical: Callable[[str], object] = {"sex": sex_of, "age": age_of}.get(name, plain)
-    if name in ("month", "quarter"):
-        canonical = part_number
+    known: dict[str, Callable[[str], object]] = {"sex": sex_of, "age": age_of, "year": period_of}
+    known |= {"born": period_of, "month": part_number, "quarter": part_number}
+    canonical = known.get(name, plain)
     texts = [one for one in wanted if isinstance(one, str)]
     spellings, meanings = set(map(plain, texts)), set(map(canonical, texts)) - {None}
-    numbers = [one for one in wanted if isinstance(one, Band) and name not in BANDED_AXES]
+    return lambda label: plain(label) in spellings or canonical(label) in meanings
 
-    def test(label: str) -> bool:
-        if plain(label) in spellings or canonical(label) in meanings:
-            return True
-        return label.isdecimal() and any(b.first <= int(label[:9]) <= b.last for b in numbers)
 
-    return test
+def _band(name: str, label: str | Band) -> Band | None:
+    if isinstance(label, Band):
+        return label
+    period = period_of(label)
+    return age_of(label) if name == "age" else period and period.years
 
 
 def part_number(label: str) -> str:
@@ -39,7 +39,7 @@ def part_number(label: str) -> str:
 def may_match(name: str, wanted: Wanted) -> Callable[[str], bool]:
     """A test for use while reading. It passes any label that `narrow` may keep, or must refuse."""
     same = _same_label(name, wanted)
-    bands = [one for one in wanted if isinstance(one, Band)]
+    bands = [band for one in wanted if (band := _band(name, one))]
 
     def test(label: str) -> bool:
         if not label or same(label):
@@ -48,8 +48,7 @@ def may_match(name: str, wanted: Wanted) -> Callable[[str], bool]:
             return sex_of(label) is None
         if name not in BANDED_AXES:
             return False
-        period = period_of(label)
-        band = age_of(label) if name == "age" else period and period.years
+        band = _band(name, label)
         # A label's neighbours may yet move its ends, as they make `55` into `55-59`.
         slack = 10 if name == "age" or (band and band.width > 1) or "-" in label[4:5] else 0
         return not band or any(Band(b.first - slack, b.last + 1).overlap(band) for b in bands)
@@ -86,16 +85,19 @@ def narrow(rows: Rows, request: Request, bandings: Bandings) -> Rows:
 
 
 def _test(name: str, wanted: Wanted, bands: Mapping[str, Band]) -> Callable[[str], bool]:
-    """Age groups must lie inside a range. A period need only hold one of its years."""
+    """Age groups must lie inside a range. A single age, and any year, need only lie in a group."""
     same = _same_label(name, wanted)
     ranges = [one for one in wanted if isinstance(one, Band)]
 
     def test(label: str) -> bool:
-        if same(label):
-            return True
         band = bands.get(label)
+        if same(label) or (band and str(band) in wanted):
+            return True
         return bool(
-            band and any(r.holds(band) if name == "age" else r.overlap(band) for r in ranges)
+            band
+            and any(
+                r.holds(band) if name == "age" and r.width > 1 else r.overlap(band) for r in ranges
+            )
         )
 
     return test

@@ -32,7 +32,7 @@ class Tracer:
         own = {axis.name: cell[axis.name] for axis in axes if axis.name in cell}
         gap = f"{self.rows.files} has no row for {describe_cell(own)}"
         if broad := self._broader_group(own):
-            fix = f'its group {broad} overlaps finer ones: choose among them, as in `rows = [age "{broad}"]`'
+            fix = f'its group {broad} overlaps finer ones: choose it, `rows = [age "{broad}"]`'
             return Origin("observed", gap=gap, fix=fix)
         if -1 not in index:
             return Origin("observed", gap=gap, fix="add the row, or supply the cell with `cases`")

@@ -100,12 +100,17 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
     """A column that follows from the others describes the rows, as a code beside a name does."""
     own = [name for name in found if name not in (*SHARED_AXES, "month", "quarter")]
 
+    distinct = _combinations(list(found.values()), len(rows)) if own else 0
+
     def is_firm(name: str) -> bool:
         key = rows.keys[name]
         return bool(PLACES.fullmatch(name)) or (key.role == "dimension" and not key.scale)
 
-    for name in sorted(reversed(own), key=lambda name: (is_firm(name), -len(found[name][0]))):
+    for name in sorted(
+        own, key=lambda name: (is_firm(name), -len(found[name][0]), -own.index(name))
+    ):
         others = [other for other in found if other != name]
+        rest = [found[other] for other in others]
         parents = [
             other
             for other in others
@@ -116,14 +121,10 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
         ]
         if parents:
             remarks.notes.append(f"`{name}` is no axis, since it follows from `{parents[0]}`")
-        elif is_firm(name) or not others or _combinations([found[other] for other in others], len(rows)) < _combinations(
-            list(found.values()), len(rows)
-        ):
+        elif is_firm(name) or not others or _combinations(rest, len(rows)) < distinct:
             continue
         elif not rows.keys[name].scale:
-            message = (
-                f"`{name}` in {rows.files} is no axis, since it follows from {listing(others)}"
-            )
+            message = f"`{name}` in {rows.files} is no axis: it follows from {listing(others)}"
             fix = f"say which columns are axes, with or without it: `axes = {', '.join(others)}`"
             remarks.warnings.append(warning("W502", message, fix=fix))
         del found[name]

@@ -1,5 +1,7 @@
 """Columns of data blocks."""
 
+from dataclasses import replace
+
 from wltlang.arrays import Labelled
 from wltlang.data import read
 from wltlang.data.request import Dataset, Part, Request
@@ -13,33 +15,39 @@ def dataset(node: Data, engine: Engine) -> Dataset:
     return found
 
 
-@evaluates(Data)
-def _read(node: Data, engine: Engine) -> Dataset:
-    request = Request(
+def request_of(node: Data) -> Request:
+    terms, ages = node.rows.terms if node.rows else (), node.ages
+    return Request(
         parts=tuple(Part(file.path, dict(file.labels)) for file in node.file),
         format=node.format,
         sheet=node.sheet,
-        rows={
-            term.axis: term.bands or term.names for term in (node.rows.terms if node.rows else ())
-        },
+        rows={term.axis: (*term.bands, *term.names) for term in terms},
         axes=node.axes,
-        ages=node.ages.extent if node.ages else None,
+        ages=ages.extent if ages else None,
         renames=dict(node.renames),
+        open_age=ages.points[-1] if ages and ages.is_open else None,
+        decimal=node.decimal,
+        encoding=node.encoding,
     )
-    found = read(request)
-    engine.warn(*found.warnings)
+
+
+@evaluates(Data)
+def _read(node: Data, engine: Engine) -> Dataset:
+    found = read(request_of(node))
+    engine.warn(*(replace(one, span=one.span or node.where.span) for one in found.warnings))
     return found
 
 
 @evaluates(Column)
 def _column(node: Column, engine: Engine, need: Need) -> Labelled:
-    columns, block = dataset(node.data, engine).columns, node.data.where.name
+    found, block = dataset(node.data, engine), node.data.where.name
+    columns = found.columns
     if node.name is None and len(columns) == 1:
         return next(iter(columns.values()))
     if node.name is None:
         fix = f"name one of {listing(f'{block}.{name}' for name in columns)}"
         raise error("E405", f"`{block}` has {len(columns)} value columns", node.where.span, fix)
-    if node.name not in columns:
+    if not (name := found.find(node.name)):
         message = f"`{block}` has no column `{node.name}`"
         raise error("E405", message, node.where.of("name"), suggestion(node.name, columns))
-    return columns[node.name]
+    return columns[name]

@@ -1,6 +1,7 @@
 """The `data` block, and the columns that it supplies."""
 
 from pathlib import Path
+from typing import Literal
 
 from pydantic import Field
 
@@ -19,6 +20,10 @@ class File(Node):
     path: Path = Field(default=Path(), exclude=True)
 
 
+class RowSelector(Selector):
+    """`[geo DE, age 15-64]`. A group, or a label in quotes, is in `names`: that very label."""
+
+
 class Data(Node):
     """A file whose columns become values. Any other property renames a column."""
 
@@ -27,16 +32,23 @@ class Data(Node):
 
     file: tuple[File, ...]
     """The file, several to stack, or `cases` that supply an axis the files lack."""
-    format: Word | None = None
-    """The layout, where detection cannot tell."""
+    format: (
+        Literal["hmd", "statcan", "eurostat", "sdmx", "jsonstat", "wpp", "ssa", "xtbml", "table"]
+        | None
+    ) = None
+    """The layout, where detection cannot tell. `table` applies the general rules alone."""
     sheet: str | None = None
-    """The sheet of a workbook."""
-    rows: Selector | None = None
-    """Keeps only the rows with these labels, as in `[basis period]`."""
+    """The sheet of a workbook, or the file to take from a zip archive."""
+    rows: RowSelector | None = None
+    """Keeps only the rows with these labels, as in `[geo DE, age 15..74]`."""
     axes: tuple[Word, ...] = ()
-    """Columns of numbers that are labels, not values."""
+    """The columns that are axes besides sex, age and year. Other columns of text are ignored."""
     ages: Ages | None = None
-    """Bounds for the open age groups."""
+    """Bounds for open groups such as `<20` and `75+`. With `0..85+`, a last age 85 is `85+`."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where every number could have either, as `1.234` could."""
+    encoding: str | None = None
+    """The encoding of a text file that is neither Unicode nor Windows-1252."""
     renames: tuple[tuple[str, str], ...] = ()
 
 

@@ -23,7 +23,7 @@ TITLES = {
     "ssa": "US Social Security life tables",
     "jsonstat": "JSON-stat",
     "xtbml": "Society of Actuaries XTbML",
-    "table": "a table, read by the general rules",
+    "table": "rows and columns, read by the general rules",
 }
 # Each gives None for a grid that is not in its format.
 _TABLES: dict[str, Callable[[Grid, Request], Frame | None]] = {

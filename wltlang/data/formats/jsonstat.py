@@ -83,7 +83,7 @@ def _key(code: str, dimension: Any, size: int, index: np.ndarray, is_time: bool)
     category = dimension["category"]
     labels = category.get("label", {})
     order = category.get("index") or list(labels)
-    codes = sorted(order, key=order.get) if isinstance(order, dict) else order
+    codes = sorted(order, key=order.__getitem__) if isinstance(order, dict) else order
     if len(codes) != size:
         raise ValueError(code)
     axis = "year" if is_time else axis_named(code) or axis_named(dimension.get("label", ""))

@@ -1,11 +1,12 @@
 """SDMX-CSV 1 and 2, with codes, labels or both, as Eurostat, the OECD and the ILO give it."""
 
 import re
+from collections.abc import Callable
 
 from wltlang.data.formats.statcan import power_of_ten
 from wltlang.data.frame import Frame
 from wltlang.data.request import Request
-from wltlang.data.spelling.scales import scale_of
+from wltlang.data.spelling.scales import Scale, scale_of
 from wltlang.data.spelling.words import axis_named, name_of
 from wltlang.data.tables.grid import Grid
 from wltlang.data.tables.profile import Profile, Role
@@ -13,7 +14,11 @@ from wltlang.data.tables.table import read_table
 
 _VALUE = ("obs_value", "obsvalue")
 _ENVELOPE = ("dataflow", "structure", "structure_id", "structure_name", "action", "last_update", "")
-_SCALES = {"unit": scale_of, "unit_measure": scale_of, "unit_mult": power_of_ten}
+_SCALES: dict[str, Callable[[str], Scale | None]] = {
+    "unit": scale_of,
+    "unit_measure": scale_of,
+    "unit_mult": power_of_ten,
+}
 _CODE_AND_LABEL = re.compile(r"^([\w@$-]+): ?\S.*")
 
 

@@ -1,6 +1,7 @@
 """Statistics Canada, in English or French: the full table, and the table "as displayed"."""
 
 import re
+from collections.abc import Callable
 
 from wltlang.data.frame import Frame
 from wltlang.data.request import Request
@@ -42,7 +43,7 @@ def _full_table(header: int, names: list[str]) -> Profile:
     """The dimensions stand before the unit. The columns after it only describe a series."""
     end = next(j for j, name in enumerate(names) if name in (*_UNIT, *_VALUE))
     roles: dict[int, Role] = {j: "dimension" if j < end else "skip" for j in range(len(names))}
-    scales = {}
+    scales: dict[int, Callable[[str], Scale | None]] = {}
     for j, name in enumerate(names):
         if name in _VALUE:
             roles[j] = "value"

@@ -1,4 +1,4 @@
-"""The Society of Actuaries' XTbML: aggregate, select and ultimate tables, and improvement scales."""
+"""The Society of Actuaries' XTbML: mortality tables, select ones too, and improvement scales."""
 
 import math
 import re

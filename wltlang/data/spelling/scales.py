@@ -47,9 +47,9 @@ def scale_of(cell: str) -> Scale | None:
 
 def split_scale(heading: str) -> tuple[str, Scale | None]:
     """A heading without its unit, and the unit. In `income_thousands` it is part of the name."""
-    for match in _BRACKETS.finditer(heading):
-        if scale := scale_of(match[1]):
-            return heading.replace(match[0], ""), scale
+    for bracket in _BRACKETS.finditer(heading):
+        if scale := scale_of(bracket[1]):
+            return heading.replace(bracket[0], ""), scale
     if match := _PER.search(heading.lower().replace("\xa0", " ")):
         return heading[: match.start()].strip(" ,("), Scale(-match[1].count("0"))
     if match := _TRAILING.search(heading):
@@ -66,7 +66,7 @@ def scale_in_title(title: str) -> Scale | None:
 
 
 def rescaled(values: Floats, powers: int | np.ndarray) -> Floats:
-    """`values` times ten to the `powers`, as if typed so: 31.6% is 0.316, not 0.31600000000000006."""
+    """`values` times ten to the `powers`, as if typed so: 31.6% is exactly the number 0.316."""
     if not np.any(powers):
         return values
     with np.errstate(over="ignore", invalid="ignore"):

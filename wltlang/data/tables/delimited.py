@@ -111,7 +111,8 @@ def text_grid(file: File, encoding: str, guessed: bool) -> Grid:
         )
         size = HEAD_ROWS
         while True:
-            first, rows = reader.line_num + 1, []
+            first = reader.line_num + 1
+            rows: list[list[str]] = []
             try:
                 rows.extend(islice(reader, size))
             except csv.Error:

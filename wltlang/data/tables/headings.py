@@ -101,14 +101,15 @@ def _take_from_names(columns: list[ValueColumn], axis: str) -> None:
         text = re.sub(r"(?i)both[ _]sexes", "both", "".join(column.words))
         words = list(_WORD.finditer(text if text.isascii() else plain(text)))
         hits = [w for w in words if (_sex_part(w[0]) if axis == "sex" else period_of(w[0]))]
+        # In `total_pop_male` and `m_female`, the fullest word is the sex.
         hits = [w for w in hits if len(w[0]) > 1 and not is_total(w[0])] or hits[-1:]
-        if len(hits) == 1:
+        if len(hits) == 1 and len(text) > 1:
             source, (start, end) = hits[0].string, hits[0].span()
             found.append((column, f"{source[:start]} {source[end:]}".strip(" _.-,"), hits[0][0]))
     for column, rest, label in found:
         alike = {other for _, same, other in found if name_of(same) == name_of(rest)}
         both = {"male", "female"} <= {sex_of(other) for other in alike}
-        if (both and (len(label) > 1 or rest)) if axis == "sex" else len(alike) > 1:
+        if both if axis == "sex" else len(alike) > 1:
             column.words, column.labels[axis] = [rest] if name_of(rest) else [], label
 
 
@@ -125,7 +126,9 @@ def _read_upper(
     named = axis_named(stub)
     if profile.labelled_levels and stub:
         axis = axis or named or name_of(re.sub(r"( \d+)+$", "", stub))
-    elif (len(given) == 1 and stub and not named) or (axis is None and not _needs_level(columns, texts, stub)):
+    elif (len(given) == 1 and stub and not named) or (
+        axis is None and not _needs_level(columns, texts, stub)
+    ):
         return False
     elif axis is None and stub and not named and len(given) > 1 and not columns[0].words:
         axis = name_of(stub)

@@ -111,7 +111,7 @@ def _sieves(
     for key in keys:
         if wanted := request.rows.get(key.name) or request.rows.get(name_of(key.heading)):
             sieves[key.index] = _sieve(may_match(key.name, wanted), profile.label or str)
-    return dict(sorted(sieves.items(), key=lambda item: _share_kept(*item, rows)))
+    return dict(sorted(sieves.items(), key=lambda item: _share_kept(item[0], item[1], rows)))
 
 
 def _sieve(test: Callable[[str], bool], strip: Callable[[str], str]) -> Sieve:

@@ -8,11 +8,11 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
-from wltlang.data.files import WHOLE_BYTES, File, check_packing, check_size, damaged
+from wltlang.data.files import WHOLE_BYTES, File, UndecidedError, check_packing, check_size, damaged
 from wltlang.data.frame import KEPT_CELLS
 from wltlang.data.spelling.numbers import is_number
 from wltlang.data.tables.grid import HEAD_ROWS, Batch, Grid, Row, trimmed
-from wltlang.diagnostics import error, listing, suggestion
+from wltlang.diagnostics import error, suggestion
 
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 _PERCENT_STYLE = re.compile(rb'<xf [^>]*numFmtId="(9|10)"|formatCode="[^"]*%|percentage-style')
@@ -50,7 +50,7 @@ def sheet_grid(file: File) -> Grid:
 
 
 def _inspect(file: File, content: bytes) -> bool:
-    """Refuse a workbook that would fill the memory. Says whether any cell is shown as a percentage."""
+    """Refuse a workbook that would fill the memory. True if it shows any cell as a percentage."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
@@ -101,8 +101,7 @@ def _only_table(file: File, book: Any, names: list[str]) -> str:
     if not tables:
         raise damaged(file.name, "it has no sheet")
     if len(tables) > 1:
-        message = f"`{file.name}` has a table on each of {len(tables)} sheets: {listing(tables, 8)}"
-        raise error("E504", message, fix=f'choose one: `sheet = "{tables[0]}"`')
+        raise UndecidedError.among(tables, f"`{file.name}` has tables on {len(tables)} sheets")
     return tables[0]
 
 
