@@ -1,7 +1,7 @@
 """The files that a `data` block names, and the rows that it keeps."""
 
 import hashlib
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
 
@@ -18,6 +18,14 @@ from wltlang.grammar.files import file_size
 from wltlang.model.data import File, RowSelector
 from wltlang.model.node import Place
 from wltlang.model.ranges import Selector, Term
+
+
+@dataclass(frozen=True)
+class Supplied(s.Syntax):
+    """A table that the caller hands over in place of a block's file."""
+
+    name: str
+    content: bytes
 
 
 @form(tuple[File, ...])
@@ -45,6 +53,10 @@ def _labels(selector: Selector) -> tuple[tuple[str, str], ...]:
 
 
 def _file(syntax: s.Syntax, labels: tuple[tuple[str, str], ...]) -> File:
+    if isinstance(syntax, Supplied):
+        digest, place = hashlib.sha256(syntax.content).hexdigest(), Place(syntax.span)
+        path = Path(syntax.name)
+        return File(digest=digest, labels=labels, path=path, content=syntax.content, where=place)
     if not isinstance(syntax, s.Text):
         raise mismatch(syntax, "the name of a file", "put it in double quotes")
     if "://" in syntax.text:
