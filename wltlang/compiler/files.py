@@ -56,7 +56,7 @@ def _file(syntax: s.Syntax, labels: tuple[tuple[str, str], ...]) -> File:
     if isinstance(syntax, Supplied):
         digest, place = hashlib.sha256(syntax.content).hexdigest(), Place(syntax.span)
         path = Path(syntax.name)
-        return File(digest=digest, labels=labels, path=path, content=syntax.content, where=place)
+        return File(digest=digest, labels=labels, path=path, supplied=syntax.content, where=place)
     if not isinstance(syntax, s.Text):
         raise mismatch(syntax, "the name of a file", "put it in double quotes")
     if "://" in syntax.text:

@@ -18,7 +18,7 @@ def dataset(node: Data, engine: Engine) -> Dataset:
 def request_of(node: Data) -> Request:
     terms, ages = node.rows.terms if node.rows else (), node.ages
     return Request(
-        parts=tuple(Part(file.path, dict(file.labels), file.content) for file in node.file),
+        parts=tuple(Part(file.path, dict(file.labels), file.supplied) for file in node.file),
         format=node.format,
         sheet=node.sheet,
         rows={term.axis: (*term.bands, *term.names) for term in terms},

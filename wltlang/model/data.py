@@ -18,7 +18,7 @@ class File(Node):
     digest: str
     labels: tuple[tuple[str, str], ...] = ()  # from `cases`: axes that the file itself lacks
     path: Path = Field(default=Path(), exclude=True)
-    content: bytes | None = Field(default=None, exclude=True, repr=False)  # in place of the file
+    supplied: bytes | None = Field(default=None, exclude=True, repr=False)  # in place of the file
 
 
 class RowSelector(Selector):
