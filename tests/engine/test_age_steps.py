@@ -87,7 +87,7 @@ def test_normalise(project):
 
 YEARS = np.arange(1990, 2020)
 NOISY = {
-    sex: np.sin(YEARS / 4) + np.random.default_rng(1).normal(0, noise, len(YEARS))
+    sex: np.sin(YEARS / 4) + np.random.default_rng(2).normal(0, noise, len(YEARS))
     for sex, noise in (("male", 0.3), ("female", 0.6))
 }
 SURVEY = "sex,year,v\n" + "".join(
@@ -112,7 +112,7 @@ def test_cross_validation_finds_each_series_best_bandwidth(project):
     found = column(project, "kernel_smooth(d)", SURVEY, "h = bandwidth(d)")
     for sex, y in NOISY.items():
         rows = found[found.sex == sex]
-        trials = np.arange(0.5, 6, 0.01)
+        trials = np.arange(0.25, 6, 0.01)
         best = trials[np.argmin([((y - plain_smooth(y, h, True)) ** 2).sum() for h in trials])]
         assert rows.h.iloc[0] == pytest.approx(best, rel=0.015)
         assert_allclose(rows.x, plain_smooth(y, rows.h.iloc[0]))

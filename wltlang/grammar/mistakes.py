@@ -35,7 +35,7 @@ _HABITS = (
     (r"^\s*\w+\s*:", "EQUAL", "write `=` between a property and its value"),
     (r"=\s*[\w./\\-]+\.(csv|txt|tsv|xlsx?)\b", "", "put the file's name in double quotes"),
     (r"=.*,\s*\w+\s*=", "", "write one property a line"),
-    (r"\d\s+\+\s*$", "", "write an open age with no space, as in `85+`"),
+    (r"(\.\.|ages?\b\W*)\d+\s+\+\s*$", "", "write an open age with no space, as in `85+`"),
     (r"\d \d{3}\b", "", "group digits with `_`, as in `100_000`"),
     (r"\d\s+to\s+\d", "", "write a range with two dots, as in `50..75`"),
     (r"^\s*//", "", "start a comment with `#`"),

@@ -96,11 +96,15 @@ def mortality_on(
     values = on_table.onto(axes)
     values = np.array(np.broadcast_to(values, (*values.shape[:-1], len(grid.intervals))))
     is_rate = mortality.unit is Unit.RATE
+    # A probability of 1 for a whole open group hides its death rate; a yearly one does not.
+    own = mortality.bands("age")
+    is_yearly = own is None or not own.labels or own.labels[-1] in own.runs
+    may_be_one = is_rate or a_given or is_yearly
     if not grid.is_open:
         values[..., -1] = 1.0  # death is certain here, whatever the data say
     else:
         _warn_of_groups(mortality, grid, values, engine)
-        if _borrow(values, grid, is_rate, a_given):
+        if _borrow(values, grid, is_rate, may_be_one):
             message = (
                 f"`{mortality.name}` has no usable rate at some ages of {grid.rows.labels[-1]}"
             )
@@ -109,11 +113,11 @@ def mortality_on(
     if (empty := np.isnan(values)).any():
         raise gap_error(on_table, cell_at(axes, empty), span)
     if grid.is_open:
-        _check_open_group(mortality, axes, values, is_rate or a_given)
+        _check_open_group(mortality, axes, values, may_be_one)
     return values
 
 
-def _borrow(values: Floats, grid: Grid, is_rate: bool, a_given: bool) -> bool:
+def _borrow(values: Floats, grid: Grid, is_rate: bool, may_be_one: bool) -> bool:
     """Inside the open group, a gap among centenarians takes the rate of the interval before."""
     borrowed, n, last = False, grid.widths, len(grid.intervals) - 1
     for k in np.flatnonzero(grid.intervals.firsts >= max(CENTENARIAN, grid.rows.firsts[-1])):
@@ -121,7 +125,7 @@ def _borrow(values: Floats, grid: Grid, is_rate: bool, a_given: bool) -> bool:
         # Nothing is borrowed for an age that the population names and the data lack.
         unusable = np.isnan(here) & (grid.intervals.firsts[k] > grid.rows.firsts[-1])
         if k == last:
-            unusable |= (here == 0) | ((here == 1) & (not is_rate and not a_given))
+            unusable |= (here == 0) | ((here == 1) & (not may_be_one))
         if k and unusable.any():
             if k == last:  # the open group needs a rate above zero
                 for earlier in range(k - 2, -1, -1):
@@ -137,8 +141,8 @@ def _warn_of_groups(mortality: Labelled, grid: Grid, values: Floats, engine: Eng
     if own and mortality.unit is Unit.PROBABILITY and (values[..., -1] == 1).all():
         cut = [
             g
-            for g in own.groups[:-1]
-            if g not in grid.intervals.labels and members(grid.intervals, g)
+            for g in own.groups
+            if g.is_finite and g not in grid.intervals.labels and members(grid.intervals, g)
         ]
         if cut:
             message = f"the probability for ages {cut[0]} is read as holding in each year of them"

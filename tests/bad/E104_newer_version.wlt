@@ -1,0 +1,2 @@
+# A spec in a newer version of the language.
+wlt 2

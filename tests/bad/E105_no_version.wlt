@@ -1,0 +1,2 @@
+# A spec with no version line.
+title = "Working life"

@@ -1,0 +1,3 @@
+# A range that runs backwards.
+wlt 1
+population people { ages = 109..50 }

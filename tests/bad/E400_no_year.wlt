@@ -1,0 +1,14 @@
+# A year between those of the data.
+wlt 1
+data d { file = "small.csv" }
+population people {
+  ages = 60..62
+  decrements = death
+}
+decrement death {
+  probability = d.q
+}
+table t: life {
+  population = people
+  years = 2003
+}

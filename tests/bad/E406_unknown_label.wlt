@@ -1,0 +1,4 @@
+# A label that the value does not have.
+wlt 1
+data d { file = "small.csv" }
+let x = d.q[total]

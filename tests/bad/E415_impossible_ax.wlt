@@ -1,0 +1,15 @@
+# An a(x) longer than its interval.
+wlt 1
+data d { file = "small.csv" }
+population people {
+  ages = 60..62
+  decrements = death
+}
+decrement death {
+  probability = d.q
+}
+table t: life {
+  population = people
+  years = 2000
+  ax = 2.5
+}

@@ -1,0 +1,15 @@
+# An `expect` that does not name one figure.
+wlt 1
+data d { file = "small.csv" }
+population people {
+  ages = 60..62
+  decrements = death
+}
+decrement death {
+  probability = d.q
+}
+table t: life {
+  population = people
+  years = 2000
+}
+expect t.e[age 60] = 2.5

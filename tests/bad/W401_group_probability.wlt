@@ -1,0 +1,16 @@
+# An abridged table’s probabilities are read as yearly ones.
+wlt 1
+population people {
+  ages = 90..100+
+  decrements = death
+}
+decrement death {
+  probability = cases {
+    age 90-94: 0.6
+    age 95-99: 0.8
+    age 100+: 1
+  }
+}
+table t: life {
+  population = people
+}
