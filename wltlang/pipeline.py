@@ -5,9 +5,10 @@ from pathlib import Path
 
 from wltlang.compiler import Compiled, compile_spec, gather, parse_change
 from wltlang.diagnostics import Diagnostic, Source
-from wltlang.engine.evaluator import Engine
+from wltlang.engine.evaluator import Compute, Engine
 from wltlang.engine.results import Results
 from wltlang.engine.run import run
+from wltlang.engine.simulation.runs import rehearse_and_run
 from wltlang.grammar import read_source
 
 
@@ -21,12 +22,18 @@ def compile_file(path: Path, changes: Sequence[str] = ()) -> Compiled:
 
 
 def evaluate(
-    compiled: Compiled, scenarios: Sequence[str] = (), tables: Sequence[str] = ()
+    compiled: Compiled,
+    scenarios: Sequence[str] = (),
+    tables: Sequence[str] = (),
+    compute: Compute = Compute(),  # noqa: B008
 ) -> Results:
-    """Raises all the errors of the spec and of its data together."""
-    return run(Engine(compiled.model), scenarios, tables, compiled.errors, compiled.fragments)
+    """Raises all the errors of the spec and of its data together, before any simulation."""
+    engine = Engine(compiled.model, compute)
+    return rehearse_and_run(engine, scenarios, tables, compiled.errors, compiled.fragments)
 
 
 def check(compiled: Compiled) -> tuple[Diagnostic, ...]:
-    """The warnings of a sound spec. Raises its errors, but does not judge its `expect` lines."""
-    return evaluate(compiled).warnings
+    """The warnings of a sound spec. Raises its errors, but simulates and judges nothing."""
+    engine = Engine(compiled.model)
+    with engine.rehearsal():
+        return run(engine, (), (), compiled.errors, compiled.fragments).warnings

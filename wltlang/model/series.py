@@ -22,6 +22,10 @@ class Future(Node):
     keyword = "projection"
     suits: ClassVar[tuple[Unit, ...]] = tuple(Unit)
 
+    def simulated(self) -> int | None:
+        """The number of paths, if this future is stochastic."""
+        return None
+
 
 class Series(Value):
     future: Future | None = None

@@ -1,0 +1,1 @@
+"""Evaluates random nodes path by path, and summarises them."""

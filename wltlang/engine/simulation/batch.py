@@ -1,0 +1,82 @@
+"""The engine for one batch of paths, in which a random value has one more axis."""
+
+from collections.abc import Callable, Hashable, Iterable
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+from wltlang.arrays import Labelled, Labels
+from wltlang.diagnostics import Diagnostic
+from wltlang.engine.evaluator import Engine, Need, Tabulation
+from wltlang.methods.draws import Draws
+from wltlang.model.table import Table
+from wltlang.model.values import Value
+
+T = TypeVar("T")
+
+PATH = "(path)"  # no spec can write this name, and it sorts before every other axis
+CENTRAL = "central"
+
+
+class Common:
+    """What the batches of one simulation share. A batch with no shocks fills it in first."""
+
+    def __init__(self) -> None:
+        self.inputs: dict[Hashable, Any] = {}  # all that is the same in every path
+        self.steps: dict[Hashable, set[int]] = {}  # for each projection, the steps that are read
+
+
+class BatchEngine(Engine):
+    """With no `batch`, it evaluates the one path that has no shocks."""
+
+    def __init__(
+        self, parent: Engine, common: Common, batch: range | None = None, is_traced: bool = False
+    ) -> None:
+        super().__init__(parent.model, parent.compute)
+        self.parent, self.common, self.batch = parent, common, batch
+        self.is_traced = is_traced  # if not, a handler may skip checks and traces
+        self.cells = 0  # in all the random values made so far
+        self._paths = parent._paths
+
+    @cached_property
+    def axis(self) -> Labels:
+        return Labels(PATH, tuple(map(str, self.batch)) if self.batch else (CENTRAL,))
+
+    def draws(self, seed: int) -> Draws | None:
+        return Draws(seed, self.batch.start, self.batch.stop) if self.batch else None
+
+    def shared(self, key: Hashable, compute: Callable[[Engine], T]) -> T:
+        return self._common(key, lambda: self.parent.shared(key, compute))
+
+    def warn(self, *warnings: Diagnostic) -> None:
+        if self.is_traced:
+            self.parent.warn(*warnings)
+
+    def _value(self, node: Value, need: Need) -> Labelled:
+        if not self.paths(node):
+            return self._common((node.key, need), lambda: self.parent._value(node, need))
+
+        def evaluate() -> Labelled:
+            value: Labelled = self.dispatch(node, need)
+            self._count([value])
+            return value
+
+        return self.once((node.key, need), evaluate)
+
+    def table(self, node: Table) -> Tabulation:
+        if not self.paths(node):
+            return self._common(node.key, lambda: self.parent.table(node))
+
+        def evaluate() -> Tabulation:
+            table: Tabulation = self.dispatch(node)
+            self._count(table.measures.values())
+            return table
+
+        return self.once(node.key, evaluate)
+
+    def _common(self, key: Hashable, compute: Callable[[], T]) -> T:
+        if key not in self.common.inputs:
+            self.common.inputs[key] = compute()
+        return cast(T, self.common.inputs[key])
+
+    def _count(self, values: Iterable[Labelled]) -> None:
+        self.cells += sum(value.values.size for value in values if PATH in value.names)

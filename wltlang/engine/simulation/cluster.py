@@ -1,0 +1,96 @@
+"""Runs batches on a Dask cluster, whose workers need wltlang but none of the user's files."""
+
+import io
+import pickle
+import uuid
+from collections.abc import Generator
+from functools import lru_cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+from wltlang.arrays import Labelled
+from wltlang.diagnostics import WltError, error
+from wltlang.engine.evaluator import Engine
+from wltlang.engine.simulation.jobs import Job
+from wltlang.engine.simulation.workers import ahead
+
+T = TypeVar("T")
+
+_CONNECT_SECONDS = 10
+_WAIT_SECONDS = 30  # for a cluster that has no workers
+
+
+class _Pickler(pickle.Pickler):
+    def reducer_override(self, obj: Any) -> Any:
+        if isinstance(obj, Labelled):  # without its trace, which holds all that it came from
+            return Labelled, (obj.axes, obj.values, obj.unit, obj.as_of)
+        return NotImplemented
+
+
+def _versions() -> str:
+    from importlib.metadata import version
+
+    return f"wltlang {version('wltlang')} and numpy {np.__version__}"
+
+
+@lru_cache(maxsize=1)
+def _unpacked(payload: bytes) -> tuple[Job[Any], Engine]:
+    job, model = pickle.loads(payload)
+    return job, Engine(model)
+
+
+def _run(payload: bytes, batch: range, versions: str) -> Any:
+    """On a worker. None where the batch has an error, which needs the traces to be worded."""
+    if versions != _versions():  # another release may draw other numbers
+        raise ImportError(f"a worker has {_versions()}")
+    job, engine = _unpacked(payload)
+    try:
+        return job.run(engine, batch)
+    except WltError:
+        return None
+
+
+def on_cluster(job: Job[T], engine: Engine, address: str) -> Generator[T, None, None]:
+    file = io.BytesIO()
+    _Pickler(file, pickle.HIGHEST_PROTOCOL).dump((job, engine.model))
+    versions, name = _versions(), f"wltlang-{uuid.uuid4().hex}"
+    with _connected(address) as client:
+        # A task, not scattered data, so that the scheduler can make it again if a worker dies.
+        payload = client.submit(bytes, file.getvalue(), key=name)
+
+        def submit(batch: range) -> Any:
+            return client.submit(_run, payload, batch, versions, key=(name, batch.start))
+
+        most = 4 * max(sum(client.nthreads().values()), 2)
+        for batch, future in ahead(job.batches(), submit, most):
+            result = _result(future, client, address)
+            yield job.run(engine, batch) if result is None else result
+
+
+def _connected(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        fix = "install it with `pip install 'wltlang[dask]'`"
+        raise error("E622", "a cluster needs the package `distributed`", fix=fix) from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError, TypeError, AssertionError):
+        fix = "give the address that `dask scheduler` prints, as in `tcp://127.0.0.1:8786`"
+        raise error("E622", f"no Dask scheduler answers at `{address}`", fix=fix) from None
+
+
+def _result(future: Any, client: Any, address: str) -> Any:
+    while True:
+        try:
+            try:
+                return future.result(timeout=_WAIT_SECONDS)
+            except TimeoutError:
+                if client.nthreads():
+                    continue
+                cause = f"it has had no workers for {_WAIT_SECONDS} seconds"
+        except Exception as problem:  # whatever a remote process may die of
+            cause = str(problem).partition("\n")[0] or type(problem).__name__
+        fix = f"check that its workers are running, and have {_versions()}"
+        raise error("E623", f"the cluster at `{address}` failed: {cause}", fix=fix)

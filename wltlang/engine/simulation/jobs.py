@@ -1,0 +1,75 @@
+"""A simulation: what is wanted of each path, and the batches in which paths are run."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from wltlang.diagnostics import error, listing
+from wltlang.engine.evaluator import Engine
+from wltlang.engine.simulation.batch import BatchEngine, Common
+from wltlang.methods.draws import CHUNK
+from wltlang.model.node import Node
+
+T = TypeVar("T")
+
+MOST_CELLS = 10**12  # over all paths: some hours of work
+MOST_BYTES = 4 * 10**9
+_BATCH_CELLS = 1_000_000
+_BATCH_PATHS = 4 * CHUNK
+
+
+@dataclass(frozen=True)
+class Job(Generic[T]):
+    name: str
+    paths: int
+    task: Callable[[BatchEngine], T]  # it must pickle, and so must what it returns
+    common: Common
+    size: int  # paths in a batch, which never depends on the number of workers
+
+    @classmethod
+    def of(
+        cls, name: str, paths: int, task: Callable[[BatchEngine], T], engine: Engine
+    ) -> "Job[T]":
+        """Tries the task on one path, which gathers its inputs and shows how large it is."""
+        trial = BatchEngine(engine, Common())
+        with np.errstate(all="ignore"):
+            task(trial)
+        size = min(max(_BATCH_CELLS // max(trial.cells, 1), 1), _BATCH_PATHS)
+        # A batch that cuts a chunk draws all of it, so cut as few as may be.
+        size = size // CHUNK * CHUNK or next(n for n in (125, 50, 25, 10, 5, 1) if n <= size)
+        return cls(name, paths, task, trial.common, size)
+
+    def batches(self) -> Iterator[range]:
+        return (range(i, min(i + self.size, self.paths)) for i in range(0, self.paths, self.size))
+
+    def run(self, engine: Engine, batch: range) -> T:
+        with np.errstate(all="ignore"):
+            return self.task(BatchEngine(engine, self.common, batch))
+
+
+def paths_for(node: Node, engine: Engine) -> int:
+    paths, *others = counts = sorted(engine.paths(node))
+    if others:
+        message = f"this rests on simulations of {listing(f'{n:,}' for n in counts)} paths"
+        fix = "paths are combined one by one, so give each projection the same `paths`"
+        raise error("E620", message, node.where.span, fix)
+    return paths
+
+
+def check_size(node: Node, paths: int, cells: int, held: int) -> None:
+    """Refuses what could not finish. `cells` are computed for each path; `held` values are kept."""
+    fix = "lower `paths`, or show fewer `years`, `ages` or `measures`"
+    if paths * cells > MOST_CELLS:
+        size = f"{paths * cells:,} cells ({paths:,} paths of {cells:,})"
+        message = f"this simulation needs {size}, and the limit is {MOST_CELLS:,}"
+        raise error("E621", message, node.where.span, fix)
+    if 8 * held > MOST_BYTES:
+        size = f"{8 * held / 1e9:,.1f} GB of memory for its {paths:,} paths"
+        message = f"this simulation needs {size}, and the limit is {MOST_BYTES / 1e9:.0f} GB"
+        raise error("E621", message, node.where.span, fix)
+
+
+def name_of(nodes: Sequence[Node]) -> str:
+    return ", ".join(dict.fromkeys(node.where.name for node in nodes if node.where.name))

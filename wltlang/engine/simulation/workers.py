@@ -1,0 +1,64 @@
+"""Runs the batches of a job, in threads or on a cluster, and yields their results in order."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from itertools import islice
+from typing import Any, TypeVar
+
+from wltlang.engine.evaluator import Engine
+from wltlang.engine.simulation.jobs import Job
+
+T = TypeVar("T")
+
+_MOST_BY_DEFAULT = 8  # more threads than this mostly wait for the interpreter
+
+
+def results_of(job: Job[T], engine: Engine) -> Iterator[T]:
+    compute = engine.compute
+    if compute.scheduler:
+        from wltlang.engine.simulation.cluster import on_cluster
+
+        results = on_cluster(job, engine, compute.scheduler)
+    else:
+        results = _in_threads(job, engine, compute.workers or _cores())
+    report = compute.progress or (lambda name, done, paths: None)
+    try:
+        with closing(results):
+            for batch, result in zip(job.batches(), results, strict=True):
+                yield result
+                if batch.stop < job.paths:
+                    report(job.name, batch.stop, job.paths)
+    finally:
+        report(job.name, job.paths, job.paths)
+
+
+def _cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_BY_DEFAULT)
+
+
+def _in_threads(job: Job[T], engine: Engine, workers: int) -> Generator[T, None, None]:
+    if workers == 1 or job.paths <= job.size:
+        yield from (job.run(engine, batch) for batch in job.batches())
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(workers)
+    try:
+        for _, future in ahead(job.batches(), lambda b: pool.submit(job.run, engine, b), 3 * workers):
+            yield future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def ahead(
+    batches: Iterable[range], submit: Callable[[range], Any], most: int
+) -> Iterator[tuple[range, Any]]:
+    """Submits only a few batches before their turn, so that results do not pile up."""
+    submitted = ((batch, submit(batch)) for batch in batches)
+    waiting = deque(islice(submitted, most))
+    while waiting:
+        yield waiting.popleft()
+        waiting.extend(islice(submitted, 1))
