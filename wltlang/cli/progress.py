@@ -30,7 +30,9 @@ class Progress:
             self._due = now + _REDRAW_SECONDS
             bar = ("#" * (_BAR * done // paths)).ljust(_BAR, "-")
             left = (now - self._started) * (paths - done) / done
-            self._write(f"[{bar}] {done:,} of {paths:,} paths, {left:.0f} s left  {printable(name)}")
+            self._write(
+                f"[{bar}] {done:,} of {paths:,} paths, {left:.0f} s left  {printable(name)}"
+            )
 
     def _write(self, line: str) -> None:
         line = line[: shutil.get_terminal_size().columns - 1]

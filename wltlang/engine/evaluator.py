@@ -1,9 +1,11 @@
 """Evaluates each distinct node once, however many scenarios and tables rest on it."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+import copy
+from collections import ChainMap
+from collections.abc import Callable, Hashable, Iterator, Mapping, MutableMapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 
@@ -30,10 +32,14 @@ class Need:
     years: Band | None = None  # futures run to the last of these; with none, history comes alone
     unit: Unit = Unit.UNKNOWN  # what the value will be used as
     fill: bool = True  # if false, ages are not extended and `age` and `year` are empty
-    only: tuple[int, ...] | None = None  # of `years`, all that are read; a simulation builds no more
+    only: tuple[int, ...] | None = (
+        None  # of `years`, all that are read; a simulation builds no more
+    )
 
     def but(self, **changes: Any) -> "Need":
-        return replace(self, **({"only": None} if "years" in changes else {}) | changes)
+        if "years" in changes:
+            changes.setdefault("only", None)
+        return replace(self, **changes)
 
 
 @dataclass(frozen=True)
@@ -77,15 +83,15 @@ class Engine:
     more axis. Handlers are the same in both.
     """
 
-    def __init__(self, model: Model, compute: Compute = Compute()) -> None:  # noqa: B008
+    def __init__(self, model: Model, compute: Compute = Compute()) -> None:
         import_all("wltlang.engine")
         self.model, self.compute = model, compute
         self.warnings: dict[Diagnostic, None] = {}
         self.is_rehearsal = False
-        self._results: dict[Hashable, Any] = {}
+        self._results: MutableMapping[Hashable, Any] = {}
         self._paths: dict[str, frozenset[int]] = {}
         self._provisional: set[Hashable] = set()
-        self._stand_ins = 0
+        self._stand_ins = [0]  # how often one was used, here or in a scratch copy
 
     def paths(self, node: Node) -> frozenset[int]:
         """The numbers of paths behind a node. Empty, and so false, where it is not random."""
@@ -104,14 +110,14 @@ class Engine:
 
         if self.paths(node) or (selects_percentile(node) and any(map(self.paths, node.children))):
             return self.once((node.key, need), lambda: summaries.of_value(node, self, need))
-        return self.once((node.key, need), lambda: self.dispatch(node, need))
+        return cast(Labelled, self.once((node.key, need), lambda: self.dispatch(node, need)))
 
     def table(self, node: Table) -> Tabulation:
         from wltlang.engine.simulation import summaries
 
         if self.paths(node):
             return self.once(node.key, lambda: summaries.of_tables([node], self)[0])
-        return self.once(node.key, lambda: self.dispatch(node))
+        return cast(Tabulation, self.once(node.key, lambda: self.dispatch(node)))
 
     def dispatch(self, node: Node, *arguments: Any) -> Any:
         handler = next(_HANDLERS[cls] for cls in type(node).__mro__ if cls in _HANDLERS)
@@ -127,18 +133,24 @@ class Engine:
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Remembers a result, or the error that it ended in."""
         if key not in self._results:
-            before = self._stand_ins
+            before = self._stand_ins[0]
             try:
                 self._results[key] = compute()
             except WltError as problem:
                 self._results[key] = problem
-            if self._stand_ins != before:
+            if self._stand_ins[0] != before:
                 self._provisional.add(key)
         elif self._provisional and key in self._provisional:
-            self._stand_ins += 1
+            self._stand_ins[0] += 1
         if isinstance(found := self._results[key], WltError):
             raise found
         return cast(T, found)
+
+    def scratch(self) -> Self:
+        """An engine that knows all that this one does, and whose own results go when it does."""
+        other = copy.copy(self)
+        other._results, other._provisional = ChainMap({}, self._results), set(self._provisional)
+        return other
 
     def knows(self, key: Hashable) -> bool:
         return key in self._results
@@ -166,7 +178,7 @@ class Engine:
 
     def stands_in(self) -> bool:
         """Asked where a simulation is due: whether to do without it."""
-        self._stand_ins += self.is_rehearsal
+        self._stand_ins[0] += self.is_rehearsal
         return self.is_rehearsal
 
     @property

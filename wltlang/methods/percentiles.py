@@ -55,7 +55,11 @@ class _Window:
         rows = np.arange(len(values))
         self.low = np.where(first > 0, values[rows, first], self.low)
         self.high = np.where(end < count, values[rows, end - 1], self.high)
-        self.values, self.below, self.count = _slices(values, first, end), below + first, end - first
+        self.values, self.below, self.count = (
+            _slices(values, first, end),
+            below + first,
+            end - first,
+        )
 
     def result(self) -> tuple[Floats, NDArray[np.bool_]]:
         position = self.share * (self.paths - 1)
@@ -83,7 +87,10 @@ class Tally:
         self._empty = np.zeros(cells, dtype=bool)
         step = max(_BUFFER // self._buffer.shape[1], 1)  # so that a merge works in little memory
         self._parts = [
-            (slice(i, i + step), [_Window(min(step, cells - i), p / 100, paths) for p in percentiles])
+            (
+                slice(i, i + step),
+                [_Window(min(step, cells - i), p / 100, paths) for p in percentiles],
+            )
             for i in range(0, cells, step)
         ]
 

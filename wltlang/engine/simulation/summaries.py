@@ -1,11 +1,13 @@
 """Percentiles over paths, of tables and of values. Arithmetic is always done before this."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wltlang.arrays import Axis, Cell, Floats, Input, Labelled, Labels, Origin
 from wltlang.diagnostics import error
@@ -20,6 +22,18 @@ from wltlang.model.table import Measure, Table
 from wltlang.model.values import Select, Value
 
 USUAL = (5.0, 50.0, 95.0)
+
+Pooling = Callable[[Any, Tabulation], Tabulation]
+_POOLINGS: dict[type[Table], Pooling] = {}
+
+
+def pools(kind: type[Table]) -> Callable[[Pooling], Pooling]:
+    """Registers the last step for a kind of table that needs more of its paths than percentiles.
+
+    It gets the table and its summary, in which each measure whose name starts with `_` still has
+    all its paths, and returns the summary to show.
+    """
+    return lambda pooling: _POOLINGS.setdefault(kind, pooling)
 
 
 @dataclass(frozen=True)
@@ -36,7 +50,7 @@ class Wanted:
 
 @dataclass(frozen=True)
 class Trial:
-    """Something wanted, on the path with no shocks. That has its axes, its traces and its errors."""
+    """Something wanted, on the path with no shocks, which has its axes, traces and errors."""
 
     wanted: Wanted
     central: Tabulation
@@ -57,23 +71,46 @@ class Trial:
         return sum(v.values.size for v in self.central.measures.values() if PATH in v.names)
 
     @property
-    def held(self) -> int:
-        return values_held(self.cells, self.paths, self.wanted.percentiles)
+    def whole(self) -> NDArray[np.intp]:
+        """The cells of which every path is kept."""
+        random = [(k, v) for k, v in self.central.measures.items() if PATH in v.names]
+        is_pooled = type(self.wanted.node) in _POOLINGS
+        kept = [is_pooled and name.startswith("_") for name, _ in random]
+        return np.flatnonzero(np.repeat(kept, [value.values.size for _, value in random]))
 
-    def summary(self, found: Floats | None) -> Tabulation:
-        """`found` is percentiles by cells. With none, the central path stands in for them."""
+    @property
+    def held(self) -> int:
+        ranked = values_held(self.cells, self.paths, self.wanted.percentiles)
+        return ranked + 2 * len(self.whole) * self.paths
+
+    def summary(self, found: "_Found | None") -> Tabulation:
+        """With nothing found, the central path stands in for all the others."""
         axis, measures, start = percentile_axis(self.wanted.percentiles), {}, 0
+        pooling = _POOLINGS.get(type(self.wanted.node))  # type: ignore[arg-type]
         for name, central in self.central.measures.items():
             if PATH not in central.names:
                 measures[name] = repeated(central, axis) if self.cells else central
                 continue
-            values, end = central.values, start + central.values.size
-            if found is not None:
-                values = found[:, start:end].reshape(len(axis), *values.shape[1:])
-            trace = partial(_origin, central, self.paths)
-            measures[name] = central.but(axes=(axis, *central.axes[1:]), values=values, trace=trace)
+            first, values, end = axis, central.values, start + central.values.size
+            if pooling and name.startswith("_"):
+                first = Labels(PATH, tuple(map(str, range(self.paths if found else 1))))
+                if found:
+                    values = found.whole[np.searchsorted(self.whole, np.arange(start, end))].T
+            elif found:
+                values = found.percentiles[:, start:end]
+            measures[name] = central.but(
+                axes=(first, *central.axes[1:]),
+                values=values.reshape(len(values), *central.values.shape[1:]),
+                trace=partial(_origin, central, self.paths),
+            )
             start = end
-        return Tabulation(measures, self.central.sparse)
+        summary = Tabulation(measures, self.central.sparse)
+        return pooling(self.wanted.node, summary) if pooling and self.cells else summary
+
+
+class _Found(NamedTuple):
+    percentiles: Floats  # by cells
+    whole: Floats  # cells by paths
 
 
 def _origin(central: Labelled, paths: int, cell: Cell) -> Origin:
@@ -107,13 +144,16 @@ def _by_path(wanted: Sequence[Wanted], engine: BatchEngine) -> list[Floats]:
     return found
 
 
-def _simulate(trials: Sequence[Trial], engine: Engine) -> list[Floats]:
+def _simulate(trials: Sequence[Trial], engine: Engine) -> list[_Found]:
     wanted, paths = [trial.wanted for trial in trials], trials[0].paths
     job = Job.of(name_of([one.node for one in wanted]), paths, partial(_by_path, wanted), engine)
     tallies = [Tally(trial.cells, paths, trial.wanted.percentiles) for trial in trials]
+    whole = [trial.whole for trial in trials]
+    kept: list[list[Floats]] = [[] for _ in trials]
     for batch in results_of(job, engine):
-        for tally, values in zip(tallies, batch, strict=True):
+        for tally, cells, parts, values in zip(tallies, whole, kept, batch, strict=True):
             tally.add(values)
+            parts.append(values[cells])
     found, missed = zip(*(tally.result() for tally in tallies), strict=True)
     if any(len(cells) for cells in missed):
         again = [
@@ -122,7 +162,7 @@ def _simulate(trials: Sequence[Trial], engine: Engine) -> list[Floats]:
         ]
         for one, values, cells, *parts in zip(wanted, found, missed, *again, strict=True):
             values[:, cells] = np.percentile(np.hstack(parts), one.percentiles, axis=1)
-    return list(found)
+    return [_Found(values, np.hstack(parts)) for values, parts in zip(found, kept, strict=True)]
 
 
 def _together(trials: Mapping[int, Trial]) -> Iterator[list[int]]:
@@ -145,7 +185,7 @@ def _together(trials: Mapping[int, Trial]) -> Iterator[list[int]]:
 def _summaries(wanted: Sequence[Wanted], engine: Engine) -> list[Tabulation]:
     trials = [Trial.of(one, engine) for one in wanted]
     random = {index: trial for index, trial in enumerate(trials) if trial.cells}
-    found: dict[int, Floats] = {}
+    found: dict[int, _Found] = {}
     if random and not engine.stands_in():
         for group in _together(random):
             found |= zip(group, _simulate([trials[index] for index in group], engine), strict=True)

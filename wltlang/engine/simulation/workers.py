@@ -47,7 +47,9 @@ def _in_threads(job: Job[T], engine: Engine, workers: int) -> Generator[T, None,
 
     pool = ThreadPoolExecutor(workers)
     try:
-        for _, future in ahead(job.batches(), lambda b: pool.submit(job.run, engine, b), 3 * workers):
+        for _, future in ahead(
+            job.batches(), lambda b: pool.submit(job.run, engine, b), 3 * workers
+        ):
             yield future.result()
     finally:
         pool.shutdown(cancel_futures=True)
