@@ -30,7 +30,16 @@ def test_installed_elsewhere(route, tmp_path):
     home = tmp_path / "env"
     venv.create(home)
     paths = sysconfig.get_paths("venv", vars={"base": home, "platbase": home})
-    call(*pip, "install", "--no-deps", "--no-build-isolation", "--target", paths["purelib"], source, cwd=tmp_path)
+    call(
+        *pip,
+        "install",
+        "--no-deps",
+        "--no-build-isolation",
+        "--target",
+        paths["purelib"],
+        source,
+        cwd=tmp_path,
+    )
     # The dependencies are borrowed, so that the test needs no network.
     with open(f"{paths['purelib']}/borrowed.pth", "w") as file:  # noqa: PTH123
         file.write("\n".join(site.getsitepackages()))
