@@ -29,3 +29,13 @@ def test_an_axis_that_the_table_lacks_is_refused():
     value = Labelled((Labels("region", ("north", "south")),), np.array([1.0, 2]))
     with pytest.raises(WltError, match=r"E404.*varies by region"):
         supplied(value, (AGES,), None)
+
+
+def test_a_value_by_both_year_and_cohort_is_refused():
+    year, born = Bands("year", singles(2000, 2001)), Bands("born", singles(1940, 1941))
+    with pytest.raises(WltError, match="varies by year"):
+        supplied(Labelled((year, born), np.ones((2, 2))), (born, AGES), None)
+
+
+def test_a_rule_cannot_invent_percentiles(project):
+    assert "cannot select a percentile" in project.error("let x = cases { percentile 5: 1 }")

@@ -87,9 +87,9 @@ def _rule(syntax: s.Selector, scope: Scope) -> Selector:
     if syntax.span.text == "otherwise":
         return Selector(terms=(), where=Place(syntax.span))
     selector = selector_of(syntax, scope)
-    if term := selector.term("scenario"):
-        fix = "state the difference in the `scenario` block"
-        raise error("E217", "a rule cannot select a scenario", term.where.span, fix)
+    if term := selector.term("scenario") or selector.term("percentile"):
+        fix = "state the difference in a `scenario` block"
+        raise error("E217", f"a rule cannot select a {term.axis}", term.where.span, fix)
     return selector
 
 

@@ -171,7 +171,8 @@ def on_grid(value: Labelled, axes: Sequence[Axis]) -> Labelled:
         value = regrouped(value, ages)
     for own, other, sign in (("year", "born", 1), ("born", "year", -1)):
         time = by_name.get(other)
-        if own in value.names and own not in by_name and time and isinstance(ages, Bands):
+        can_turn = own in value.names and own not in by_name and other not in value.names
+        if can_turn and time and isinstance(ages, Bands):
             assert isinstance(time, Bands)
             value = _along_diagonal(value, own, time, ages, sign)
     if extra := [name for name in value.names if name not in by_name]:
