@@ -1,73 +1,144 @@
-"""Results as text to read, by Jinja from `templates/`."""
+"""Results as text, Markdown, LaTeX and HTML, by Jinja from `templates/`."""
 
 import math
-import re
-from functools import cache
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
 
-from jinja2 import FileSystemLoader, StrictUndefined
-from jinja2.sandbox import SandboxedEnvironment
+from wltlang.diagnostics import Diagnostic, Span, WltError
+from wltlang.engine.results import Results, TableResult, Verdict
+from wltlang.model.graph import BASE, Block, Model
+from wltlang.model.report import TEMPLATE_ENDINGS, Report
+from wltlang.report import sandbox
+from wltlang.report.contents import Shown, contents_of, settings_of, shown_of
+from wltlang.report.escapes import plain
+from wltlang.report.layout import view_of
+from wltlang.report.wording import written
 
-from wltlang.bundled import bundled
-from wltlang.diagnostics import printable
-from wltlang.engine.results import Results, Verdict
-from wltlang.report.layout import Panel, panels
-
-_TEMPLATES = {"text": "run.txt.j2", "markdown": "run.md.j2"}
-
-
-def _aligned(panel: Panel) -> str:
-    lines = [[printable(cell) for cell in line] for line in (panel.header, *panel.rows)]
-    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
-    return "\n".join(
-        "  ".join([line[0].ljust(first), *map(str.rjust, line[1:], widths)]).rstrip()
-        for line in lines
-    )
+WIDTH = 120  # of text that is not going to a terminal
+_NOTEBOOK_CELLS = 3_000
 
 
-def _markdown(text: str) -> str:
-    return re.sub(r"([\\`*\[\]<>|&~$#!]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", printable(text))
+class Check(NamedTuple):
+    """The verdict on one `expect`."""
+
+    holds: bool
+    claim: str
+    found: str
+    place: str
 
 
-def _verdict(verdict: Verdict) -> str:
-    span = verdict.expect.where.span
-    claim = " ".join(span.text.split()).removeprefix("expect ") if span else ""
-    found = "an empty cell" if math.isnan(verdict.found) else f"{verdict.found:.7g}"
-    where = "" if verdict.holds or not span else f" ({span.source.name}:{span.line})"
-    return f"{claim}: found {found}{where}"
+def check_of(verdict: Verdict) -> Check:
+    span, target = verdict.expect.where.span, written(verdict.expect, "target")
+    found = f"{verdict.found:,.7g}" if abs(verdict.found) < 1e7 else f"{verdict.found:,.0f}"
+    if math.isnan(verdict.found):
+        found = "an empty cell"
+    elif target.endswith("%"):
+        found = f"{verdict.found * 100:.7g}%"
+    claim = written(verdict.expect).removeprefix("expect ")
+    return Check(verdict.holds, claim, found, f"{span.source.name}:{span.line}" if span else "")
 
 
-@cache
-def _environment() -> SandboxedEnvironment:
-    environment = SandboxedEnvironment(
-        loader=FileSystemLoader(bundled("templates")),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters |= {
-        "aligned": _aligned,
-        "markdown": _markdown,
-        "panels": panels,
-        "plain": printable,
-        "verdict": _verdict,
+def own_template(settings: Report, form: str) -> tuple[Path, Span | None] | None:
+    """The user's template for a format, and where the spec names it."""
+    for template in settings.template:
+        if template.file.endswith(TEMPLATE_ENDINGS[form]):
+            span = template.where.span
+            return (span.source.folder if span else Path()) / template.file, span
+    return None
+
+
+def has_own(report: Block | None, form: str) -> bool:
+    return own_template(settings_of(report), form) is not None
+
+
+def check_templates(model: Model) -> None:
+    """Compiles the user's templates, and raises what is wrong with them."""
+    errors: list[Diagnostic] = []
+    for block in model.graphs[BASE].blocks.values():
+        for form in TEMPLATE_ENDINGS if block.keyword == "report" else ():
+            try:
+                if own := own_template(settings_of(block), form):
+                    sandbox.render_own(own[0], form, None, own[1])
+            except WltError as problem:
+                errors += problem.diagnostics
+    if errors:
+        raise WltError(*errors)
+
+
+def context_of(
+    results: Results,
+    report: Block | None,
+    contents: Sequence[Shown],
+    *,
+    in_full: bool,
+    most_cells: int | None = None,
+) -> dict[str, object]:
+    """What a template can use. The terminal shows no assumptions, so it goes without them."""
+    settings = settings_of(report)
+    context: dict[str, object] = {
+        "title": settings.title or results.model.title,
+        "source": report.source if report else "",
+        "note": report.note if report else "",
+        "tables": [view_of(shown, most_cells) for shown in contents],
+        "checks": [check_of(verdict) for verdict in results.verdicts],
     }
-    return environment
+    if in_full:
+        from wltlang.report.assumptions import assumptions_of
+        from wltlang.report.headlines import headlines_of
+
+        context["headlines"] = headlines_of(results, settings, contents)
+        context["assumptions"] = assumptions_of(results)
+    return context
 
 
-def render(results: Results, form: str, tables_only: bool = False) -> str:
-    return (
-        _environment()
-        .get_template(_TEMPLATES[form])
-        .render(
-            title="" if tables_only else results.model.title,
-            tables=results.tables.values(),
-            verdicts=() if tables_only else results.verdicts,
+def filled(form: str, report: Block | None, context: dict[str, object]) -> str:
+    if own := own_template(settings_of(report), form):
+        return sandbox.render_own(own[0], form, context, own[1])
+    return sandbox.render(f"report{TEMPLATE_ENDINGS[form]}", form, context)
+
+
+def render(
+    results: Results,
+    form: str,
+    report: Block | None = None,
+    tables_only: bool = False,
+    width: int = WIDTH,
+) -> str:
+    """A whole document, or with `tables_only` just the tables, to put into one's own."""
+    contents = contents_of(results, report, every_table=tables_only)
+    in_full = not tables_only and (form != "text" or bool(settings_of(report).template))
+    context = context_of(results, report, contents, in_full=in_full)
+    context |= {"tables_only": tables_only, "width": width}
+    if tables_only:
+        return sandbox.render(f"report{TEMPLATE_ENDINGS[form]}", form, context)
+    return filled(form, report, context)
+
+
+def verdicts(results: Results, only_failed: bool = False) -> str:
+    """The `expect` lines, for when standard output is no whole document."""
+    checks = [check_of(verdict) for verdict in results.verdicts]
+    return "".join(
+        plain(
+            f"ok     expect {check.claim}: found {check.found}"
+            if check.holds
+            else f"FAILED expect {check.claim}: found {check.found} ({check.place})"
         )
+        + "\n"
+        for check in checks
+        if not (check.holds and only_failed)
     )
 
 
-def failures(results: Results) -> str:
-    """The `expect` lines that failed, for when standard output holds only tables."""
-    failed = (verdict for verdict in results.verdicts if not verdict.holds)
-    return "".join(f"FAILED expect {printable(_verdict(verdict))}\n" for verdict in failed)
+def html_table(table: TableResult) -> str:
+    """A fragment with its own styles, for a notebook."""
+    shown = shown_of(table, table.block, Report(), list(table.scenarios) != [BASE])
+    context = {"title": "", "tables": [view_of(shown, _NOTEBOOK_CELLS)], "checks": []}
+    return sandbox.render("notebook.html.j2", "html", context)
+
+
+def html_results(results: Results) -> str:
+    """Every table and verdict, for a notebook."""
+    contents = contents_of(results, None)
+    context = context_of(results, None, contents, in_full=False, most_cells=_NOTEBOOK_CELLS)
+    return sandbox.render("notebook.html.j2", "html", context)

@@ -1,47 +1,190 @@
-"""Tidy results as panels to read: measures down, ages across."""
+"""One layout for every format: a table as grids of text, with its heading and its key.
 
-import math
+These classes are what a user's template sees, so they hold only text and numbers.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
 
-from wltlang.engine.results import Key, TableResult
+import numpy as np
+
+from wltlang.model.report import MEASURE
+from wltlang.report.arrangement import Plan, plan_of
+from wltlang.report.cells import Cells, Ints, distinct
+from wltlang.report.contents import Shown
+from wltlang.report.figures import Style, full_label, sentence, short_label
+
+
+class Row(NamedTuple):
+    labels: tuple[str, ...]  # empty where the row above has the same
+    cells: tuple[str, ...]
+    values: tuple[float, ...]  # at full precision; NaN in an empty cell
+
+
+class Section(NamedTuple):
+    heading: str
+    rows: tuple[Row, ...]
+
+
+class Head(NamedTuple):
+    text: str
+    span: int
 
 
 @dataclass(frozen=True)
-class Panel:
+class Grid:
     caption: str
-    header: list[str]
-    rows: list[list[str]]
+    down: tuple[str, ...]  # the names of the axes beside the rows
+    across: tuple[str, ...]  # and of those above the columns
+    columns: tuple[tuple[str, ...], ...]  # each column's label on each axis across
+    sections: tuple[Section, ...]
+
+    @property
+    def heads(self) -> list[list[Head]]:
+        """A line for each axis across, in which a label spans its columns."""
+        return [
+            [
+                Head(labels[-1], len(list(run)))
+                for labels, run in groupby(column[: level + 1] for column in self.columns)
+            ]
+            for level in range(len(self.across))
+        ]
+
+    @property
+    def starts(self) -> list[int]:
+        """The columns at which a group, such as a sex, begins."""
+        groups = [column[:-1] for column in self.columns]
+        return [i for i in range(1, len(groups)) if groups[i] != groups[i - 1]]
+
+    @property
+    def rows(self) -> list[Row]:
+        return [row for section in self.sections for row in section.rows]
 
 
-_MOST_ACROSS = 10
+@dataclass(frozen=True)
+class View:
+    name: str
+    title: str
+    about: str  # the kind of table, and the labels that all its cells share
+    grids: tuple[Grid, ...]
+    key: tuple[tuple[str, str], ...]  # each symbol with its meaning
+    source: str
+    note: str
+    table: str  # the name of the table shown, where this is a layout of it
+    rows_left_out: int
 
 
-def panels(table: TableResult) -> list[Panel]:
-    columns = {name: column.tolist() for name, column in table.columns(groups_in_full=True).items()}
-    inner = next((k for k in ("age", "year", "born") if k in table.keys), table.keys[-1])
-    outer = [key for key in table.keys if key != inner]
-    groups: dict[tuple[Key, ...], list[int]] = {}
-    for row in range(len(columns[inner])):
-        groups.setdefault(tuple(columns[key][row] for key in outer), []).append(row)
-    found = []
-    for labels, rows in groups.items():
-        grid = [[inner, *(str(columns[inner][row]) for row in rows)]]
-        for name, symbol in table.symbols.items():
-            grid.append([name, *(number(columns[name][row], symbol.decimals) for row in rows)])
-        if len(rows) > _MOST_ACROSS:
-            grid = [list(line) for line in zip(*grid, strict=True)]
-        words = (
-            str(label) if key == "sex" else f"{key} {label}"
-            for key, label in zip(outer, labels, strict=True)
-            if label is not None
+def view_of(shown: Shown, most_cells: int | None = None) -> View:
+    cells, styles = _stacked(shown.cells), list(shown.styles.values())
+    sizes = {axis: len(cells.labels[axis]) for axis in (*cells.varying(), MEASURE)}
+    rows, columns = (
+        axes and [_own(a, shown) for a in axes] for axes in (shown.rows, shown.columns)
+    )
+    plan = plan_of(sizes, rows, columns)
+    grids, room, left_out = [], most_cells, 0
+    for labels, part in cells.groups(plan.parts):
+        grid, omitted = _grid(_phrase(plan.parts, labels), part, plan, styles, room)
+        left_out += omitted
+        if grid.sections:
+            grids.append(grid)
+            room = None if room is None else room - len(grid.rows) * len(grid.columns)
+    symbols = shown.table.symbols
+    shared = [axis for axis in cells.labels if axis not in sizes and axis != "scenario"]
+    facts = [full_label(axis, cells.labels[axis][0]) for axis in shared]
+    if MEASURE not in (*plan.rows, *plan.columns, *plan.sections):
+        only = cells.labels[MEASURE][0]
+        facts.insert(0, only if shown.table.table.word == "measures" else symbols[only].meaning)
+    if "scenario" not in sizes and shown.names_scenario:
+        facts.append(full_label("scenario", cells.labels["scenario"][0]))
+    about = ". ".join(filter(None, [shown.kind, sentence(", ".join(filter(None, facts)))]))
+    key = tuple((name, symbols[name].meaning) for name in shown.styles if symbols[name].meaning)
+    return View(
+        shown.name,
+        shown.title,
+        about,
+        tuple(grids),
+        key,
+        shown.source,
+        shown.note,
+        shown.table.name,
+        left_out,
+    )
+
+
+def _own(axis: str, shown: Shown) -> str:
+    """A table may have an axis of its own called `measure`, and then that is the one meant."""
+    return _OWN_MEASURE if axis == MEASURE and MEASURE in shown.cells.labels else axis
+
+
+_OWN_MEASURE = f"{MEASURE} "
+
+
+def _stacked(cells: Cells) -> Cells:
+    """With a row for each figure, and the measures as an axis."""
+    count = len(cells.measures)
+    names = {axis: _OWN_MEASURE if axis == MEASURE else axis for axis in cells.labels}
+    codes = {names[axis]: np.tile(column, count) for axis, column in cells.codes.items()}
+    return Cells(
+        {names[axis]: labels for axis, labels in cells.labels.items()}
+        | {MEASURE: tuple(cells.measures)},
+        codes | {MEASURE: np.repeat(np.arange(count), len(cells))},
+        {"": np.concatenate(list(cells.measures.values()))},
+    )
+
+
+def _phrase(axes: Sequence[str], labels: Sequence[str]) -> str:
+    words = [full_label(axis.strip(), label) for axis, label in zip(axes, labels, strict=True)]
+    text = ", ".join(filter(None, words))
+    return text if axes[:1] and axes[0].strip() == MEASURE else sentence(text)
+
+
+def _grid(
+    caption: str, cells: Cells, plan: Plan, styles: Sequence[Style], room: int | None
+) -> tuple[Grid, int]:
+    """The grid, and the number of rows that found no room in it."""
+
+    def placed(axes: Sequence[str]) -> tuple[Ints, Ints]:
+        return distinct([cells.codes[axis] for axis in axes], len(cells))
+
+    def labelled(axes: Sequence[str], codes: Sequence[int]) -> tuple[str, ...]:
+        return tuple(cells.labels[axis][code] for axis, code in zip(axes, codes, strict=True))
+
+    down = (*plan.sections, *plan.rows)
+    (lines, line_of), (columns, column_of) = placed(down), placed(plan.columns)
+    count = len(lines) if room is None else min(len(lines), max(0, room) // len(columns))
+    kept = line_of < count
+    at = (line_of[kept], column_of[kept])
+    values, measure = np.full((count, len(columns)), np.nan), np.zeros((count, len(columns)), int)
+    values[at], measure[at] = cells.measures[""][kept], cells.codes[MEASURE][kept]
+    sections: dict[tuple[str, ...], list[Row]] = {}
+    above: tuple[str, ...] = ()
+    depth = len(plan.sections)
+    for codes, figures, kinds in zip(
+        lines.tolist(), values.tolist(), measure.tolist(), strict=False
+    ):
+        labels = labelled(down, codes)
+        stubs = tuple(
+            "" if labels[: i + 1] == above[: i + 1] else short_label(down[i], labels[i])
+            for i in range(depth, len(down))
         )
-        found.append(Panel(", ".join(words), grid[0], grid[1:]))
-    return found
+        texts = tuple(styles[kind](figure) for kind, figure in zip(kinds, figures, strict=True))
+        sections.setdefault(labels[:depth], []).append(Row(stubs or ("",), texts, tuple(figures)))
+        above = labels
+    grid = Grid(
+        caption,
+        tuple(map(_axis_name, plan.rows)) or ("",),
+        tuple(map(_axis_name, plan.columns)) or ("",),
+        tuple(
+            tuple(map(short_label, plan.columns, labelled(plan.columns, codes))) or ("",)
+            for codes in columns.tolist()
+        ),
+        tuple(Section(_phrase(plan.sections, k), tuple(rows)) for k, rows in sections.items()),
+    )
+    return grid, len(lines) - count
 
 
-def number(value: float, decimals: int | None) -> str:
-    if math.isnan(value):
-        return ""
-    if decimals is None:
-        decimals = max(0, 3 - math.floor(math.log10(abs(value)))) if value else 0
-    return f"{value:z,.{decimals}f}"
+def _axis_name(axis: str) -> str:
+    """Sexes and measures need no name over them."""
+    return "" if axis.strip() in ("sex", MEASURE) else sentence(axis)

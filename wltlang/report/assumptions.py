@@ -1,0 +1,165 @@
+"""A spec's assumptions in plain words, each with its source."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from wltlang.diagnostics import WltError
+from wltlang.engine.evaluator import Engine
+from wltlang.engine.results import Results
+from wltlang.engine.selection import latest
+from wltlang.engine.series import history_of
+from wltlang.limits import LAST_YEAR
+from wltlang.model.data import Data
+from wltlang.model.futures.schedule import Schedule
+from wltlang.model.graph import BASE, Block, Graph
+from wltlang.model.population import Population
+from wltlang.model.series import Decrement, Future, Series
+from wltlang.model.values import Value
+from wltlang.report.wording import Wording, one_line, properties, summary, written
+
+_GROUPS = {
+    "population": "Who is followed",
+    "decrement": "Ways out",
+    "assumption": "Other series",
+    "let": "Named values",
+    "schedule": "Futures",
+    "projection": "Futures",
+    "scenario": "Scenarios",
+    "data": "Data",
+}
+
+
+class Statement(NamedTuple):
+    keyword: str
+    name: str
+    sentences: tuple[str, ...]
+    source: str  # its own, or else those of the data that it reads
+    note: str
+
+
+class Group(NamedTuple):
+    title: str
+    statements: tuple[Statement, ...]
+
+
+def scenarios_of(results: Results) -> list[str]:
+    """Those that the results show, in the spec's order."""
+    shown = {name for table in results.tables.values() for name in table.scenarios}
+    return [name for name in results.model.graphs if name in shown or not shown]
+
+
+def assumptions_of(results: Results) -> list[Group]:
+    graphs, engine = results.model.graphs, results.engine
+    base = {
+        name: Statement(
+            block.keyword,
+            name,
+            tuple(_sentences(block, graphs[BASE], engine)),
+            block.source or _sources(block, graphs[BASE]),
+            block.note,
+        )
+        for name, block in graphs[BASE].blocks.items()
+        if block.keyword in _GROUPS
+    }
+    scenarios = [_scenario(graphs[s], base, engine) for s in scenarios_of(results) if s != BASE]
+    statements = [*base.values(), *scenarios]
+    groups = (
+        Group(title, tuple(one for one in statements if _GROUPS[one.keyword] == title))
+        for title in dict.fromkeys(_GROUPS.values())
+    )
+    return [group for group in groups if group.statements]
+
+
+def _sources(block: Block, graph: Graph) -> str:
+    if not isinstance(block.node, Value):
+        return ""
+    read = {node.where.name for node in block.node.walk() if isinstance(node, Data)}
+    sources = (other.source for name, other in graph.blocks.items() if name in read)
+    return "; ".join(dict.fromkeys(filter(None, sources)))
+
+
+def _scenario(graph: Graph, base: dict[str, Statement], engine: Engine) -> Statement:
+    """Each block that it changes, in the words that then differ from the base's."""
+    changes: dict[str, list[str]] = {}
+    for change in graph.changes:
+        changes.setdefault(change.partition("=")[0].partition(".")[0].strip(), []).append(change)
+    sentences: list[str] = []
+    for name, lines in changes.items():
+        words = _sentences(graph.blocks[name], graph, engine) if name in base else ()
+        new = [f"“{name}”: {line}" for line in words if line not in base[name].sentences]
+        is_told = new and name in base and base[name].keyword != "projection"
+        sentences += new if is_told else [f"Sets {one_line(line)}." for line in lines]
+    told = tuple(sentences) or ("The same as the base.",)
+    return Statement("scenario", graph.scenario, told, graph.source, graph.note)
+
+
+def _sentences(block: Block, graph: Graph, engine: Engine) -> Iterator[str]:
+    node, words = block.node, Wording(graph)
+    is_alias = block.keyword == "let" and node.where.name not in ("", block.name)
+    if is_alias:
+        yield f"Another name for “{node.where.name}”."
+    elif isinstance(node, Population):
+        yield from _population(node, words)
+    elif isinstance(node, Series):
+        yield from _series(node, words, engine)
+    elif isinstance(node, Schedule):
+        yield from words.rules(node)
+    elif isinstance(node, Future):
+        method = words.method(node)
+        yield f"{method[:1].upper()}{method[1:]}. {summary(node).rstrip('.')}."
+        yield from _settings(properties(node))
+    elif isinstance(node, Data):
+        yield f"Read from {_and([file.path.name for file in node.file])}."
+        yield from _settings(properties(node, ("file",)))
+    elif isinstance(node, Value):
+        yield f"Stands for {words.value(node, spelled_out=True)}."
+
+
+def _settings(stated: Sequence[str]) -> Iterator[str]:
+    if stated:
+        yield f"Settings: {'; '.join(stated)}."
+
+
+def _population(node: Population, words: Wording) -> Iterator[str]:
+    causes = _and([f"“{decrement.where.name}”" for decrement in node.decrements], "or")
+    leave = f", who leave by {causes}" if causes else ""
+    yield f"People aged {str(node.ages.extent).replace('-', ' to ')}{leave}."
+    if written(node, "radix"):
+        yield f"Life tables start from {node.radix:,.10g} people."
+    told = {
+        "participation": "The share in the labour force is",
+        "count": "Their number is",
+        "earnings": "Earnings per person are",
+        "entrants": "Those who join each year are",
+    }
+    for field, opening in told.items():
+        if isinstance(value := getattr(node, field), Value):
+            yield f"{opening} {words.value(value)}."
+    if node.entrants == "hold":
+        yield "Each year as many join as were counted at the youngest age."
+    yield from _settings(properties(node, ("ages", "decrements", "radix", *told)))
+
+
+def _series(node: Series, words: Wording, engine: Engine) -> Iterator[str]:
+    if isinstance(node, Decrement) and node.deaths and node.exposure:
+        ratio = f"{words.value(node.deaths)} divided by {words.value(node.exposure)}"
+        yield f"The rate of {node.kind.replace('_', ' ')} is {ratio}."
+    else:
+        cause = f" of {node.kind.replace('_', ' ')}" if isinstance(node, Decrement) else ""
+        yield f"The {node.given}{cause} is {words.value(node.history)}."
+    if node.future:
+        year = last_observed(node, engine)
+        yield f"{f'After {year}' if year else 'In later years'} it {words.future(node.future)}."
+    yield from _settings(properties(node, ("future", *(n for one in node.one_of for n in one))))
+
+
+def last_observed(series: Series, engine: Engine) -> int | None:
+    try:
+        year = latest(history_of(series, engine)).as_of
+    except WltError:  # only in a scenario that the run left out
+        return None
+    return year if year is not None and year < LAST_YEAR else None
+
+
+def _and(items: Sequence[str], word: str = "and") -> str:
+    return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)

@@ -1,0 +1,238 @@
+"""Charts as SVG, by Matplotlib. Their text stays text, to be searched and edited."""
+
+import re
+import textwrap
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from io import StringIO
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from markupsafe import Markup, escape
+
+from wltlang.report.charts.chart import HISTORY, Bar, Chart, Figure, Line
+from wltlang.report.escapes import plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's colours, which stay apart in the common kinds of colour blindness.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+_DASHES = ("-", (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)))  # for each further round of colours
+_INK, _SOFT, _RULE = "#1b2530", "#56616d", "#e1e6ea"
+_FONTS = "'Helvetica Neue', Arial, 'Liberation Sans', sans-serif"
+
+# In points. Margins are set by hand, as Matplotlib's own fitting would treble the time.
+_WIDTH, _PLOT_HEIGHT, _SIZE, _LETTER, _LEADING = 340.0, 150.0, 9.0, 5.1, 13.5
+
+_STYLE: dict[Any, Any] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "wltlang",  # the same results make the same file
+    "text.parse_math": False,
+    "font.size": _SIZE,
+    "text.color": _INK,
+    "axes.labelcolor": _SOFT,
+    "axes.edgecolor": _SOFT,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.spines.left": False,
+    "axes.axisbelow": True,
+    "grid.color": _RULE,
+    "grid.linewidth": 0.6,
+    "xtick.color": _SOFT,
+    "ytick.color": _SOFT,
+    "ytick.major.size": 0,
+    "ytick.minor.size": 0,
+}
+
+
+def drawn(figure: Figure) -> list[str]:
+    """An SVG document for each chart."""
+    with _style():
+        return [_svg(_bars(c, figure) if c.bars else _lines(c, figure)) for c in figure.charts]
+
+
+def inline(svg: str, prefix: str, label: str) -> Markup:
+    """To stand in a page beside others, whose ids must differ from its own."""
+
+    def renamed(tag: re.Match[str]) -> str:
+        return re.sub(r'( id="|href="#|url\(#)', rf"\g<1>{prefix}-", tag.group())
+
+    body = re.sub(r"<style.*?</style>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    body = re.sub(r"<[^>]*>", renamed, re.sub(r'<g id="[^"]*">', "<g>", body))
+    return Markup(f'<svg role="img" aria-label="{escape(plain(label))}"{body[4:]}')
+
+
+@contextmanager
+def _style() -> Iterator[None]:
+    """A user's own Matplotlib settings change nothing: `text.usetex` would run labels as TeX."""
+    import matplotlib
+
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        yield
+
+
+def _svg(axes: "Axes") -> str:
+    file, canvas = StringIO(), axes.get_figure(root=True)
+    assert canvas is not None
+    nothing = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    canvas.savefig(file, format="svg", metadata=nothing)
+    text = re.sub(r"<!DOCTYPE[^>]*>\n", "", file.getvalue(), count=1)
+    return re.sub(r"<text [^>]*>", lambda t: re.sub("'DejaVu Sans'[^;\"]*", _FONTS, t[0]), text)
+
+
+def _frame(title: str, left: float, height: float, below: float, right: float = 14) -> "Axes":
+    from matplotlib.figure import Figure as Canvas
+
+    total = height + below + (22 if title else 8)
+    canvas = Canvas(figsize=(_WIDTH / 72, total / 72))
+    if title:
+        canvas.text(0.005, 1 - 12 / total, _cut(title, 54), weight="bold", size=_SIZE + 1)
+    box = (left / _WIDTH, below / total, (_WIDTH - left - right) / _WIDTH, height / total)
+    return canvas.add_axes(box)
+
+
+def _cut(text: str, most: int) -> str:
+    return plain(text if len(text) <= most else f"{text[: most - 1]}…")
+
+
+def _scale(low: float, high: float, figure: Figure) -> tuple[list[float], list[str], str]:
+    """Round values that span the data, their labels, and the unit that those are in."""
+    from matplotlib.ticker import MaxNLocator
+
+    if figure.logarithmic:
+        powers = range(int(np.floor(np.log10(low))), int(np.floor(np.log10(high))) + 2)
+        ticks = [10.0**power for power in powers]
+        return ticks, [np.format_float_positional(t, 12, trim="-") for t in ticks], ""
+    if high - low <= 1e-9 * abs(high):
+        margin = abs(high) / 10 or 1.0
+        low, high = low - margin * (low != 0), high + margin
+    found = MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+    factor, unit = (100.0 if figure.percent else 1.0), ""
+    for size, word in ((1e6, "millions"), (1e9, "billions"), (1e12, "trillions")):
+        if max(abs(low), abs(high)) >= 2 * size and not figure.percent:
+            factor, unit = 1 / size, f" ({word})"
+    step = np.format_float_positional((found[1] - found[0]) * factor, 3, fractional=False, trim="-")
+    places, suffix = len(step.partition(".")[2]), "%" * figure.percent
+    labels = [f"{tick * factor:z,.{places}f}{suffix}".replace("-", "−") for tick in found]
+    return [float(tick) for tick in found], labels, unit
+
+
+def _lines(chart: Chart, figure: Figure) -> "Axes":
+    from matplotlib.ticker import MaxNLocator, NullLocator
+
+    lines = [line for one in figure.charts for line in one.lines]
+    values = np.concatenate([y for line in lines for y in (line.y, *sum(line.bands, ()))])
+    values = values[np.isfinite(values) & ((values > 0) | (not figure.logarithmic))]
+    values = np.append(values, [0.0] * figure.from_zero) if len(values) else np.ones(1)
+    ticks, labels, unit = _scale(values.min(), values.max(), figure)
+    named = [line for line in chart.lines if line.label]
+    entries = [_cut(line.label, 56) for line in named]
+    longest = max(map(len, entries), default=0)
+    across = max(1, min(len(entries), int(_WIDTH // (longest * _LETTER + 40))))
+    up = textwrap.wrap(_cut(figure.up, 60) + unit, 32)
+    left = 10 + 11 * len(up) + _LETTER * max(map(len, labels))
+    axes = _frame(chart.title, left, _PLOT_HEIGHT, 36 + _LEADING * -(-len(entries) // across))
+    handles = [_plot(axes, line) for line in chart.lines]
+    if figure.logarithmic:
+        axes.set_yscale("log", nonpositive="mask")
+        axes.yaxis.set_minor_locator(NullLocator())
+    axes.set_yticks(ticks, labels)
+    axes.set_ylim(ticks[0], ticks[-1])
+    axes.grid(axis="y")
+    axes.margins(x=0.02)
+    points = np.unique(np.concatenate([line.x for line in lines]))
+    if figure.ticks:
+        most = int(46 / len(figure.ticks))
+        axes.set_xticks(range(len(figure.ticks)), [_cut(t, max(most, 4)) for t in figure.ticks])
+    elif len(points) <= 8:
+        axes.set_xticks(points, [f"{x:g}" for x in points])
+    else:
+        is_whole = bool((points == points.round()).all())
+        axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=is_whole))
+        axes.xaxis.set_major_formatter("{x:g}")
+    if figure.divide is not None:
+        axes.axvline(figure.divide, color=_SOFT, linewidth=0.6, linestyle=(0, (2, 2)))
+    axes.set_xlabel(_cut(figure.across, 50))
+    axes.set_ylabel("\n".join(up), labelpad=0, va="top")
+    box = axes.get_position()
+    axes.yaxis.set_label_coords(0.005, (box.y0 + box.y1) / 2, axes.figure.transFigure)
+    if entries:
+        shown = [h for h, line in zip(handles, chart.lines, strict=True) if line.label]
+        # A label that opens with an underscore would be taken as one to leave out.
+        legend = axes.figure.legend(
+            shown,
+            ["x"] * len(shown),
+            loc="lower left",
+            ncols=across,
+            frameon=False,
+            borderaxespad=0,
+            columnspacing=0.8,
+            handletextpad=0.5,
+            labelspacing=0.4,
+        )
+        for text, entry in zip(legend.get_texts(), entries, strict=True):
+            text.set_text(entry)
+    return axes
+
+
+def _plot(axes: "Axes", line: Line) -> Any:
+    colour = _INK if line.colour == HISTORY else COLOURS[line.colour % len(COLOURS)]
+    dashes = _DASHES[max(line.colour, 0) // len(COLOURS) % len(_DASHES)]
+    for low, high in line.bands:
+        axes.fill_between(line.x, low, high, color=colour, alpha=0.16, linewidth=0)
+    return axes.plot(
+        line.x,
+        line.y,
+        color=colour,
+        linestyle=(0, (3.5, 1.8)) if line.dashed else dashes,
+        linewidth=1.2 if line.colour == HISTORY else 1.6,
+        marker="o" if len(line.x) <= 8 else "",
+        markersize=3,
+        zorder=3 if line.colour == 0 else 2,  # the base stays in sight
+        clip_on=False,
+    )[0]
+
+
+def _bars(chart: Chart, figure: Figure) -> "Axes":
+    every = [bar for one in figure.charts for bar in one.bars]
+    ends = [0.0, *(x for bar in every for x in (bar.start, bar.end))]
+    ticks, labels, unit = _scale(min(ends), max(ends), figure)
+    names = [textwrap.wrap(_cut(bar.label, 44), 22) for bar in chart.bars]
+    left = 10 + _LETTER * min(22, max(len(bar.label) for bar in every))
+    right = 10 + _LETTER * max(len(bar.text) for bar in every)
+    axes = _frame(chart.title, left, 24.0 * len(chart.bars), 34, right)
+    _draw_bars(axes, chart.bars, figure.is_waterfall)
+    axes.set_yticks(range(len(names)), ["\n".join(lines) for lines in names], color=_INK)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    is_crowded = sum(len(label) + 2 for label in labels) * _LETTER > _WIDTH - left - right
+    zero = int(np.argmin(np.abs(ticks)))
+    axes.set_xticks(
+        ticks, [x * (not is_crowded or (i - zero) % 2 == 0) for i, x in enumerate(labels)]
+    )
+    axes.set_xlim(ticks[0], ticks[-1])
+    axes.grid(axis="x")
+    axes.axvline(0, color=_SOFT, linewidth=0.6, clip_on=False)
+    axes.set_xlabel(_cut(figure.across, 44) + unit)
+    return axes
+
+
+def _draw_bars(axes: "Axes", bars: Sequence[Bar], is_waterfall: bool) -> None:
+    for row, bar in enumerate(bars):
+        colour = _SOFT if bar.is_total else COLOURS[is_waterfall and bar.end < bar.start]
+        axes.barh(row, bar.end - bar.start, 0.62, left=bar.start, color=colour)
+        if is_waterfall and not bar.is_total:
+            axes.plot([bar.end] * 2, [row, row + 1], color=_SOFT, linewidth=0.6)
+        axes.annotate(
+            bar.text.replace("-", "−"),
+            (max(bar.start, bar.end), row),
+            (4, 0),
+            textcoords="offset points",
+            va="center",
+            annotation_clip=False,
+        )

@@ -1,0 +1,168 @@
+"""Runs templates, ours and the user's, in Jinja's sandbox, with every value escaped."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sized
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+from jinja2 import BaseLoader, Environment, StrictUndefined, TemplateNotFound, TemplateSyntaxError
+from jinja2.exceptions import SecurityError
+from jinja2.runtime import Context
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+from markupsafe import Markup
+
+from wltlang.bundled import bundled
+from wltlang.diagnostics import Source, Span, WltError, error
+from wltlang.grammar import read_source
+from wltlang.report import escapes, folding
+
+OURS = "wltlang/"  # opens the name by which a template of the user's extends or includes ours
+SECONDS = 60.0
+CHARACTERS = 200_000_000
+_LARGEST_REPEAT = 1_000_000
+
+_ESCAPES: Mapping[str, Callable[[str], str]] = {
+    "html": lambda text: Markup.escape(escapes.plain(text)),
+    "latex": escapes.latex,
+    "markdown": escapes.markdown,
+    "text": escapes.plain,
+}
+
+
+class _Sandbox(ImmutableSandboxedEnvironment):
+    intercepted_binops = frozenset(["*", "**"])
+
+    def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:
+        """One operation could otherwise fill the memory before the clock is next read."""
+        size = 0
+        for first, second in ((left, right), (right, left)):
+            if isinstance(first, Sized) and isinstance(second, int):
+                size = len(first) * second
+        if isinstance(left, int) and isinstance(right, int):
+            size = left.bit_length() * (right if operator == "**" else 1) + right.bit_length()
+        if size > _LARGEST_REPEAT:
+            raise SecurityError(f"the result of `{operator}` is too large")
+        return super().call_binop(context, operator, left, right)
+
+
+class _Loader(BaseLoader):
+    """Our templates, and the `.j2` files in and below the folder of the user's."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self.folder = folder
+        self.sources: dict[str, Source] = {}
+
+    def get_source(self, environment: Environment, template: str) -> tuple[str, str, None]:
+        is_ours = template.startswith(OURS)
+        folder = bundled("templates") if is_ours else self.folder
+        if folder is None or not template.endswith(".j2") or "\0" in template:
+            raise TemplateNotFound(template)
+        path = folder / template.removeprefix(OURS)
+        is_within = ".." not in Path(template).parts and path.is_relative_to(folder)
+        if not is_within or Path(template).is_absolute() or not path.is_file():
+            raise TemplateNotFound(template)
+        source = read_source(path)
+        if not is_ours:
+            self.sources[source.name] = source
+        return source.text, source.name, None
+
+
+def _environment(form: str, loader: _Loader) -> Environment:
+    def finalize(value: object) -> Markup:
+        return value if isinstance(value, Markup) else Markup(_ESCAPES[form](str(value)))
+
+    environment = _Sandbox(
+        loader=loader,
+        undefined=StrictUndefined,
+        autoescape=True,  # so that macros and blocks give Markup, which is not escaped twice
+        finalize=finalize,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {
+        "aligned": lambda grid: Markup(folding.aligned(grid)),
+        "beyond_ascii": escapes.beyond_ascii,
+        "breadth": folding.breadth,
+        "corner": folding.corner,
+        "folded": folding.folded,
+        "lines": lambda text: text.splitlines(),
+        "minus": lambda text: f"−{text[1:]}" if text.startswith("-") else text,
+        "paged": folding.paged,
+        "width": folding.width,
+    }
+    return environment
+
+
+@cache
+def _ours(form: str) -> Environment:
+    return _environment(form, _Loader(None))
+
+
+def render(name: str, form: str, context: Mapping[str, object]) -> str:
+    return _ours(form).get_template(OURS + name).render(context)
+
+
+def render_own(path: Path, form: str, context: Mapping[str, object] | None, at: Span | None) -> str:
+    """A template of the user's; with no context it is only compiled. `at` is where it is named."""
+    loader = _Loader(path.parent)
+    try:
+        with _within(SECONDS):
+            template = _environment(form, loader).get_template(path.name)
+            pieces, size = [], 0
+            for piece in () if context is None else template.generate(context):
+                pieces.append(piece)
+                if (size := size + len(piece)) > CHARACTERS:
+                    raise SecurityError(f"it writes more than {CHARACTERS:,} characters")
+            return "".join(pieces)
+    except WltError as problem:
+        raise problem.at(at) from None
+    except Exception as problem:  # a template can provoke any of Python's errors
+        raise _template_error(problem, loader, context or {}, at) from None
+
+
+@contextmanager
+def _within(seconds: float) -> Iterator[None]:
+    """Reads the clock at each line of a template, which works in any thread and on Windows."""
+    deadline, earlier = time.monotonic() + seconds, sys.gettrace()
+
+    def trace(frame: FrameType, event: str, argument: object) -> Any:
+        if "__jinja_template__" not in frame.f_globals:
+            return None
+        if time.monotonic() > deadline:
+            raise SecurityError(f"it ran for more than {seconds:g} seconds")
+        return trace
+
+    sys.settrace(trace)
+    try:
+        yield
+    finally:
+        sys.settrace(earlier)
+
+
+def _template_error(
+    problem: Exception, loader: _Loader, context: Mapping[str, object], at: Span | None
+) -> WltError:
+    span, entry = at, problem.__traceback__
+    while entry:  # Jinja has put the templates' own files and lines into the traceback
+        if source := loader.sources.get(entry.tb_frame.f_code.co_filename):
+            lines = source.text.split("\n")
+            number = min(entry.tb_lineno, len(lines))
+            span = Span.of_row(source.name, number, lines[number - 1])
+        entry = entry.tb_next
+    cause, fix = str(problem)[:300], f"a template can use: {', '.join(context)}"
+    if isinstance(problem, TemplateSyntaxError):
+        cause, fix = problem.message or "", "correct its Jinja syntax"
+    elif isinstance(problem, TemplateNotFound):
+        cause = f"there is no template `{problem.name}`"
+        fix = f"name a `.j2` file in the template's own folder, or ours as `{OURS}report.html.j2`"
+    elif isinstance(problem, RecursionError):
+        cause, fix = "it calls itself without end", f"ours are named as `{OURS}report.html.j2`"
+    elif isinstance(problem, SecurityError | MemoryError | OverflowError):
+        cause = cause or "it needs too much memory"
+        fix = "a template arranges the results; it cannot reach Python or run without bound"
+    return error("E843", f"the template failed: {cause}", span, fix)
