@@ -1,20 +1,25 @@
 """Checks that reports and layouts ask for what the tables have."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from wltlang.arrays import Bands
-from wltlang.diagnostics import Diagnostic, listing, suggestion
+from wltlang.arrays import Bands, Labelled
+from wltlang.diagnostics import Diagnostic, Span, WltError, listing, suggestion
+from wltlang.engine.evaluator import Engine
 from wltlang.engine.results import TableResult, axes_of
-from wltlang.model.graph import BASE, Model
+from wltlang.model.graph import BASE
 from wltlang.model.ranges import Term
 from wltlang.model.report import MEASURE, Arrangement, Layout, Report
 
 _ANY_TABLE = ("scenario", "percentile")  # a change of future may add or remove the second
 
 
-def arrangement_errors(model: Model, tables: Mapping[str, TableResult]) -> Iterator[Diagnostic]:
-    """A block whose tables were not all built is passed over."""
-    graph = model.graphs[BASE]
+def report_errors(
+    engine: Engine,
+    tables: Mapping[str, TableResult],
+    figure: Callable[[Labelled, Span | None], float],
+) -> Iterator[Diagnostic]:
+    """A block whose tables were not all built is passed over. `figure` reads a headline."""
+    graph = engine.model.graphs[BASE]
     for block in graph.blocks.values():
         names: list[str] = []
         if isinstance(block.node, Layout):
@@ -25,6 +30,12 @@ def arrangement_errors(model: Model, tables: Mapping[str, TableResult]) -> Itera
             names = [n.table.name if isinstance(n, Layout) else name for name, n in nodes.items()]
         if isinstance(block.node, Arrangement) and names and set(names) <= set(tables):
             yield from _errors(block.node, [tables[name] for name in dict.fromkeys(names)])
+            headlines = block.node.headlines if isinstance(block.node, Report) else None
+            for value in headlines if isinstance(headlines, tuple) else ():
+                try:
+                    figure(engine.value(value), value.where.span)
+                except WltError as problem:
+                    yield from problem.diagnostics
 
 
 def _errors(node: Arrangement, tables: Sequence[TableResult]) -> Iterator[Diagnostic]:
