@@ -84,7 +84,7 @@ def checked(rows: Rows, bandings: Bandings, remarks: Remarks) -> Rows:
                 raise _unknown(rows, name, label)
         if strays:
             remarks.notes.append(f"left out, as no {name} group: {listing(strays)}")
-            rows = rows.take(key.cells.where(known))
+            rows = rows.keeping(name, known)
     if sex := rows.keys.get("sex"):
         rows = rows.with_key(replace(sex, cells=sex.cells.mapped(lambda text: sex_of(text) or "")))
     for part in ("month", "quarter"):

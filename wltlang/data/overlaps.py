@@ -48,7 +48,7 @@ def without_overlaps(rows: Rows, bandings: Bandings, remarks: Remarks) -> Rows:
         valued = np.any([~np.isnan(values) for values in rows.values.values()], axis=0)
         kept = set(finest([meaning[label] for label in key.cells.take(valued).texts] or bands))
         labels = {label for label in key.cells.texts if meaning[label] in kept}
-        rows = rows.take(key.cells.where(labels.__contains__))
+        rows = rows.keeping(name, labels.__contains__, shared=True)
         left = listing(str(band) for band in bands if band not in kept)
         remarks.notes.append(f"left out, since finer {name} groups overlap them: {left}")
     return rows
@@ -65,7 +65,7 @@ def without_totals(rows: Rows, names: Iterable[str], counts: bool, remarks: Rema
             if "canada" in words and _PROVINCES & set(words):
                 totals.add(words["canada"])
         if totals and len(totals) < len(cells.texts):
-            rows = rows.take(~cells.where(totals.__contains__))
+            rows = rows.keeping(name, (set(cells.texts) - totals).__contains__)
             left = listing(sorted(totals))
             remarks.notes.append(f"left out of `{name}`, as totals that `rows` can choose: {left}")
     return rows

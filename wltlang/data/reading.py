@@ -7,6 +7,7 @@ import numpy as np
 from wltlang.arrays import Labelled
 from wltlang.data.files import locate
 from wltlang.data.formats import read_file
+from wltlang.data.frame import Key
 from wltlang.data.labels import Remarks, checked, read_bands
 from wltlang.data.narrowing import check_names, key_named, narrow
 from wltlang.data.origins import Tracer
@@ -16,6 +17,7 @@ from wltlang.data.shaping import own_keys, shape
 from wltlang.data.spelling.scales import Scale, rescaled
 from wltlang.data.stacking import Rows, stack
 from wltlang.data.tables.figures import conversion, unit_of
+from wltlang.diagnostics import error
 from wltlang.units import Unit
 
 
@@ -34,12 +36,13 @@ def read(request: Request) -> Dataset:
     columns: dict[str, Labelled] = {}
     constants: dict[str, str] = {}
     for rows, bandings in banded:
-        before = checked(narrow(rows, request, bandings), bandings, remarks)
-        rows, units = _in_stated_units(without_overlaps(before, bandings, remarks), remarks)
+        rows = checked(narrow(rows, request, bandings), bandings, remarks)
+        rows, units = _in_stated_units(rows, remarks)
         chosen = {key.name for name in request.rows if (key := key_named(rows, name))}
         counts = any(unit.adds_up for unit in units.values())
         unchosen = [name for name in own_keys(rows, request) if name not in chosen]
-        rows = without_totals(rows, unchosen, counts, remarks)
+        before = without_totals(rows, unchosen, counts, remarks)
+        rows = without_overlaps(before, bandings, remarks)
         found = shape(rows, bandings, request, remarks)
         constants |= found.constants
         for name, values in rows.values.items():
@@ -57,7 +60,7 @@ def _in_stated_units(rows: Rows, remarks: Remarks) -> tuple[Rows, dict[str, Unit
     by_row: set[Unit] = set()
     for key in rows.keys.values():
         if key.scale:
-            scales = [key.scale(text) or Scale() for text in key.cells.texts]
+            scales = [_scale(rows, key, text) for text in key.cells.texts]
             powers += np.array([scale.power for scale in scales])[key.cells.codes]
             if any(scale.unit is not Unit.UNKNOWN for scale in scales):
                 by_row |= {scale.unit for scale in scales}
@@ -76,3 +79,12 @@ def _in_stated_units(rows: Rows, remarks: Remarks) -> tuple[Rows, dict[str, Unit
             name, stated.pop() if len(stated) == 1 else Unit.UNKNOWN, values[name]
         )
     return replace(rows, values=values), units
+
+
+def _scale(rows: Rows, key: Key, text: str) -> Scale:
+    try:
+        return (key.scale(text) if key.scale else None) or Scale()
+    except ValueError:
+        message = f"`{text[:60]}` in the column `{key.heading}` is not a multiplier"
+        fix = "write a word such as `thousands`, or a power of ten such as `3`"
+        raise error("E524", message, rows.place_of(key.name, text), fix) from None

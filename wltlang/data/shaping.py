@@ -102,6 +102,8 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
 
     distinct = _combinations(list(found.values()), len(rows)) if own else 0
 
+    used = {name: _combinations([found[name]], len(rows)) for name in own}
+
     def is_firm(name: str) -> bool:
         key = rows.keys[name]
         return bool(PLACES.fullmatch(name)) or (key.role == "dimension" and not key.scale)
@@ -109,6 +111,8 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
     for name in sorted(
         own, key=lambda name: (is_firm(name), -len(found[name][0]), -own.index(name))
     ):
+        if used[name] < len(found[name][0]):
+            continue  # some of its labels have lost all their rows, and must show as gaps
         others = [other for other in found if other != name]
         rest = [found[other] for other in others]
         parents = [
@@ -116,7 +120,7 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
             for other in others
             if other in own
             and (is_firm(other) or not is_firm(name))
-            and _combinations([found[other], found[name]], len(rows)) == len(found[other][0])
+            and _combinations([found[other], found[name]], len(rows)) == used[other]
             and (len(found[other][0]) < len(rows) or len(found) == 2)
         ]
         if parents:

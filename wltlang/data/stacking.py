@@ -1,6 +1,6 @@
 """Stacks files, and the columns of wide tables, into long rows: one for each cell."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from wltlang.data.frame import Codebook, Coded, Frame, Key, Series
 from wltlang.data.request import Part, Request
 from wltlang.data.spelling.sexes import sex_of
 from wltlang.data.spelling.words import name_of, plain
-from wltlang.data.tables.columns import renamed
+from wltlang.data.tables.columns import SHARED_AXES, renamed
 from wltlang.diagnostics import Span, error, listing, suggestion
 
 
@@ -48,6 +48,20 @@ class Rows:
         keys = {name: key.take(rows) for name, key in self.keys.items()}
         values = {name: values[rows] for name, values in self.values.items()}
         return Rows(keys, values, self.pieces, self.origins[rows])
+
+    def keeping(self, name: str, test: Callable[[str], object], shared: bool = False) -> "Rows":
+        """The rows whose label passes. The user's axes stay whole; with `shared`, all others too.
+
+        A region that had only such rows is then a gap, and never silently another region's figures.
+        """
+        mask = self.keys[name].cells.where(test)
+        rows = self.take(mask)
+        for key in self.keys.values():
+            whole = key.name != name and (shared or key.name not in SHARED_AXES)
+            if whole and key.role != "note" and not key.scale and "" not in key.cells.texts:
+                cells = Coded(key.cells.texts, key.cells.codes[mask])
+                rows = rows.with_key(replace(key, cells=cells))
+        return rows
 
     def with_key(self, key: Key) -> "Rows":
         return replace(self, keys=self.keys | {key.name: key})

@@ -1,18 +1,20 @@
 """A file per publisher's format. Each knows its own files by their content."""
 
 import codecs
+import contextlib
+import io
 from collections.abc import Callable
 
 from wltlang.data.files import File
 from wltlang.data.formats import eurostat, hmd, sdmx, ssa, statcan, wpp
 from wltlang.data.frame import Frame
 from wltlang.data.request import Request
-from wltlang.data.tables.delimited import WESTERN, marked_encoding, text_grid
+from wltlang.data.tables.delimited import LINE_CHARACTERS, WESTERN, marked_encoding, text_grid
 from wltlang.data.tables.grid import Grid
 from wltlang.data.tables.profile import Profile
 from wltlang.data.tables.table import read_table
 from wltlang.data.tables.workbook import sheet_grid
-from wltlang.diagnostics import WltError, error, suggestion
+from wltlang.diagnostics import Span, WltError, error, suggestion
 
 TITLES = {
     "hmd": "Human Mortality Database text",
@@ -47,13 +49,28 @@ def read_file(file: File, request: Request) -> list[Frame]:
         message = f"`{file.name}` is no workbook, so it has no sheet `{file.sheet}`"
         raise error("E504", message, fix="remove `sheet`")
     stated = marked_encoding(file.head) or _known(request.encoding)
-    for encoding in [stated] if stated else ["utf-8", WESTERN]:
-        try:
-            return _read_text(file, request, encoding, guessed=not stated and encoding == WESTERN)
-        except UnicodeError:
-            continue
-    message = f"`{file.name}` is not {stated or 'UTF-8 or Windows-1252'} text throughout"
-    raise error("E506", message, fix='save it as UTF-8, or name its encoding: `encoding = "cp850"`')
+    try:
+        return _read_text(file, request, stated or "utf-8", guessed=False)
+    except UnicodeError:
+        # One letter beyond ASCII that is good UTF-8 shows that the file is meant to be.
+        if stated or not file.head.decode(errors="ignore").isascii():
+            raise _undecodable(file, stated or "utf-8") from None
+    try:
+        return _read_text(file, request, WESTERN, guessed=True)
+    except UnicodeError:
+        raise _undecodable(file, "utf-8") from None
+
+
+def _undecodable(file: File, encoding: str) -> WltError:
+    span = None
+    with file.open() as stream, contextlib.suppress(UnicodeError):
+        text = io.TextIOWrapper(stream, encoding, errors="replace")
+        lines = enumerate(iter(lambda: text.readline(LINE_CHARACTERS), ""), 1)
+        found = (Span.of_row(file.name, n, line.rstrip()) for n, line in lines if "\ufffd" in line)
+        span = next(found, None)
+    message = f"`{file.name}` is not {encoding.removesuffix('-sig').upper()} text throughout"
+    fix = 'save it as UTF-8, or name its encoding, as in `encoding = "cp1250"`'
+    return error("E506", message, span, fix)
 
 
 def _known(encoding: str | None) -> str | None:

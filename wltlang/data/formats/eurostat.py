@@ -1,5 +1,6 @@
 """Eurostat's bulk TSV: the labels are packed into the first column, and periods run across."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,27 +10,29 @@ from wltlang.data.tables.grid import Batch, Grid
 from wltlang.data.tables.profile import Profile, Role
 from wltlang.data.tables.table import read_table
 
+_CORNER = re.compile(r"\w+(,\w+)+\\\w+")  # `unit,sex,age,geo\time`
+
 
 def read(grid: Grid, request: Request) -> Frame | None:
-    corner = grid.head[0][0] if grid.head and grid.head[0] else ""
-    packed, slash, across = corner.partition("\\")
-    if not slash or "," not in packed:
+    corners = [row[0] if row else "" for row in grid.head[:12]]
+    header = next((i for i, text in enumerate(corners) if _CORNER.fullmatch(text)), None)
+    if header is None:
         return None
+    packed, _, across = corners[header].partition("\\")
     names = packed.split(",")
-    by_period = across.lower().startswith("time")
 
     def batches() -> Iterator[Batch]:
-        for numbers, rows in grid.batches():
-            unpacked = [row[0].split(",") + row[1:] if row else row for row in rows]
-            if numbers[0] == 1:
-                unpacked[0][: len(names)] = names
+        for position, (numbers, rows) in enumerate(grid.batches()):
+            unpacked = [row[0].split(",") + row[1:] if len(row) > 1 else row for row in rows]
+            if not position:
+                unpacked[header][: len(names)] = names
             yield numbers, unpacked
 
-    width = len(names) + len(grid.head[0]) - 1
+    width = len(names) + len(grid.head[header]) - 1
     roles: dict[int, Role] = {j: "dimension" if j < len(names) else "value" for j in range(width)}
-    profile = Profile("eurostat", 0, roles, iso_months=True)
+    profile = Profile("eurostat", header, roles, iso_months=True)
     frame = read_table(replace(grid, batches=batches), profile, request)
-    if not by_period and not frame.series[0].labels:
+    if not across.lower().startswith("time") and not frame.series[0].labels:
         frame.series = [
             replace(series, name="value", labels={across.lower(): series.heading})
             for series in frame.series

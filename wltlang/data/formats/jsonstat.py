@@ -26,7 +26,9 @@ def read(file: File, encoding: str) -> Frame:
     except KeyError as cause:
         raise _not_jsonstat(file.name, f"it lacks {cause}") from None
     except (TypeError, ValueError, AttributeError, IndexError, OverflowError, RecursionError):
-        raise _not_jsonstat(file.name, "its dimensions and values do not fit together") from None
+        raise _not_jsonstat(
+            file.name, "its values are not numbers that fit its dimensions"
+        ) from None
 
 
 def _not_jsonstat(name: str, cause: str) -> WltError:
@@ -83,7 +85,7 @@ def _key(code: str, dimension: Any, size: int, index: np.ndarray, is_time: bool)
     category = dimension["category"]
     labels = category.get("label", {})
     order = category.get("index") or list(labels)
-    codes = sorted(order, key=order.__getitem__) if isinstance(order, dict) else order
+    codes = sorted(order, key=lambda code: int(order[code])) if isinstance(order, dict) else order
     if len(codes) != size:
         raise ValueError(code)
     axis = "year" if is_time else axis_named(code) or axis_named(dimension.get("label", ""))

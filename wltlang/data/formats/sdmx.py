@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable
 
-from wltlang.data.formats.statcan import power_of_ten
 from wltlang.data.frame import Frame
 from wltlang.data.request import Request
-from wltlang.data.spelling.scales import Scale, scale_of
+from wltlang.data.spelling.scales import Scale, multiplier, scale_of
 from wltlang.data.spelling.words import axis_named, name_of
+from wltlang.data.tables.columns import PLACES
 from wltlang.data.tables.grid import Grid
 from wltlang.data.tables.profile import Profile, Role
 from wltlang.data.tables.table import read_table
@@ -17,8 +17,9 @@ _ENVELOPE = ("dataflow", "structure", "structure_id", "structure_name", "action"
 _SCALES: dict[str, Callable[[str], Scale | None]] = {
     "unit": scale_of,
     "unit_measure": scale_of,
-    "unit_mult": power_of_ten,
+    "unit_mult": multiplier,
 }
+_ATTRIBUTE = re.compile(r"obs_\w+|note_\w+|conf_status|decimals|unit_mult|base_per")
 _CODE_AND_LABEL = re.compile(r"^([\w@$-]+): ?\S.*")
 
 
@@ -49,7 +50,9 @@ def _profile(header: int, row: list[str], codes: list[str]) -> Profile:
             roles[j] = "skip"
         elif spelt_out:
             roles[j], names[j] = "note" if j < value else "skip", f"{codes[j - 1]}_name"
-        elif j < value or axis_named(code):
+        elif not _ATTRIBUTE.fullmatch(code) and (
+            j < value or axis_named(code) or PLACES.fullmatch(code)
+        ):
             roles[j] = "label" if code.startswith(("classif", "source")) else "dimension"
             names[j] = axis_named(code) or code
         else:

@@ -30,6 +30,17 @@ _WHOLE_CELL = (
     (_PEOPLE, Scale(0, Unit.COUNT)),
     (r"number|nr|nombre|anzahl|ziffer|years|yr|jahre|annees|units|unites|dollars", Scale()),
 )
+_MULTIPLIERS = {
+    word: power
+    for words in (
+        "units,tens,hundreds,thousands,tens of thousands,hundreds of thousands,millions,"
+        "tens of millions,hundreds of millions,billions",
+        "unites,dizaines,centaines,milliers,dizaines de milliers,centaines de milliers,millions,"
+        "dizaines de millions,centaines de millions,milliards",
+        "",
+    )
+    for power, word in enumerate(words.split(","))
+}
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
 _TRAILING = re.compile(
     rf"[ ,_]*(?:\b(?:in|en) )?%$|^% ?|,? (?:in|en) ({_PER_CENT}|thousands)$", re.I
@@ -43,6 +54,16 @@ def scale_of(cell: str) -> Scale | None:
     if match := _PER.match(text):
         return Scale(-match[1].count("0"))
     return next((scale for pattern, scale in _WHOLE_CELL if re.fullmatch(pattern, text)), None)
+
+
+def multiplier(cell: str) -> Scale:
+    """A cell that can only be a multiplier: `3` or `thousands`. Raises ValueError otherwise."""
+    text = plain(cell)
+    if re.fullmatch(r"-?1?\d([.,]0+)?", text, re.A):
+        return Scale(int(re.split("[.,]", text)[0]))
+    if text not in _MULTIPLIERS:
+        raise ValueError(cell)
+    return Scale(_MULTIPLIERS[text])
 
 
 def split_scale(heading: str) -> tuple[str, Scale | None]:

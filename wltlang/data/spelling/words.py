@@ -4,10 +4,13 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad\x1a"))
+_PLAINER: dict[int, int | None] = dict.fromkeys(
+    map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad\x1a")
+)
+_PLAINER |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _DASHES = dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
 _FOOTNOTE = re.compile(r"(\s*(\[[a-z\d]\]|\[note \d+\]|\(\d\)|\*+|[¹²³⁴⁵⁶⁷⁸⁹†‡]+))+$", re.I)
-_SYMBOL = re.compile(r"(?<![^\W_])(\d*[A-Za-z])\(x(?:\s*,[^)]*)?\)")
+_SYMBOL = re.compile(r"(?<![^\W_])(\d*[A-Za-z])\([xX](?:\s*,[^)]*)?\)")
 _TOTAL = re.compile(r"(_t|tot|all|ensemble|insgesamt|gesamt|totale?|(grand |sub-?)?totals?\b.*)")
 
 _AXES = {
@@ -26,7 +29,7 @@ _AXIS_PATTERNS = {name: re.compile(pattern) for name, pattern in _AXES.items()}
 def clean(text: str) -> str:
     """A cell without the spaces and marks that spreadsheets add and nobody sees."""
     if not text.isascii() or "\x1a" in text:
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+        text = unicodedata.normalize("NFC", text.translate(_PLAINER))
     text = " ".join(text.split())
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1]
@@ -70,7 +73,8 @@ def axis_named(heading: str) -> str | None:
     """Which of `sex`, `age`, `year` and `born` a heading names."""
     if len(heading) > 60:
         return None
-    bare = re.sub(r"(?<=.)\(.*\)|( \d\d?)+$", "", plain(heading))
+    # A corner such as `Age \ Year` names the rows first.
+    bare = re.sub(r"[\\/].*|(?<=.)\(.*\)|( \d\d?)+$", "", plain(heading))
     words = " ".join(re.findall(r"[^\W_]+", bare))
     return next((name for name, known in _AXIS_PATTERNS.items() if known.fullmatch(words)), None)
 

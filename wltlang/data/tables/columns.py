@@ -25,7 +25,7 @@ _NOTES = re.compile(
 )
 _CODES = re.compile(rf"month|quarter|duration|percentile|\w+_(code|id)|code|{PLACES.pattern}")
 _UNITS = re.compile(r"units?|uom|unit_(of_)?measure")
-_VAGUE = ("x", "time", "period", "date", "cohort", "alter", "eta", "genre")  # content must agree
+_VAGUE = ("x", "time", "period", "cohort", "alter", "eta", "genre")  # content must agree
 
 
 @dataclass
@@ -46,10 +46,16 @@ def renamed(request: Request, *known_as: str) -> str | None:
     return None
 
 
-def _heading(header: list[Row], column: int) -> str:
+def _heading(header: list[Row], column: int, cells: list[str]) -> str:
     """The lowest cell over a column, passing over the `x` under `Age` and any unit."""
     texts = [text for row in reversed(header) if (text := cell(row, column))]
-    if len(texts) > 1 and (plain(texts[0]) == "x" or scale_of(texts[0])):
+    under_axis = (
+        len(texts) > 1
+        and not axis_named(texts[0])
+        and not age_of(texts[0])
+        and _mostly(axis_named(texts[1]), cells)
+    )
+    if under_axis or (len(texts) > 1 and (plain(texts[0]) == "x" or scale_of(texts[0]))):
         return texts[1]
     if len(header) > 1 and len(texts) == 1 and scale_of(texts[0]):
         return ""
@@ -64,8 +70,8 @@ def split_columns(
     keys: list[KeyColumn] = []
     values: list[int] = []
     for j in range(width):
-        heading = _heading(header, j)
         texts = [text for row in sample if (text := cell(row, j))]
+        heading = _heading(header, j, texts)
         name = profile.names.get(j) or _name(heading, texts)
         name = renamed(request, heading, name) or name
         role = profile.roles.get(j) or _role(name, heading, texts, is_numeric(sample, j))
@@ -94,8 +100,8 @@ def _name(heading: str, texts: list[str]) -> str:
     return name_of(heading)
 
 
-def _mostly(axis: str, texts: list[str]) -> bool:
-    return 2 * sum(fits(axis, text) for text in texts) > len(texts)
+def _mostly(axis: str | None, texts: list[str]) -> bool:
+    return axis is not None and 2 * sum(fits(axis, text) for text in texts) > len(texts)
 
 
 def _role(name: str, heading: str, texts: list[str], numeric: bool) -> Role:

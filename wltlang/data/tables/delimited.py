@@ -83,7 +83,7 @@ def _mostly_figures(line: str) -> bool:
 
 def text_grid(file: File, encoding: str, guessed: bool) -> Grid:
     sample = next(_blocks(file, encoding), "").split("\n", 120)[:120]
-    separator = _separator([line for line in sample if line.strip()] or [""])
+    separator = _separator([line.replace("\xa0", " ") for line in sample if line.strip()] or [""])
 
     @lru_cache(maxsize=1)
     def block_at(index: int) -> list[str]:
@@ -103,7 +103,7 @@ def text_grid(file: File, encoding: str, guessed: bool) -> Grid:
             if index == len(starts):
                 starts.append(first)
             first += block.count("\n")
-            yield io.StringIO(block)
+            yield io.StringIO(block.replace("\xa0", " ") if separator == " " else block)
 
     def batches() -> Iterator[Batch]:
         reader = csv.reader(

@@ -33,8 +33,9 @@ def add_series(
     for (column, cells), figures in zip(columns, read, strict=True):
         marks = figures.marks or proven
         mark = decimal or (next(iter(marks)) if len(marks) == 1 else None)
+        usual = _USUAL.get(grid.separator, () if units.of_column(column.name).adds_up else (".",))
         try:
-            values = figures.values(mark, () if marks else _USUAL.get(grid.separator, (".",)))
+            values = figures.values(mark, () if marks else usual)
         except UnreadableError as cause:
             raise _unreadable(frame, column, cells, cause) from None
         scale = column.scale or Scale()

@@ -18,6 +18,9 @@ from wltlang.data.tables.grid import Grid
 from wltlang.data.tables.layout import fits
 from wltlang.diagnostics import error
 
+_REMARK = re.compile(r"(sources?|notes?|quelle|stand)\b|[#©*]|.*:$", re.I)
+_FILLER = re.compile(r"[-–—=_.: ]*")
+
 
 @dataclass
 class Sorted:
@@ -37,7 +40,7 @@ def data_rows(grid: Grid, body: Body, keys: list[KeyColumn], values: list[int]) 
     lone = (count == 1) & ~valued
     units = _unit_rows(body, values, valued & ~labelled)
     data = (count > 0) & ~lone & ~units & ~_repeated_header(body, keys)
-    data &= ~_summary(body, keys, written)
+    data &= ~_summary(body, keys, data) & ~_says_nothing(body, keys, values, data)
     data[_footer(body, keys, values, data) :] = False
     _check_lone_rows(grid, body, keys, lone, data)
     sections = _sections(body, keys, lone, data) + _unit_sections(body, values, units, data)
@@ -60,16 +63,28 @@ def _repeated_header(body: Body, keys: list[KeyColumn]) -> Mask:
     return same
 
 
-def _summary(body: Body, keys: list[KeyColumn], written: dict[int, Mask]) -> Mask:
-    """`Total,,,1234`: one word stands for all of a row's labels."""
+def _summary(body: Body, keys: list[KeyColumn], data: Mask) -> Mask:
+    """`Total,,,1234`: one word stands for all of a row's labels. The last may even sum the ages."""
     axes = [key for key in keys if key.role != "note"]
     found = np.zeros(len(body.lines), dtype=bool)
     for position, key in enumerate(axes):
         later = [other for other in axes[position + 1 :] if other.name in SHARED_AXES]
-        if later or key.name in ("year", "born"):
-            unlabelled = ~np.any([np.zeros_like(found), *(written[k.index] for k in later)], axis=0)
-            if unlabelled.any():
-                found |= unlabelled & body.columns[key.index].where(is_total)
+        if not later or not (totals := body.columns[key.index].where(is_total) & data).any():
+            continue
+        last = int(np.flatnonzero(totals)[-1])
+        for other in later:
+            cells = body.columns[other.index]
+            found |= totals & ~cells.where(bool)
+            found[last] |= totals.sum() == 1 and not fits(other.name, cells[last])
+    return found
+
+
+def _says_nothing(body: Body, keys: list[KeyColumn], values: list[int], data: Mask) -> Mask:
+    """Rows of dashes or dots, such as rule a table off."""
+    found = data.copy()
+    for j in [*(key.index for key in keys if key.role != "note"), *values]:
+        if found.any():
+            found &= body.columns[j].where(_FILLER.fullmatch)
     return found
 
 
@@ -88,7 +103,9 @@ def _footer(body: Body, keys: list[KeyColumn], values: list[int], data: Mask) ->
         if fitting and (figure or (all(map(is_missing, texts)) and all(t for _, t in labels))):
             break
         # A row that is half right is a mistake to report, unless a gap sets it off from the table.
-        doubtful = doubtful or figure or (fitting and bool(typed) and all(t for _, t in labels))
+        remark = any(_REMARK.match(body.columns[key.index][row]) for key in keys)
+        half_right = figure or (fitting and all(text for _, text in labels))
+        doubtful = doubtful or (half_right and not remark)
         if not doubtful:
             end = row
     else:

@@ -37,6 +37,13 @@ def read_headings(
     columns = [ValueColumn(j) for j in positions]
     titles: list[Row] = []
     lowest = True
+    if (
+        len(header) > 1
+        and _names_all(header[-2], positions, taken)
+        and not _has_labels(header[-1], positions, taken)
+    ):
+        _state_units(columns, [cell(header[-1], j) for j in positions])
+        header = header[:-1]
     for row in reversed(header):
         texts = [cell(row, j) for j in positions]
         stub = next((text for text in reversed(row[: positions[0]]) if text), "")
@@ -54,6 +61,18 @@ def read_headings(
     columns = [column for column in columns if not is_total(column.labels.get("year", ""))]
     _give_names(columns, profile)
     return columns, titles
+
+
+def _names_all(row: Row, positions: list[int], taken: set[str]) -> bool:
+    """Whether a row is a whole header by itself, so that the row under it can only hold units."""
+    texts = [cell(row, j) for j in positions]
+    labels = [text for j, text in enumerate(row) if j not in positions]
+    distinct = all(texts) and len(set(texts)) == len(texts) and not _axis_across(texts, taken)
+    return distinct and any(axis_named(text) in taken for text in labels)
+
+
+def _has_labels(row: Row, positions: list[int], taken: set[str]) -> bool:
+    return any(map(axis_named, row)) or bool(_axis_across([cell(row, j) for j in positions], taken))
 
 
 def _state_units(columns: list[ValueColumn], texts: list[str]) -> None:
@@ -136,7 +155,7 @@ def _read_upper(
     for column, own in zip(columns, texts, strict=True):
         text = own or (text if column.heading else "")
         if text and axis:
-            column.labels[axis] = text
+            column.labels[axis] = profile.label(text) if profile.label else text
         elif text:
             words, scale = split_scale(text)
             column.words.insert(0, words)

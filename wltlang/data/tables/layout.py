@@ -1,5 +1,6 @@
 """Where the header ends and the data begin."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,6 +15,7 @@ from wltlang.diagnostics import error
 
 _HEADER_ROWS = 8
 _SAMPLE_ROWS = 60
+_NEARLY_A_NUMBER = re.compile(r"\([\d.,]+\)|\d+[.,]\d+ ?(-|[A-Za-z]{1,5})")  # to be refused as one
 
 
 @dataclass(frozen=True)
@@ -58,32 +60,34 @@ def find_layout(grid: Grid) -> Layout:
 
 
 def is_numeric(sample: list[Row], column: int) -> bool:
-    kinds = Counter(is_number(text) for row in sample if not is_missing(text := cell(row, column)))
+    kinds = Counter(
+        is_number(text) or bool(_NEARLY_A_NUMBER.fullmatch(text))
+        for row in sample
+        if not is_missing(text := cell(row, column))
+    )
     return kinds[True] >= max(1, kinds[False])
 
 
 def _has_figure(row: Row) -> bool:
-    return filled(row) > 1 and any(map(is_number, row))
+    return filled(row) > 1 and any(is_number(t) or _NEARLY_A_NUMBER.fullmatch(t) for t in row)
 
 
 def _first_data(rows: list[Row]) -> int | None:
-    """The first row of numbers that is no header, and that no wider header follows closely."""
-    busy = [i for i, row in enumerate(rows) if filled(row) > 1]
-    for position, i in enumerate(busy):
-        above = rows[busy[position - 1]] if position else []
-        if not _has_figure(rows[i]) or _is_header(rows[i], above):
+    """The first row of numbers that is no header, nor one of the details above a header."""
+    busy = [row for row in rows if filled(row) > 1]
+    for position, row in enumerate(busy):
+        if not _has_figure(row) or _is_header(row, busy[position - 1] if position else []):
             continue
-        below = [rows[k] for k in busy[position : position + 12]]
+        headed = any(map(_names_an_axis, busy[:position]))
+        below = busy[position : position + 12]
         if not any(
-            _is_header(row, before) and filled(row) > filled(rows[i]) and _has_figure(after)
-            for (before, row), after in zip(pairwise(below), below[2:], strict=False)
-        ) and (_is_plain(above) or position or len(below) < 3 or _has_figure(below[1])):
-            return i
+            _is_header(later, before)
+            and (filled(later) > filled(row) or (_names_an_axis(later) and not headed))
+            and _has_figure(after)
+            for (before, later), after in zip(pairwise(below), below[2:], strict=False)
+        ):
+            return next(i for i, other in enumerate(rows) if other is row)
     return None
-
-
-def _is_plain(row: Row) -> bool:
-    return bool(row) and not any(map(is_number, row))
 
 
 def _names_an_axis(row: Row) -> bool:

@@ -50,7 +50,9 @@ def read_table(grid: Grid, profile: Profile, request: Request) -> Frame:
     frame = Frame(grid.name, profile.format, [], [], _placer(grid, body), top)
     frame.iso_months, frame.implied = profile.iso_months, _implied(titles, grid.sheet)
     _check_widths(frame, grid, body, width)
-    frame.keys = [_key(key, body, profile, sieves.get(key.index)) for key in keys] + rows.keys
+    last = max((key.index for key in keys if key.role != "note"), default=0)
+    frame.keys = [_key(k, body, profile, sieves.get(k.index), k.index == last) for k in keys]
+    frame.keys = _without_repeats(frame.keys, top) + rows.keys
     numbers = _with_numbers(frame, columns, body)
     _check_headings([column for column, _ in numbers], top)
     add_series(frame, grid, numbers, request.decimal)
@@ -122,18 +124,29 @@ def _share_kept(column: int, sieve: Sieve, rows: list[Row]) -> int:
     return sum(sieve[cell(row, column)] for row in rows)
 
 
-def _key(column: KeyColumn, body: Body, profile: Profile, sieve: Sieve | None) -> Key:
+def _key(column: KeyColumn, body: Body, profile: Profile, sieve: Sieve | None, last: bool) -> Key:
     cells, role = body.columns[column.index], column.role
     others = [clean(text) for text in sieve or ()]
     if profile.label:
         cells, others = cells.mapped(profile.label), list(map(profile.label, others))
     if "" in cells.texts and role != "note":
-        last = column.index == max(body.columns) and column.name not in SHARED_AXES
+        # Only a label that holds for several rows can have been written once for them all.
         if complete := None if last or sieve else filled_down(cells):
             cells = complete
         elif role == "label" and 2 * cells.where(bool).sum() <= len(cells.codes):
             role = "note"
     return Key(column.name, column.heading, cells, role, column.scale, tuple(others))
+
+
+def _without_repeats(keys: list[Key], top: Span) -> list[Key]:
+    """Tables that stand side by side repeat their labels, and must agree in them."""
+    kept: dict[str, Key] = {}
+    for key in keys:
+        first = kept.setdefault(name_of(key.heading) or key.name, key)
+        if first.cells.texts != key.cells.texts or (first.cells.codes != key.cells.codes).any():
+            message = f"two columns are headed `{key.heading}`, and their labels differ"
+            raise error("E512", message, top, "rename one of them, or give each table its own file")
+    return list(kept.values())
 
 
 def _with_numbers(
