@@ -14,6 +14,7 @@ from wltlang.model.graph import BASE
 Definition = s.Block | s.Let
 Scenario = s.Block | s.Combination
 Reader = Callable[[Path, Span], Source]
+Parser = Callable[[Source], s.Document]
 
 
 @dataclass
@@ -28,9 +29,10 @@ class Spec:
     whole: bool = True  # false if a file was not read, when an unknown name may well be in it
 
 
-def gather(source: Source, read: Reader = read_source) -> Spec:
+def gather(source: Source, read: Reader = read_source, parser: Parser = parse) -> Spec:
     """Never raises: what is wrong is in `errors`. `read` fetches included files."""
-    gatherer = _Gatherer(read, (source.folder / Path(source.name).name).resolve(), source.name)
+    path = (source.folder / Path(source.name).name).resolve()
+    gatherer = _Gatherer(read, parser, path, source.name)
     gatherer.add(source)
     return gatherer.spec
 
@@ -58,14 +60,14 @@ def parse_change(text: str) -> s.Property:
 
 
 class _Gatherer:
-    def __init__(self, read: Reader, path: Path, name: str) -> None:
+    def __init__(self, read: Reader, parser: Parser, path: Path, name: str) -> None:
         self.spec = Spec()
-        self.read = read
+        self.read, self.parse = read, parser
         self.trail = {path: name}  # the includes that lead to the file being read
         self.seen = {path}
 
     def add(self, source: Source) -> None:
-        document = parse(source)
+        document = self.parse(source)
         self.spec.documents.append(document)
         self.spec.errors += document.errors
         if document.errors and not document.statements:

@@ -4,10 +4,11 @@ import os
 import re
 import sys
 import zlib
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
-from lark import Lark, UnexpectedInput, UnexpectedToken
+from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
 from wltlang import limits
 from wltlang.diagnostics import Diagnostic, Source, Span, WltError
@@ -45,8 +46,15 @@ def _private_cache(grammar: str) -> str | bool:
     return str(folder / f"grammar-{zlib.crc32(f'{sys.version}{grammar}'.encode()):08x}")
 
 
-def parse(source: Source) -> s.Document:
-    """Never raises: a statement that cannot be read is `Unreadable`, and its errors are listed."""
+def lark_tree(text: str) -> Tree[Token]:
+    return lark_parser().parse(text)
+
+
+def parse(source: Source, tree_of: Callable[[str], Tree[Token]] = lark_tree) -> s.Document:
+    """Never raises: a statement that cannot be read is `Unreadable`, and its errors are listed.
+
+    An editor gives a `tree_of` that remembers, so that only the edited statement is parsed.
+    """
     try:
         _refuse_newer_version(source)
         pieces, comments = scan(source)
@@ -55,7 +63,7 @@ def parse(source: Source) -> s.Document:
     statements: list[s.Syntax] = []
     errors: list[Diagnostic] = []
     for piece in pieces:
-        parsed, found = _parse_statement(piece, source)
+        parsed, found = _parse_statement(piece, source, tree_of)
         statements += [_unreadable(piece, source)] if found else parsed
         errors += found
         if len(errors) >= limits.SYNTAX_ERRORS:
@@ -74,11 +82,13 @@ def _refuse_newer_version(source: Source) -> None:
         raise WltError(Diagnostic("E104", message, span, "upgrade wltlang to a newer version"))
 
 
-def _parse_statement(piece: Statement, source: Source) -> tuple[list[s.Syntax], list[Diagnostic]]:
+def _parse_statement(
+    piece: Statement, source: Source, tree_of: Callable[[str], Tree[Token]]
+) -> tuple[list[s.Syntax], list[Diagnostic]]:
     text, errors = piece.text + "\n", list[Diagnostic]()
     while len(errors) < limits.SYNTAX_ERRORS:
         try:
-            return build(lark_parser().parse(text), source, piece.start), errors + piece.errors
+            return build(tree_of(text), source, piece.start), errors + piece.errors
         except WltError as refusal:
             return [], [*errors, *refusal.diagnostics]
         except UnexpectedInput as problem:

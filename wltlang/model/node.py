@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -50,7 +50,8 @@ class Node(BaseModel):
     where: Place = Field(default_factory=Place, exclude=True, repr=False)
 
     @classmethod
-    def properties(cls) -> dict[str, str]:
+    @cache
+    def properties(cls) -> Mapping[str, str]:
         """Each property as a spec writes it, with the name of its field."""
         hidden = ("where", cls.open_field, *cls.derived)
         return {name.rstrip("_"): name for name in cls.model_fields if name not in hidden}
