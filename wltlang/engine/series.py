@@ -1,5 +1,6 @@
 """Decrements and assumptions: a history, checked in its unit, and then its future."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -20,9 +21,11 @@ from wltlang.arrays import (
 )
 from wltlang.bands import OPEN, Band, singles
 from wltlang.diagnostics import Span, error
-from wltlang.engine.alignment import aligned, cellwise, governed, passed_on
+from wltlang.engine.alignment import aligned, cellwise, governed, passed_on, without_total
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.selection import latest
+from wltlang.engine.simulation.batch import PATH
+from wltlang.model.futures.fitted import Stochastic
 from wltlang.model.futures.steady import Hold
 from wltlang.model.series import Decrement, Series
 from wltlang.model.values import Value
@@ -47,11 +50,19 @@ class Past:
     last: Labelled  # the last observed year, with no year axis
     year: int  # that year
     until: int
+    only: tuple[int, ...] | None = None  # as in `Need`
 
     @property
     def years(self) -> Bands:
         """The years to project."""
         return Bands("year", singles(self.year + 1, self.until))
+
+    @property
+    def wanted(self) -> Bands:
+        """Those of the years that will be read. A future may leave out the others."""
+        if self.only is None:
+            return self.years
+        return Bands("year", tuple(Band(year, year) for year in self.only if year > self.year))
 
     @property
     def need(self) -> Need:
@@ -186,13 +197,39 @@ def past_of(series: Series, engine: Engine, until: int) -> Past | None:
 
 @evaluates(Series)
 def _series(node: Series, engine: Engine, need: Need) -> Labelled:
-    past = past_of(node, engine, need.years.last) if node.future and need.years else None
+    past = past_for(node, engine, need)
     if past is None or node.future is None or past.until <= past.year:
         history = past.history if past else history_of(node, engine, need)
         return history.but(trace=partial(passed_on, history))
     future: Labelled = engine.dispatch(node.future, past)
     future = future.but(unit=node.unit, name=node.where.name, span=node.where.of("future"))
-    return spliced(past, future if is_signed(node) else _bounded(future, future.span))
+    is_sound = is_signed(node) or isinstance(node.future, Stochastic)
+    return spliced(past, future if is_sound else _bounded(future, future.span))
+
+
+def past_for(node: Series, engine: Engine, need: Need) -> Past | None:
+    if not node.future or not need.years:
+        return None
+    if any(engine.paths(child) for child in node.children if child is not node.future):
+        past = past_of(node, engine, 0)
+    else:  # the same in every path, so it is not read again for each batch
+        past = engine.shared(("past", node.key), lambda root: past_of(node, root, 0))
+    return past and replace(past, series=node, until=need.years.last, only=need.only)
+
+
+def axes_under(own: Sequence[Axis], *futures: Sequence[Axis]) -> tuple[Axis, ...]:
+    """As `governed`, but a future may add older ages, and leave out the `total` of the sexes."""
+    found = {axis.name: axis for axis in governed(own, *futures)}
+    theirs = [axis for axes in futures for axis in axes]
+    if any(axis.name == "sex" and axis.labels == ("male", "female") for axis in theirs):
+        (found["sex"],) = without_total([found["sex"]])
+    if isinstance(ages := found.get("age"), Bands) and ages.labels:
+        for axis in theirs:
+            if isinstance(axis, Bands) and axis.name == "age":
+                older = axis.take(np.flatnonzero(axis.firsts > ages.lasts[-1]))
+                ages = Bands("age", ages.labels + older.labels, ages.runs | older.runs)
+        found["age"] = ages
+    return tuple(found.values())
 
 
 def spliced(past: Past, future: Labelled) -> Labelled:
@@ -200,15 +237,19 @@ def spliced(past: Past, future: Labelled) -> Labelled:
     assert later is not None
     until_then = Band(-OPEN, past.year)
     earlier = history.bands("year") or Bands("year", (until_then,), frozenset([until_then]))
+    if past.only is not None and PATH in future.names and history.bands("year"):
+        read = earlier.find(past.only)  # so that each path does not get a copy of all the history
+        earlier = earlier.take(np.unique(read[read >= 0]))
     years = Bands("year", earlier.labels + later.labels, earlier.runs | later.runs)
-    rest = governed(history.without("year"), future.without("year"))
+    rest = axes_under(history.without("year"), future.without("year"))
     outer, inner = [a for a in rest if a.name != "age"], [a for a in rest if a.name == "age"]
-    values: Floats = np.empty(shape_of((*outer, years, *inner)))
-    by_year = np.moveaxis(values, len(outer), 0)
-    by_year[: len(earlier)] = aligned(history, (earlier, *outer, *inner))
-    by_year[len(earlier) :] = aligned(future, (later, *outer, *inner))
+    values: Floats = aligned(future, (later, *outer, *inner))
+    if earlier.labels:
+        values, projected = np.empty(shape_of((years, *outer, *inner))), values
+        values[: len(earlier)] = aligned(history, (earlier, *outer, *inner))
+        values[len(earlier) :] = projected
 
     def trace(cell: Cell) -> Origin:
         return passed_on(future if int(cell["year"]) > past.year else history, cell)
 
-    return Labelled((*outer, years, *inner), values, history.unit, trace=trace)
+    return Labelled((years, *outer, *inner), values, history.unit, trace=trace)

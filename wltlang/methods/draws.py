@@ -21,8 +21,8 @@ class Draws:
     def __len__(self) -> int:
         return self.stop - self.start
 
-    def of(self, purpose: int, draw: "Callable[[np.random.Generator], Any]") -> NDArray[Any]:
-        """Joins the draws of each chunk, whose last axis is its CHUNK paths.
+    def of(self, purpose: int, draw: "Callable[[np.random.Generator, int], Any]") -> NDArray[Any]:
+        """Joins the draws of each chunk, whose last axis has the size given to `draw`.
 
         Each purpose has a stream of its own. With time as the first axis, a longer horizon
         then continues the same paths, and scenarios share whatever draws they both use.
@@ -30,7 +30,7 @@ class Draws:
         parts = []
         for chunk in range(self.start // CHUNK, (self.stop - 1) // CHUNK + 1):
             stream = np.random.SeedSequence(self.seed, spawn_key=(chunk, purpose))
-            drawn = draw(np.random.Generator(np.random.SFC64(stream)))
+            drawn = draw(np.random.Generator(np.random.SFC64(stream)), CHUNK)
             first = chunk * CHUNK
             parts.append(drawn[..., max(self.start - first, 0) : self.stop - first])
         return np.concatenate(parts, axis=-1)

@@ -12,7 +12,7 @@ import numpy as np
 from wltlang.arrays import Labelled
 from wltlang.diagnostics import WltError, error
 from wltlang.engine.evaluator import Engine
-from wltlang.engine.simulation.jobs import Job
+from wltlang.engine.simulation.jobs import Job, quick_collections
 from wltlang.engine.simulation.workers import ahead
 
 T = TypeVar("T")
@@ -46,7 +46,8 @@ def _run(payload: bytes, batch: range, versions: str) -> Any:
         raise ImportError(f"a worker has {_versions()}")
     job, engine = _unpacked(payload)
     try:
-        return job.run(engine, batch)
+        with quick_collections():
+            return job.run(engine, batch)
     except WltError:
         return None
 

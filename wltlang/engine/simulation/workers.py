@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from wltlang.engine.evaluator import Engine
-from wltlang.engine.simulation.jobs import Job
+from wltlang.engine.simulation.jobs import Job, quick_collections
 
 T = TypeVar("T")
 
@@ -25,7 +25,7 @@ def results_of(job: Job[T], engine: Engine) -> Iterator[T]:
         results = _in_threads(job, engine, compute.workers or _cores())
     report = compute.progress or (lambda name, done, paths: None)
     try:
-        with closing(results):
+        with quick_collections(), closing(results):
             for batch, result in zip(job.batches(), results, strict=True):
                 yield result
                 if batch.stop < job.paths:

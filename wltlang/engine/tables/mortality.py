@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from wltlang.diagnostics import Span, error, warning
 from wltlang.engine.alignment import members, on_grid, regrouped
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.gaps import gap_error
+from wltlang.model.futures.combined import Mixture, Percentile
+from wltlang.model.node import Node
 from wltlang.model.population import Population
 from wltlang.model.ranges import Ages
 from wltlang.model.series import Decrement
@@ -39,6 +42,10 @@ class Grid:
 def death_of(population: Population) -> Decrement:
     """The population's death decrement, with counts pooled over its open age group."""
     death, ages = population.death(), population.ages
+    if death.future:
+        death = death.but(future=death.future.rewritten(partial(_ranked_by, ages)))
+    if isinstance(death.deaths, Pooled):
+        return death
     if death.deaths is None or death.exposure is None or not ages.is_open or len(ages.points) == 1:
         return death
     deaths, exposure = (
@@ -46,6 +53,13 @@ def death_of(population: Population) -> Decrement:
         for counts in (death.deaths, death.exposure)
     )
     return death.but(deaths=deaths, exposure=exposure)
+
+
+def _ranked_by(ages: Ages, node: Node) -> Node | None:
+    """A percentile is one of life expectancy in the population that has it."""
+    if isinstance(node, Percentile):
+        return node if node.ages else node.but(ages=ages)
+    return None if isinstance(node, Mixture) else node
 
 
 @evaluates(Pooled)

@@ -15,8 +15,11 @@ def need_of(table: ByAge, ages: Band) -> Need:
     """The calendar years in which the table reads these ages."""
     if table.born:
         oldest = min(ages.last, limits.OLDEST_AGE)
-        return Need(Band(table.born.first + ages.first, table.born.points[-1] + oldest))
-    return Need(Band(table.years.first, table.years.points[-1]) if table.years else None)
+        years = Band(table.born.first + ages.first, table.born.points[-1] + oldest)
+        return Need(years, only=tuple(range(years.first, years.last + 1)))
+    if table.years:
+        return Need(Band(table.years.first, table.years.points[-1]), only=table.years.points)
+    return Need()
 
 
 def time_axis(table: ByAge) -> tuple[Bands, ...]:

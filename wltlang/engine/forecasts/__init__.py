@@ -1,0 +1,1 @@
+"""Fits projections to a history, and turns their paths into rates."""

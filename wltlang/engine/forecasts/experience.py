@@ -1,0 +1,176 @@
+"""The mortality that a projection learns from: chosen years, on age groups, with no gaps."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from wltlang.arrays import Axis, Bands, Floats, Labelled, describe_cell
+from wltlang.bands import OPEN, Band, describe
+from wltlang.diagnostics import error
+from wltlang.engine.alignment import complete, members, regrouped, spelled_out, without_total
+from wltlang.engine.evaluator import Engine, Need
+from wltlang.engine.series import history_of, in_unit
+from wltlang.methods import separation
+from wltlang.methods.log_changes import Ints
+from wltlang.methods.mortality_index import stationary_rate
+from wltlang.model.node import Place
+from wltlang.model.ranges import Ages, Years
+from wltlang.model.series import Decrement, Series
+from wltlang.units import Unit
+
+
+@dataclass(frozen=True)
+class Experience:
+    """Arrays are year by series by group, where a series is one cell of the `outer` axes."""
+
+    name: str
+    outer: tuple[Axis, ...]
+    years: Bands
+    groups: Bands
+    m: Floats  # NaN where nobody was exposed
+    deaths: Floats | None
+    exposure: Floats | None
+    place: Place  # of the projection or table that asks
+
+    @property
+    def width(self) -> int:
+        """The years in a period."""
+        return self.years.labels[-1].width
+
+    @property
+    def system(self) -> int:
+        """The groups of both sexes, which are neighbours in a flattened array."""
+        return len(self.groups) * math.prod(len(a) for a in self.outer if a.name == "sex")
+
+    def at(self, times: Ints) -> "Experience":
+        m, D, E = (x if x is None else x[times] for x in (self.m, self.deaths, self.exposure))
+        return replace(self, years=self.years.take(times), m=m, deaths=D, exposure=E)  # type: ignore[arg-type]
+
+    def describe(self, series: int, group: int | None = None, time: int | None = None) -> str:
+        index = np.unravel_index(series, [len(axis) for axis in self.outer]) if self.outer else ()
+        cell = {axis.name: axis.label(int(i)) for axis, i in zip(self.outer, index, strict=True)}
+        words = [describe_cell(cell)] if cell else []
+        words += [] if time is None else [f"year {self.years.labels[time]}"]
+        words += [] if group is None else [f"age {self.groups.labels[group]}"]
+        return ", ".join(words) or "all ages"
+
+    def log_m(self, otherwise: str = "") -> Floats:
+        """`otherwise` is a further way out of a zero."""
+        if (bad := ~(self.m > 0)).any():
+            time, series, group = (int(i) for i in np.argwhere(bad)[0])
+            what = "no deaths" if self.m[time, series, group] == 0 else "no exposure"
+            message = f"`{self.name}` has {what} for {self.describe(series, group, time)}"
+            message += f" (one of {bad.sum():,} such cells)" if bad.sum() > 1 else ""
+            fix = "pool ages, as in `groups = 0, 1, 5..85 step 5`; or choose another `history`"
+            message += ", so its logarithm cannot be fitted"
+            raise error("E602", message, self.place.span, fix + otherwise)
+        return np.log(self.m)
+
+    def counts(self, field: str, purpose: str) -> tuple[Floats, Floats]:
+        if self.deaths is None or self.exposure is None:
+            message = f"{purpose} needs deaths and exposure, and `{self.name}` has only rates"
+            fix = "give the decrement as `deaths = …` with `exposure = …`"
+            raise error("E603", message, self.place.of(field), fix)
+        return self.deaths, self.exposure
+
+    def require(self, periods: int, purpose: str) -> None:
+        """Refuses a history that is too short, or whose periods do not follow on evenly."""
+        noun = "years" if self.width == 1 else "periods"
+        for a, b in pairwise(self.years.labels):
+            if a.last + 1 != b.first or a.width != b.width:
+                message = f"the {noun} of `{self.name}` do not follow on evenly: {b} is after {a}"
+                fix = "choose a `history` with no gaps, or fill them with `interpolate(year)`"
+                raise error("E601", message, self.place.of("history"), fix)
+        if len(self.years) < periods:
+            message = f"{purpose} needs {periods} {noun} of history, and has {len(self.years)}"
+            fix = "give a longer `history`, or `learn_from` a longer series"
+            raise error("E601", message, self.place.of("history"), fix)
+
+    def steps(self, years: int, field: str) -> int:
+        if years % self.width:
+            message = f"the data come in periods of {self.width} years, and `{field}` is {years}"
+            raise error("E604", message, self.place.of(field), f"give a multiple of {self.width}")
+        return years // self.width
+
+    def donors(self, ages: Ages | None) -> Ints | None:
+        """The rows of a system whose groups start at these ages."""
+        if ages is None:
+            return None
+        chosen = Bands("age", ages.bands()).find(self.groups.firsts) >= 0
+        if not chosen.any():
+            fix = f"the groups cover {self.groups.describe()}; give a range, as in `15+`"
+            raise error("E604", "no age group starts at these ages", self.place.of("donors"), fix)
+        return np.flatnonzero(np.tile(chosen, self.system // len(chosen)))
+
+    def time_of(self, year: int, field: str) -> int:
+        if (time := self.years.index(year)) < 0:
+            fix = f"choose one of {self.years.describe()}"
+            raise error("E600", f"{year} is not among the years fitted", self.place.of(field), fix)
+        return time
+
+    def labelled(self, values: Floats, *inner: Axis) -> Labelled:
+        """From an array whose first axis is the series."""
+        axes = (*self.outer, *inner)
+        return Labelled(axes, np.reshape(values, [len(axis) for axis in axes]))
+
+
+def experience_of(
+    series: Series, history: Years | None, groups: Ages | None, place: Place, engine: Engine
+) -> Experience:
+    rates = spelled_out(history_of(series, engine), "year").but(name=series.where.name)
+    years = _years(rates, history, place)
+    own = (rates.bands("age") or Bands("age", (Band(0, OPEN),))).spelled_out()
+    bands = _groups(own, groups, rates.name, place)
+    outer = without_total(rates.without("year", "age"))
+
+    def cells(value: Labelled, ages: Bands) -> Floats:
+        axes = (years, *outer, ages)
+        values = np.broadcast_to(complete(value, axes, place.span), [len(axis) for axis in axes])
+        return values.reshape(len(years), -1, len(ages))
+
+    if isinstance(series, Decrement) and series.deaths and series.exposure:
+        counts = (series.deaths, Unit.COUNT, "deaths"), (series.exposure, Unit.EXPOSURE, "exposure")
+        D, E = (
+            cells(regrouped(in_unit(node, unit, engine, Need(), series.where.of(f)), bands), bands)
+            for node, unit, f in counts
+        )
+        return Experience(
+            rates.name, outer, years, bands, np.where(E > 0, D / E, np.nan), D, E, place
+        )
+    own = own.take(range(own.index(bands.firsts[0]), len(own)))
+    m = cells(rates, own)
+    m = m if rates.unit is Unit.RATE else separation.rate(m)
+    if bands != own:
+        widths = (own.lasts - own.firsts + 1.0).astype(np.float64)
+        parts = [slice(i.start, i.stop) for i in (members(own, band) for band in bands.labels)]
+        m = np.stack([stationary_rate(m[..., part], widths[part]) for part in parts], axis=-1)
+    return Experience(rates.name, outer, years, bands, m, None, None, place)
+
+
+def _years(rates: Labelled, history: Years | None, place: Place) -> Bands:
+    own, span = rates.bands("year"), place.of("history")
+    if own is None or not own.labels or not all(band.is_finite for band in own.labels):
+        fix = "give it data for several years, or add `learn_from = …` with a series that has them"
+        raise error("E600", f"`{rates.name}` has no run of years to learn from", span, fix)
+    if history is None:
+        return own
+    last = own.labels[-1].last if history.is_open else history.points[-1]
+    for end in (history.first, last):
+        if own.index(end) < 0:
+            message = f"`{rates.name}` has no year {end} to learn from"
+            raise error("E600", message, span, f"keep within its years, {own.describe()}")
+    chosen = own.find([*history.points, *range(history.points[-1], last + 1)])
+    return own.take(np.unique(chosen[chosen >= 0]))
+
+
+def _groups(own: Bands, groups: Ages | None, name: str, place: Place) -> Bands:
+    if groups is None:
+        return Bands("age", own.labels)
+    for age in groups.points:
+        if (index := own.index(age)) < 0 or own.firsts[index] != age:
+            why = f"has no age {age}" if index < 0 else f"has ages {own.labels[index]} as one group"
+            fix = f"start each group where one of its own does, in {describe(own.labels)}"
+            raise error("E604", f"`{name}` {why}", place.of("groups"), fix)
+    return Bands("age", (*groups.groups()[:-1], Band(groups.points[-1], OPEN)))

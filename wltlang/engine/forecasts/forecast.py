@@ -1,0 +1,170 @@
+"""A fitted method joined to the rates that it starts from, and the rates of its paths."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wltlang.arrays import (
+    Axis,
+    Bands,
+    Cell,
+    Floats,
+    Input,
+    Labelled,
+    Origin,
+    cell_at,
+    describe_cell,
+    shape_of,
+    whole,
+)
+from wltlang.bands import Band
+from wltlang.diagnostics import warning
+from wltlang.engine.alignment import governed, without_total
+from wltlang.engine.evaluator import Engine, evaluates
+from wltlang.engine.forecasts.learning import learned_by
+from wltlang.engine.forecasts.limits import limited
+from wltlang.engine.series import Past
+from wltlang.engine.simulation.batch import BatchEngine
+from wltlang.methods import separation
+from wltlang.methods.log_changes import Ints, Process
+from wltlang.model.futures.fitted import Fitted, Stochastic
+from wltlang.model.futures.limits import Limited
+from wltlang.units import Unit
+
+_OLDEST_WARNED_OF = 100  # beyond this, data have zeros as a matter of course
+
+
+@dataclass(frozen=True)
+class Forecast:
+    key: tuple[object, ...]  # of its paths, whatever rates they start from
+    process: Process
+    seed: int | None  # none for a central forecast
+    axes: tuple[Axis, ...]  # the outer ones, and age
+    start: Floats  # death rates, on `axes`
+    series: Ints  # for each cell of `axes`, where the process has its changes
+    group: Ints
+    is_fixed: np.ndarray  # where death is certain, and stays so
+    origin: int  # the year of `start`
+    width: int  # years in a step
+
+    def steps(self, years: Ints) -> Ints:
+        return np.asarray(-((self.origin - years) // self.width))
+
+    def changes(self, steps: Ints, engine: Engine) -> Floats:
+        """Step by series by group by path. A batch simulates them once for all its tables."""
+        if self.seed is None or not isinstance(engine, BatchEngine):
+            return self.process.changes(steps, None)
+        wanted = engine.common.steps.setdefault(self.key, set())
+        if not engine.batch:
+            wanted.update(steps.tolist())
+        every = np.array(sorted(wanted.union(steps.tolist())))
+
+        def simulate(seed: int = self.seed) -> Floats:
+            changes = self.process.changes(every, engine.draws(seed))
+            engine.cells += changes.size + self.process.workspace(int(every[-1]))
+            return changes
+
+        changes = engine.once((self.key, every.tobytes()), simulate)
+        return changes if len(steps) == len(every) else changes[np.searchsorted(every, steps)]
+
+    def rates(self, changes: Floats) -> Floats:
+        """Path by step by `axes`."""
+        by_path, loadings = np.moveaxis(changes, -1, 0), self.process.loadings
+        if loadings is None:
+            factors = np.exp(by_path, order="C").reshape(*by_path.shape[:2], -1)
+            m = factors.take(self.series * changes.shape[2] + self.group, axis=2)
+        else:
+            m = by_path[..., 0].take(self.series, axis=2)
+            m *= loadings[self.series, self.group]
+            np.exp(m, out=m)
+        m *= self.start
+        return np.asarray(m)
+
+
+def forecast_of(node: Fitted, past: Past, engine: Engine) -> Forecast:
+    key = ("forecast", node.key, past.series.key)
+    return engine.shared(key, lambda root: _forecast(node, past, root))
+
+
+def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
+    learned = learned_by(node, past.series, past.year, engine)
+    experience = learned.experience
+    own = (*without_total(past.last.without("age")), past.last.bands("age") or whole("age"))
+    axes = governed(own, (*experience.outer, experience.groups))
+    shape = shape_of(axes)
+
+    def spread(values: Floats) -> Floats:
+        return np.broadcast_to(experience.labelled(values, experience.groups).onto(axes), shape)
+
+    def rates(value: Labelled) -> Floats:
+        values = np.broadcast_to(value.onto(axes), shape)
+        return values if past.history.unit is Unit.RATE else separation.rate(values)
+
+    rows = spread(np.arange(experience.m[0].size, dtype=np.float64))
+    start, origin = rates(past.last), past.year
+    is_fixed = (start == 2) & (past.history.unit is Unit.PROBABILITY)
+    if learned.fitted is not None:
+        origin = experience.years.labels[-1].last
+        then = past.history.onto((Bands("year", (Band(origin, origin),)), *axes))[0]
+        within = rates(Labelled(axes, then)) / spread(experience.m[-1])
+        # An age keeps its observed proportion to its group, if it is not the whole of it.
+        is_whole = np.array([band in experience.groups.labels for band in axes[-1].labels])
+        is_whole = is_whole | ~(spread(experience.m[-1]) > 0)
+        start = spread(learned.fitted) * np.where(is_whole, 1.0, within)
+    start = np.where(np.isnan(rows), np.nan, start)
+    _warn_of_zeros(node, past, axes, start, engine)
+    series, group = np.divmod(np.nan_to_num(rows).astype(np.intp), len(experience.groups))
+    seed = node.seed if isinstance(node, Stochastic) and node.paths else None
+    key = _key(node, past)
+    return Forecast(
+        key, learned.process, seed, axes, start, series, group, is_fixed, origin, experience.width
+    )
+
+
+def _key(node: Fitted, past: Past) -> tuple[object, ...]:
+    return node.key, (node.learn_from or past.series).but(future=None).key, past.year
+
+
+def _warn_of_zeros(
+    node: Fitted, past: Past, axes: tuple[Axis, ...], start: Floats, engine: Engine
+) -> None:
+    ages = axes[-1]
+    assert isinstance(ages, Bands)
+    if (zero := (start == 0) & (ages.firsts < _OLDEST_WARNED_OF)).any():
+        cell = describe_cell(cell_at(axes, zero))
+        message = f"`{past.series.where.name}` starts from zero for {cell}, and so stays there"
+        fix = "smooth the last year's rates, or use `lee_carter(fit = poisson, jump_off = fitted)`"
+        engine.warn(warning("W600", message, node.where.span, fix))
+
+
+@evaluates(Fitted)
+def _fitted(node: Fitted, engine: Engine, past: Past) -> Labelled:
+    forecast = forecast_of(node, past, engine)
+    # A rising oldest age needs every year on the way.
+    wanted = past.years if isinstance(node, Limited) else past.wanted
+    steps, width = np.unique(forecast.steps(wanted.firsts)), forecast.width
+    ends = (forecast.origin + steps * width).tolist()
+    years = Bands("year", tuple(Band(max(end - width, past.year) + 1, end) for end in ends))
+    paths = (engine.axis,) if forecast.seed is not None and isinstance(engine, BatchEngine) else ()
+    axes = (*paths, years, *forecast.axes)
+    shape = shape_of(axes)
+    values = forecast.rates(forecast.changes(steps, engine)).reshape(shape)
+    if past.history.unit is Unit.PROBABILITY:
+        np.minimum(values, 2.0, out=values)
+        values /= 1 + values / 2
+        values[..., forecast.is_fixed] = 1.0
+    name = f"`{node.where.name or node.word}`"
+
+    def trace(cell: Cell) -> Origin:
+        value, last = result.at(cell), past.last.at(cell)
+        if np.isnan(value):
+            gap = f"{name} has learnt nothing for this age or group"
+            fix = "start its `groups` lower, or let it `learn_from` a series that covers this"
+            return Origin("projected", "{0}", (Input(past.last, cell),), node.where.span, gap, fix)
+        if not last > 0:
+            return Origin("projected", f"as {name} fits and projects it", span=node.where.span)
+        formula = f"{{0}} * {value / last:.6g}, the change since {past.year} by {name}"
+        return Origin("projected", formula, (Input(past.last, cell),), node.where.span)
+
+    result = Labelled(axes, values, past.history.unit, trace=trace, name=past.series.where.name)
+    return limited(result, node, past, engine) if isinstance(node, Limited) else result

@@ -1,0 +1,59 @@
+"""What a fitted method gives, and how one is registered."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from wltlang.arrays import Floats, Labelled
+from wltlang.diagnostics import WltError
+from wltlang.engine.evaluator import Engine
+from wltlang.engine.forecasts.experience import Experience, experience_of
+from wltlang.methods.log_changes import Process
+from wltlang.model.futures.fitted import Fitted
+from wltlang.model.series import Series
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Learned:
+    experience: Experience
+    process: Process
+    parameters: Callable[[], Mapping[str, Labelled]]  # for the `fit` table
+    fitted: Floats | None = None  # the rates that end the history, if paths start from those
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """What a method is given."""
+
+    experience: Experience
+    series: Series  # whose history it is
+    year: int  # the last observed year of the series projected
+    engine: Engine
+
+
+_METHODS: dict[type[Fitted], Callable[[Any, Lesson], Learned]] = {}
+
+
+def learns(kind: type[Fitted]) -> Callable[[F], F]:
+    """Registers a method's fit, `(node, lesson) -> Learned`."""
+
+    def register(method: F) -> F:
+        _METHODS[kind] = method
+        return method
+
+    return register
+
+
+def learned_by(node: Fitted, series: Series, year: int, engine: Engine) -> Learned:
+    source = node.learn_from or series
+
+    def learn() -> Learned:
+        experience = experience_of(source, node.history, node.groups, node.where, engine)
+        try:
+            return _METHODS[type(node)](node, Lesson(experience, source, year, engine))
+        except WltError as problem:
+            raise problem.at(node.where.span) from None
+
+    return engine.once(("learned", node.key, source.but(future=None).key, year), learn)

@@ -1,0 +1,48 @@
+"""`mixture`"""
+
+import numpy as np
+
+from wltlang.arrays import Cell, Input, Labelled, Origin, shape_of
+from wltlang.diagnostics import error
+from wltlang.engine.alignment import aligned, without_total
+from wltlang.engine.evaluator import Engine, evaluates
+from wltlang.engine.series import Past, axes_under
+from wltlang.engine.simulation.batch import PATH, BatchEngine
+from wltlang.model.futures.combined import Mixture
+
+_PARTS = 40
+
+
+@evaluates(Mixture)
+def _mixture(node: Mixture, engine: Engine, past: Past) -> Labelled:
+    assert isinstance(engine, BatchEngine)
+    unit, parts = past.history.unit, []
+    for future in node.of:
+        if unit not in future.suits:
+            message = f"`{future.word}` is not for {unit.with_article}"
+            raise error("E302", message, node.where.of("of"), "use `hold`, `grow` or a schedule")
+        part: Labelled = engine.dispatch(future, past)
+        parts.append(part.but(unit=unit, name=future.where.name or future.word))
+    rest = axes_under(past.last.axes, *(part.without(PATH, "year") for part in parts))
+    axes = (engine.axis, *without_total(rest), past.wanted)
+    values = np.zeros(shape_of(axes))
+    engine.cells += len(parts) * values.size
+    # A mixture within another must not choose by the same numbers.
+    depth = sum(isinstance(inner, Mixture) for inner in node.walk())
+    if draws := engine.draws(node.seed):
+        # One number from each equal slice of 0 to 1 keeps the shares close to the weights.
+        u = draws.of(_PARTS + depth, lambda rng, n: (rng.permutation(n) + rng.random(n)) / n)
+        chosen = np.searchsorted(np.cumsum(node.chances)[:-1], u, side="right")
+        for number, part in enumerate(parts):
+            follows = chosen == number
+            values[follows] = np.broadcast_to(aligned(part, axes), values.shape)[follows]
+    else:
+        for chance, part in zip(node.chances, parts, strict=True):
+            values += chance * aligned(part, axes)
+        values /= sum(node.chances)  # exactly, so that certain death stays certain
+
+    def trace(cell: Cell) -> Origin:
+        formula = " + ".join(f"{chance:.4g} * {{{i}}}" for i, chance in enumerate(node.chances))
+        return Origin("projected", formula, tuple(Input(part, cell) for part in parts))
+
+    return Labelled(axes, values, unit, trace=trace)

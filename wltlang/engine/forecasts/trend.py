@@ -1,0 +1,33 @@
+"""`trend`"""
+
+import numpy as np
+
+from wltlang.arrays import Labelled
+from wltlang.engine.forecasts.learning import Learned, Lesson, learns
+from wltlang.engine.forecasts.limits import years_until
+from wltlang.methods import trend
+from wltlang.model.futures.fitted import Trend
+
+
+@learns(Trend)
+def _trend(node: Trend, lesson: Lesson) -> Learned:
+    experience = lesson.experience
+    if len(experience.years) < 2:
+        experience.require(2, "a trend")
+    # The mean of the changes rests on the two ends alone, so nothing between can spoil it.
+    first, last = experience.at(np.array([0, -1])).log_m()
+    middles = (experience.years.firsts + experience.years.lasts) / 2
+    pace = (last - first) / (middles[-1] - middles[0])
+
+    def parameters() -> dict[str, Labelled]:
+        gaps, log_m = np.diff(middles)[:, None, None], np.log(experience.m)
+        surprises = (np.diff(log_m, axis=0) - gaps * pace) ** 2 / gaps
+        sigma = np.sqrt(surprises.sum(axis=0) / (len(gaps) - 1))
+        sigma = np.where(np.isfinite(sigma), sigma, np.nan)
+        by_age = {"change": pace, "change_se": sigma / np.sqrt(gaps.sum()), "sigma": sigma}
+        found = {name: experience.labelled(v, experience.groups) for name, v in by_age.items()}
+        return found | {"periods": experience.labelled(np.full(len(pace), float(len(middles))))}
+
+    share = 1.0 if node.taper_to is None else node.taper_to
+    span = years_until(node, "taper_by", lesson.year)
+    return Learned(experience, trend.Trend(pace, experience.width, share, span), parameters)

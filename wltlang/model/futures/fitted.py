@@ -1,0 +1,116 @@
+"""Forecasts of mortality that are fitted to a history."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wltlang.model.futures.limits import Limited
+from wltlang.model.node import Invalid
+from wltlang.model.ranges import Ages, Year, Years
+from wltlang.model.series import Decrement, Future
+from wltlang.units import Unit
+
+USUAL_PATHS = 10_000
+Paths = Annotated[int, Field(ge=1)]
+Seed = Annotated[int, Field(ge=0)]
+
+
+class Fitted(Future):
+    suits = (Unit.PROBABILITY, Unit.RATE)
+    summarises: ClassVar[bool] = True  # only the history of `learn_from` is read
+
+    history: Years | None = None
+    """The years to learn from; all that are observed by default."""
+    learn_from: Decrement | None = None
+    """The series whose history is fitted; by default the one that this is the future of."""
+    groups: Ages | None = None
+    """The first ages of the groups fitted; the last is open. A group's change moves each age."""
+
+    @model_validator(mode="after")
+    def _learns_from_rates(self) -> Self:
+        if self.learn_from and self.learn_from.count is not None:
+            message = f"`{self.learn_from.where.name}` is a count, and has no rates to learn from"
+            raise Invalid(message, "give it as `deaths` with `exposure`", "learn_from")
+        return self
+
+
+class Stochastic(Fitted):
+    paths: Paths | None = None
+    """How many futures are simulated. With none, there is only the central forecast."""
+    seed: Seed = 1
+    """Chooses the random numbers. Projections with the same seed share them."""
+
+    def simulated(self) -> int | None:
+        return self.paths
+
+
+class Trend(Limited, Fitted):
+    """Each age group goes on at its mean yearly change in the logarithm of the death rate."""
+
+    word = "trend"
+
+
+class BlockBootstrap(Stochastic):
+    """Runs of past years are drawn at random, with the changes of all groups and both sexes."""
+
+    word = "block_bootstrap"
+
+    paths: Paths = USUAL_PATHS
+    """How many futures are simulated."""
+    block: int = Field(ge=1)
+    """The years in a run."""
+    donors: Ages | None = None
+    """In each block, every group takes the changes of a random group of these ages, either sex."""
+
+
+class Autoregressive(Stochastic):
+    """A system of autoregressions in the changes of log death rates, one for each group and sex."""
+
+    word = "autoregressive"
+
+    order: int = Field(default=1, ge=0)
+    """The number of lags."""
+    index_year: Year | None = None
+    """Makes it a quasi-VAR: adds the lags of an index of all groups, with this year's weights."""
+    fit: Literal["sur", "iterated_sur", "ols"] = "sur"
+    """Seemingly unrelated regressions in two steps, or iterated; or each equation alone."""
+    errors: Literal["residuals", "normal"] = "residuals"
+    """Whether each year's shocks are a past year's residuals, or multivariate normal."""
+    donors: Ages | None = None
+    """Every group takes the steady state of a random group of these ages, of either sex."""
+    redeal_every: int | None = Field(default=None, ge=1)
+    """The years between deals of the steady states; by default they are dealt once."""
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        if self.redeal_every and not self.donors:
+            fix = "add the ages to deal from, as in `donors = 15+`"
+            raise Invalid("`redeal_every` needs `donors`", fix, "redeal_every")
+        if self.index_year and not self.order:
+            raise Invalid("an index has no part without lags", "give `order = 1`", "index_year")
+        return self
+
+
+class LeeCarter(Stochastic):
+    """log m = a(age) + b(age) k(year), fitted for each sex, with k a random walk with drift."""
+
+    word = "lee_carter"
+
+    fit: Literal["svd", "poisson"] = "svd"
+    """Least squares on log rates, or the likelihood of the deaths, which allows zeros."""
+    adjust: Literal["none", "total_deaths", "life_expectancy", "deaths_by_age"] = "none"
+    """What each year's k is moved to match, after `svd`."""
+    jump_off: Literal["observed", "fitted"] = "observed"
+    """Whether paths start from the last observed rates, or the fitted ones that end `history`."""
+    drift_uncertainty: bool = False
+    """Whether each path draws its own drift, by the standard error of the estimate."""
+
+    @model_validator(mode="after")
+    def _makes_sense(self) -> Self:
+        if self.fit == "poisson" and self.adjust != "none":
+            message = "a Poisson fit already matches the deaths, and takes no adjustment"
+            raise Invalid(message, "remove this line, or use `fit = svd`", "adjust")
+        if self.jump_off == "fitted" and self.learn_from:
+            message = "the fitted rates are those of `learn_from`, not of the series projected"
+            raise Invalid(message, "use `jump_off = observed`", "jump_off")
+        return self
