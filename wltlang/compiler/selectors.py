@@ -1,8 +1,10 @@
 """Selectors, and the check that no two rules cover one cell."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from functools import partial
 
+from wltlang import limits
 from wltlang.bands import BANDED_AXES, OPEN, SEXES, Band
 from wltlang.compiler import literals
 from wltlang.compiler.annotations import Option
@@ -79,8 +81,28 @@ def _names(axis: str, label: s.Syntax, scope: Scope) -> list[str]:
 def rule_selectors(written: Sequence[s.Selector], scope: Scope) -> list[Selector]:
     """The selectors of `cases` or of a schedule, where `otherwise` takes the rest."""
     selectors: list[Selector] = scope.each(partial(_rule, syntax, scope) for syntax in written)
-    scope.each(partial(_refuse_overlap, sel, selectors[:i]) for i, sel in enumerate(selectors))
+    scope.each(partial(_refuse_overlap, *pair) for pair in _with_rivals(selectors))
     return selectors
+
+
+def _with_rivals(selectors: list[Selector]) -> Iterator[tuple[Selector, list[Selector]]]:
+    """Each rule, with the earlier ones that it may overlap. Trying all pairs would be quadratic."""
+    # Sets of rules, as bits: those that select on an axis, and those that take a label of it.
+    on_axis: dict[str, int] = defaultdict(int)
+    on_label: dict[tuple[str, int | str], int] = defaultdict(int)
+    for position, selector in enumerate(selectors):
+        own = 1 << position
+        rivals = own - 1
+        for term in selector.terms:
+            most = limits.OLDEST_AGE if term.axis == "age" else limits.LAST_YEAR
+            points = (x for band in term.bands for x in range(band.first, min(band.last, most) + 1))
+            meeting = ~on_axis[term.axis]
+            for label in (*term.names, *points):
+                meeting |= on_label[term.axis, label]
+                on_label[term.axis, label] |= own
+            on_axis[term.axis] |= own
+            rivals &= meeting
+        yield selector, [selectors[i] for i in range(rivals.bit_length()) if rivals >> i & 1]
 
 
 def _rule(syntax: s.Selector, scope: Scope) -> Selector:
