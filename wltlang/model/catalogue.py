@@ -7,7 +7,7 @@ import textwrap
 from functools import cache
 from importlib import import_module
 from itertools import pairwise
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from wltlang.model.node import Node
 
@@ -42,6 +42,11 @@ def built_types() -> dict[str, type[Node]]:
 
 def by_word(family: type[N]) -> dict[str, type[N]]:
     """The members of a family that can be called in place, by name."""
+    return cast(dict[str, type[N]], _by_word(family))
+
+
+@cache
+def _by_word(family: type[Node]) -> dict[str, type[Node]]:
     members = (cls for cls in node_types() if vars(cls).get("word") and issubclass(cls, family))
     return {cls.word: cls for cls in members}
 
