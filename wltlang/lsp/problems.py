@@ -13,7 +13,11 @@ from wltlang.grammar.walking import walk
 from wltlang.lsp.positions import Positions
 from wltlang.lsp.project import files_of, path_of
 
-_SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.DiagnosticSeverity.Warning}
+_SEVERITIES = {
+    "error": types.DiagnosticSeverity.Error,
+    "warning": types.DiagnosticSeverity.Warning,
+    "note": types.DiagnosticSeverity.Information,
+}
 _MOST_SHOWN = 200
 
 
