@@ -19,6 +19,8 @@ class Population(Node):
     """`50..109`, `0..100+`, groups such as `0, 1, 5..85+ step 5`, or `55+` for the data's own."""
     decrements: tuple[Decrement, ...] = ()
     """The ways out."""
+    probabilities: Literal["single", "competing"] = "single"
+    """Whether each decrement's probability is for its cause acting alone, or among the others."""
     radix: float = Field(default=100_000.0, gt=0, le=1e15)
     """The number alive at the first age of a life table."""
     participation: Share | None = None
@@ -29,6 +31,8 @@ class Population(Node):
     """People who join each year; `hold` repeats the youngest age's count."""
     earnings: Amount | None = None
     """Income per person and year."""
+    disability: Share | None = None
+    """The share with a disability, for a `dependency` table."""
 
     @model_validator(mode="after")
     def _each_decrement_once(self) -> Self:
@@ -37,6 +41,19 @@ class Population(Node):
             if names.count(name) > 1:
                 raise Invalid(f"`{name}` is listed twice", "list it once", "decrements")
         return self
+
+    @model_validator(mode="after")
+    def _competing_are_probabilities(self) -> Self:
+        for decrement in self.risks() if self.probabilities == "competing" else ():
+            if decrement.probability is None:
+                message = f"`{decrement.where.name}` is a rate, not a competing probability"
+                fix = "give it as `probability = …`, or remove this line"
+                raise Invalid(message, fix, "probabilities")
+        return self
+
+    def risks(self) -> tuple[Decrement, ...]:
+        """The decrements that act by chance, and so compete."""
+        return tuple(d for d in self.decrements if d.kind != "net_migration" and d.count is None)
 
     def death(self) -> Decrement:
         """The decrement that life tables are built from."""
@@ -48,4 +65,8 @@ class Population(Node):
         if deaths[0].count is not None:
             message = f"`{deaths[0].where.name}` is a count, which makes no life table"
             raise Invalid(message, "give it as `deaths` with `exposure`", "population")
+        if self.probabilities == "competing" and len(self.risks()) > 1:
+            message = f"`{self.where.name}` has competing probabilities, which make no life table"
+            fix = f"use `single_{deaths[0].where.name}` of a `multiple_decrement` table instead"
+            raise Invalid(message, fix, "population")
         return deaths[0]

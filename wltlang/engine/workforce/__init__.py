@@ -1,0 +1,1 @@
+"""Follows a population that has several ways in and out."""

@@ -1,0 +1,93 @@
+"""The workforce table, and its intervals."""
+
+from functools import partial
+from statistics import NormalDist
+
+import numpy as np
+
+from wltlang.arrays import Cell, Input, Labelled, Origin
+from wltlang.engine.evaluator import Engine, Tabulation, evaluates
+from wltlang.engine.simulation.batch import PATH
+from wltlang.engine.simulation.summaries import percentile_axis, pools, repeated
+from wltlang.engine.workforce.basis import basis_of
+from wltlang.engine.workforce.formulas import Formulas
+from wltlang.engine.workforce.projection import VARIANCE, Layout, project
+from wltlang.engine.workforce.risks import shown_rows
+from wltlang.methods.workforce import mixture_quantile
+from wltlang.model.tables.decrements import Workforce
+from wltlang.units import Unit
+
+# Each end of an interval, with the measure that it is for and its side.
+_ENDS = {
+    f"{name}_{end}": (name, side) for name in VARIANCE for end, side in (("low", -1), ("high", 1))
+}
+
+
+@evaluates(Workforce)
+def _workforce(table: Workforce, engine: Engine) -> Tabulation:
+    basis, shown = basis_of(table, engine), table.shown()
+    rows = basis.grid.rows.take(shown_rows(table.ages, basis.grid.rows, table.where.of("ages")))
+    layout = Layout(table.years.points, (*table.by, PATH), rows)
+    bounded = {_ENDS[name][0] for name in shown if name in _ENDS}
+    names = {*shown, *bounded, *(VARIANCE[name] for name in bounded)}.difference(_ENDS)
+    sums, axes = project(basis, layout, names), layout.axes(basis)
+    formulas, offered = Formulas(basis, layout), table.offered()
+
+    def column(name: str) -> Labelled:
+        label = f"{table.where.name}.{name}"
+        if name not in offered:
+            return Labelled(axes, sums[name], Unit.AMOUNT, None, _binomial, name, table.where.span)
+        trace = partial(formulas.of_sum, name)
+        return Labelled(axes, sums[name], offered[name].unit, None, trace, label, table.where.span)
+
+    found = {name: column(name) for name in names}
+    measures = {
+        name: _end(table, name, found[_ENDS[name][0]], found[VARIANCE[_ENDS[name][0]]])
+        if name in _ENDS
+        else found[name]
+        for name in shown
+    }
+    if any(axis.name == PATH for axis in axes):
+        for name in sorted(bounded):
+            measures |= {f"_{kept}": found[kept] for kept in (name, VARIANCE[name])}
+    return Tabulation(measures)
+
+
+def _binomial(cell: Cell) -> Origin:
+    return Origin("computed", "the binomial variances of the cohorts, carried from year to year")
+
+
+def _end(table: Workforce, name: str, mean: Labelled, variance: Labelled) -> Labelled:
+    z = _ENDS[name][1] * NormalDist().inv_cdf((1 + table.interval) / 2)
+    values = mean.values + z * np.sqrt(variance.values)
+
+    def trace(cell: Cell) -> Origin:
+        formula = f"{{0}} {'-' if z < 0 else '+'} {abs(z):.6g} * sqrt({{1}})"
+        formula += ", or 0 if that is less" * (z < 0)
+        return Origin("computed", formula, (Input(mean, cell), Input(variance, cell)))
+
+    # The normal curve reaches below zero where few are left; a true negative income is kept.
+    values = np.where(mean.values >= 0, np.maximum(values, 0.0), values)
+    return mean.but(values=values, trace=trace, name=f"{table.where.name}.{name}")
+
+
+@pools(Workforce)
+def _over_paths(table: Workforce, summary: Tabulation) -> Tabulation:
+    """One interval, for the chance of each exit and the spread of the paths together."""
+    measures = {name: summary.measures[name] for name in table.shown()}
+    for name in set(_ENDS).intersection(measures):
+        of, side = _ENDS[name]
+        mean, variance = (summary.measures[f"_{kept}"] for kept in (of, VARIANCE[of]))
+        level = (1 + side * table.interval) / 2
+        values = mixture_quantile(mean.values, variance.values, level)
+        values = np.where(mean.values.min(axis=0) >= 0, np.maximum(values, 0.0), values)
+        formula = f"percentile {100 * level:g} over {len(mean.values):,} paths and their variances"
+        end = measures[name].but(
+            axes=mean.without(PATH), values=values, trace=partial(_pooled, formula)
+        )
+        measures[name] = repeated(end, percentile_axis(table.percentiles))
+    return Tabulation(measures)
+
+
+def _pooled(formula: str, cell: Cell) -> Origin:
+    return Origin("computed", formula)

@@ -1,0 +1,79 @@
+"""Old-age dependency ratios."""
+
+from collections.abc import Mapping
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from wltlang.bands import OPEN, merged
+from wltlang.model.node import Invalid
+from wltlang.model.population import Population
+from wltlang.model.ranges import Ages, Years
+from wltlang.model.table import Symbol, Table
+from wltlang.units import Unit
+
+
+class Dependency(Table):
+    """Dependency ratios: each sex over the denominator of both, and their `total`."""
+
+    word = "dependency"
+    symbols = {  # noqa: RUF012
+        "odr": Symbol("the old, per person of working age", Unit.UNKNOWN, 3),
+        "aodr": Symbol("the old who do not work, per worker of working age", Unit.UNKNOWN, 3),
+        "poadr": Symbol("people near the end of life, per other adult", Unit.UNKNOWN, 3),
+        "addr": Symbol("adults with a disability, per adult without", Unit.UNKNOWN, 3),
+    }
+
+    population: Population
+    """Who is counted. `aodr` needs its `participation`, `poadr` its deaths, `addr` `disability`."""
+    years: Years | None = None
+    """The years shown."""
+    working_ages: Ages = Ages(points=tuple(range(15, 65)), last=64)
+    """The denominator of `odr` and `aodr`: `15..64` by default."""
+    old_ages: Ages = Ages(points=(65,), last=OPEN)
+    """The numerator of `odr` and `aodr`: `65+` by default."""
+    adult_ages: Ages = Ages(points=(20,), last=OPEN)
+    """Who counts in `poadr` and `addr`: `20+` by default."""
+    remaining_life: float = Field(default=15.0, gt=0)
+    """The life expectancy at or below which `poadr` counts a person as old."""
+
+    def offered(self) -> Mapping[str, Symbol]:
+        population = self.population
+        has = {
+            "odr": True,
+            "aodr": population.participation is not None,
+            "poadr": any(d.kind == "death" and d.count is None for d in population.decrements),
+            "addr": population.disability is not None,
+        }
+        return {name: symbol for name, symbol in self.symbols.items() if has[name]}
+
+    def limits(self) -> tuple[str, ...]:
+        """The age limits that the measures shown use."""
+        shown = set(self.shown())
+        conventional = ("working_ages", "old_ages") if shown & {"odr", "aodr"} else ()
+        return (*conventional, *(("adult_ages",) if shown & {"poadr", "addr"} else ()))
+
+    @model_validator(mode="after")
+    def _can_be_built(self) -> Self:
+        name, followed = self.population.where.name, self.population.ages.extent
+        if self.population.count is None:
+            fix = "add `count = …` to the population"
+            raise Invalid(f"`{name}` has no `count`", fix, "population", "E701")
+        if self.years and self.years.is_open:
+            raise Invalid("`years` has no end", "give a range, as in `2020..2050`", "years")
+        if "poadr" in self.shown():
+            self.population.death()
+        for field in self.limits():
+            ages: Ages = getattr(self, field)
+            if not ages.is_open and merged(ages.bands()) != [ages.extent]:
+                raise Invalid(f"`{field}` has holes", "give one range, as in `15..64`", field)
+            end = ages.first if ages.is_open else ages.last
+            if ages.first < followed.first or end > followed.last:
+                message = f"`{field}` are {ages.extent}, and the ages of `{name}` only {followed}"
+                raise Invalid(message, f"set `{field}` within them, or widen the population", field)
+        if "old_ages" in self.limits() and self.working_ages.extent.overlap(self.old_ages.extent):
+            working, old = self.working_ages.extent, self.old_ages.extent
+            field = "old_ages" if "old_ages" in self.where.properties else "working_ages"
+            fix = "set both `working_ages` and `old_ages`, as in `15..59` and `60+`"
+            raise Invalid(f"the working ages {working} overlap the old ages {old}", fix, field)
+        return self
