@@ -97,7 +97,8 @@ def _with_rivals(selectors: list[Selector]) -> Iterator[tuple[Selector, list[Sel
             most = limits.OLDEST_AGE if term.axis == "age" else limits.LAST_YEAR
             points = (x for band in term.bands for x in range(band.first, min(band.last, most) + 1))
             meeting = ~on_axis[term.axis]
-            for label in (*term.names, *points):
+            labels: list[int | str] = [*term.names, *points]
+            for label in labels:
                 meeting |= on_label[term.axis, label]
                 on_label[term.axis, label] |= own
             on_axis[term.axis] |= own
