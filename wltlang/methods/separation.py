@@ -4,6 +4,7 @@ Sources: Andreev and Kingkade (2015), as the Human Mortality Database's methods 
 them; Coale and Demeny, as in Preston, Heuveline and Guillot (2001), table 3.3; Greville (1977).
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,10 @@ class Rules:
     a0: str | Floats | None = None
     ax: str | Floats | None = None
     male: Floats | float = 0.5  # the weight of the male formulas; it broadcasts over the ages
+
+
+def male_weights(sexes: Iterable[object]) -> Floats:
+    return np.array([{"male": 1.0, "female": 0.0}.get(str(sex), 0.5) for sex in sexes])
 
 
 def probability(m: Floats, a: Floats | float = 0.5, n: Floats | float = 1.0) -> Floats:

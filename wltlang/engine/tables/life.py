@@ -22,6 +22,7 @@ from wltlang.diagnostics import error
 from wltlang.engine.alignment import supplied
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.series import in_unit
+from wltlang.engine.simulation.batch import BatchEngine
 from wltlang.engine.tables.life_formulas import origin_of
 from wltlang.engine.tables.mortality import Grid, death_of, grid_of, mortality_on
 from wltlang.engine.tables.rows import need_of, outer_axes
@@ -110,8 +111,7 @@ def _rules(basis: Basis) -> separation.Rules:
     male: Floats | float = 0.5
     for axis in outer:
         if axis.name == "sex" and closed.labels and closed.labels[0].first == 0:
-            weights = [{"male": 1.0, "female": 0.0}.get(str(label), 0.5) for label in axis.labels]
-            male = Labelled((axis,), np.array(weights)).onto(basis.axes)
+            male = Labelled((axis,), separation.male_weights(axis.labels)).onto(basis.axes)
     return separation.Rules(closed.firsts.astype(float), n, chosen["a0"], chosen["ax"], male)
 
 
@@ -147,6 +147,11 @@ def _working_life(table: WorkingLife, basis: Basis, life: LifeTable) -> WorkingL
 
 @evaluates(Life)
 def _life(table: Life, engine: Engine) -> Tabulation:
+    if isinstance(engine, BatchEngine) and not engine.is_traced:
+        from wltlang.engine.tables.life_expectancy import life_expectancy
+
+        if quick := life_expectancy(table, engine):
+            return quick
     basis = basis_of(table, engine)
     life = life_table(basis, engine)
     work = _working_life(table, basis, life) if isinstance(table, WorkingLife) else None
