@@ -21,13 +21,16 @@ from wltlang.diagnostics import Diagnostic, WltError, as_json, printable
     help="How errors are written.",
 )
 def command(specs: tuple[Path, ...], changes: tuple[str, ...], form: str) -> None:
-    """Find every error of some specs and of their data."""
+    """Find every error of some specs and of their data, with no simulation."""
     from wltlang import pipeline
+    from wltlang.report.documents import check_templates
 
     found: list[Diagnostic] = []
     for path in specs:
         try:
-            found += pipeline.check(pipeline.compile_file(path, changes))
+            compiled = pipeline.compile_file(path, changes)
+            found += pipeline.check(compiled)
+            check_templates(compiled.model)
         except WltError as problem:
             found += problem.diagnostics
         else:

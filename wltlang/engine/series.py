@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -219,8 +219,15 @@ def past_for(node: Series, engine: Engine, need: Need) -> Past | None:
 
 def axes_under(own: Sequence[Axis], *futures: Sequence[Axis]) -> tuple[Axis, ...]:
     """As `governed`, but a future may add older ages, and leave out the `total` of the sexes."""
-    found = {axis.name: axis for axis in governed(own, *futures)}
-    theirs = [axis for axes in futures for axis in axes]
+    theirs = tuple(axis for axes in futures for axis in axes)
+    paths = [axis for axis in (*own, *theirs) if axis.name == PATH][:1]
+    own, theirs = (tuple(axis for axis in axes if axis.name != PATH) for axes in (own, theirs))
+    return (*paths, *_axes_under(own, theirs))
+
+
+@lru_cache(maxsize=64)  # every batch of paths asks the same
+def _axes_under(own: tuple[Axis, ...], theirs: tuple[Axis, ...]) -> tuple[Axis, ...]:
+    found = {axis.name: axis for axis in governed(own, theirs)}
     if any(axis.name == "sex" and axis.labels == ("male", "female") for axis in theirs):
         (found["sex"],) = without_total([found["sex"]])
     if isinstance(ages := found.get("age"), Bands) and ages.labels:

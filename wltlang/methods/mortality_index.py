@@ -40,13 +40,14 @@ class Model:
     coefficients: Floats  # the constant, and then the lags
     standard_errors: Floats
     sigma: float  # the standard error of estimate
+    sigma_before: float  # the same, before the break
     r_squared: float  # Buse's, on the weighted data
 
 
 def autoregression(changes: Floats, order: int, later: int | None) -> Model:
     """By two-stage GLS, where the variance of the errors is another from `changes[later]` on.
 
-    The weights have a geometric mean of 1, which keeps sigma in the unit of the changes.
+    The later errors have a weight of 1, so sigma is theirs: it is the one that a forecast needs.
     """
     y = changes[order:]
     X = np.column_stack([np.ones(len(y)), *(changes[order - i : -i] for i in range(1, order + 1))])
@@ -56,11 +57,12 @@ def autoregression(changes: Floats, order: int, later: int | None) -> Model:
         is_later = np.arange(order, len(changes)) >= later
         variances = np.where(is_later, squares[is_later].mean(), squares[~is_later].mean())
         if variances.all():
-            weights = np.exp(np.log(variances).mean()) / variances
+            weights = variances[-1] / variances
     inverse = np.linalg.pinv(X.T @ (weights[:, None] * X))
     beta = inverse @ (X.T @ (weights * y))
     unexplained = weights @ (y - X @ beta) ** 2
     total = weights @ (y - np.average(y, weights=weights)) ** 2
     variance = unexplained / (len(y) - order - 1)
     r_squared = 1 - unexplained / total if order and total else 0.0
-    return Model(beta, np.sqrt(variance * np.diag(inverse)), np.sqrt(variance), r_squared)
+    errors = np.sqrt(variance * np.diag(inverse))
+    return Model(beta, errors, np.sqrt(variance), np.sqrt(variance / weights[0]), r_squared)

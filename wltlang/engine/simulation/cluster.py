@@ -11,6 +11,7 @@ import numpy as np
 
 from wltlang.arrays import Labelled
 from wltlang.diagnostics import WltError, error
+from wltlang.diagnostics.extras import how_to_install
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.simulation.jobs import Job, quick_collections
 from wltlang.engine.simulation.workers import ahead
@@ -73,7 +74,7 @@ def _connected(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        fix = "install it with `pip install 'wltlang[dask]'`"
+        fix = how_to_install("dask")
         raise error("E622", "a cluster needs the package `distributed`", fix=fix) from None
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]

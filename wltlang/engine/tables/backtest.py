@@ -1,0 +1,163 @@
+"""The `backtest` table: each method is run again on the data as they stood at each origin."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wltlang.arrays import Axis, Bands, Cell, Floats, Labelled, Labels, Origin
+from wltlang.bands import Band
+from wltlang.diagnostics import WltError, error
+from wltlang.engine.evaluator import Engine, Tabulation, evaluates
+from wltlang.engine.series import history_of
+from wltlang.engine.tables.fit import names_of
+from wltlang.methods import scoring
+from wltlang.model.futures.fitted import Autoregressive, Fitted
+from wltlang.model.node import Node
+from wltlang.model.ranges import Ages, Selector, Term, Years
+from wltlang.model.series import Decrement, Future
+from wltlang.model.tables.backtest import Backtest
+from wltlang.model.tables.life import Life
+from wltlang.model.values import Select
+
+
+@evaluates(Backtest)
+def _backtest(table: Backtest, engine: Engine) -> Tabulation:
+    death = table.population.death()
+    methods = table.methods or ((death.future,) if death.future else ())
+    if not methods:
+        message = f"`{death.where.name}` has no `future` to test"
+        raise error("E611", message, table.where.span, "add `methods = …` to this table")
+    pairs = _pairs(table, _observed(death, engine))
+    outcome = _life(table, death, sorted({o + h for o, h in pairs}), engine)
+    inner, names = outcome.without("year"), names_of(methods, "method")
+    shape = (len(names), len(table.horizons), *(len(axis) for axis in inner))
+    found = {name: np.full(shape, np.nan) for name in table.offered()}
+    for row, (method, name) in enumerate(zip(methods, names.labels, strict=True)):
+        forecasts = {
+            origin: _forecast(table, method, name, origin, pairs, engine)
+            for origin in dict.fromkeys(origin for origin, _ in pairs)
+        }
+        for column, horizon in enumerate(table.horizons):
+            origins = [o for o, h in pairs if h == horizon]
+            seen = np.array([_in_year(outcome, o + horizon, inner)[0] for o in origins])
+            made = np.array([_in_year(forecasts[o], o + horizon, inner) for o in origins])
+            figures = scoring.of_median(made[:, made.shape[1] // 2], seen)
+            if made.shape[1] > 1:
+                figures |= scoring.of_interval(made[:, 0], made[:, 2], seen, table.interval)
+            for measure, figure in (figures | {"forecasts": np.array(len(origins))}).items():
+                found[measure][row, column] = figure
+
+    def trace(cell: Cell) -> Origin:
+        formula = f"the forecasts of {table.of} by `{cell['method']}`, against what was observed"
+        gap = "this method has no paths, and so no interval"
+        return Origin("computed", formula, span=table.where.of("origins"), gap=gap)
+
+    axes = (names, Labels("horizon", tuple(map(str, table.horizons))), *inner)
+    units = table.offered()
+    return Tabulation(
+        {k: Labelled(axes, found[k], units[k].unit, trace=trace) for k in table.shown()}
+    )
+
+
+def _observed(series: Decrement, engine: Engine) -> Band:
+    years = history_of(series, engine).bands("year")
+    if years is None or not years.labels or not all(band.is_finite for band in years.labels):
+        message = f"`{series.where.name}` has no run of years to test on"
+        raise error("E611", message, series.where.span, "give it data for several years")
+    return Band(years.labels[0].first, years.labels[-1].last)
+
+
+def _pairs(table: Backtest, observed: Band) -> list[tuple[int, int]]:
+    """Each origin and horizon whose outcome is known."""
+    first, last = table.origins.first, table.origins.points[-1]
+    if first - (table.window or 2) + 1 < observed.first or last >= observed.last:
+        message = "an origin leaves too few years before it, or none after it"
+        fix = f"the data run from {observed.first} to {observed.last}; keep well inside them"
+        raise error("E611", message, table.where.of("origins"), fix)
+    if first + (longest := max(table.horizons)) > observed.last:
+        message = f"nothing is observed {longest} years after any origin"
+        fix = f"the data end in {observed.last}; give shorter `horizons`, or earlier `origins`"
+        raise error("E611", message, table.where.of("horizons"), fix)
+    return [(o, h) for o in table.origins.points for h in table.horizons if o + h <= observed.last]
+
+
+def _life(table: Backtest, death: Decrement, years: list[int], engine: Engine) -> Labelled:
+    population, tail = table.population, round(50 * (1 - table.interval), 10)
+    life = Life(
+        population=population.but(decrements=(death,), participation=None),
+        years=Years(points=tuple(years), last=years[-1]),
+        ages=table.ages or Ages(points=(population.ages.first,), last=population.ages.first),
+        measures=(table.of,),
+        percentiles=tuple(sorted({tail, 50.0, 100 - tail})),
+        where=table.where,
+    )
+    return engine.table(life).measures[table.of]
+
+
+def _forecast(
+    table: Backtest,
+    method: Future,
+    name: str,
+    origin: int,
+    pairs: list[tuple[int, int]],
+    engine: Engine,
+) -> Labelled:
+    death = table.population.death()
+    try:
+        if death.unit not in method.suits:
+            message = f"`{method.word}` is not for {death.unit.with_article}"
+            raise error("E302", message, table.where.of("methods"), "test another method")
+        future = method.rewritten(lambda node: _as_of(node, origin, table.window, engine))
+        series = _until(death, origin, engine).but(future=future)
+        return _life(table, series, sorted(o + h for o, h in pairs if o == origin), engine)
+    except WltError as problem:
+        suffix = f" (testing `{name}` from {origin})"
+        found = (replace(one, message=one.message + suffix) for one in problem.diagnostics)
+        raise WltError(*found) from None
+
+
+def _until(series: Decrement, origin: int, engine: Engine) -> Decrement:
+    observed = _observed(series, engine)
+    if origin < observed.first:
+        message = f"`{series.where.name}` starts in {observed.first}"
+        raise error("E611", message, series.where.span, "give later `origins`")
+    known = Band(observed.first, min(origin, observed.last))
+    selector = Selector(terms=(Term(axis="year", bands=(known,)),))
+    given = {name: getattr(series, name) for names in series.one_of for name in names}
+    cut = {k: Select(of=v, selector=selector, where=v.where) for k, v in given.items() if v}
+    return series.but(**cut, future=None)
+
+
+def _as_of(node: Node, origin: int, window: int | None, engine: Engine) -> Node | None:
+    """A fitted method as it could have been given in the year of the origin."""
+    if not isinstance(node, Fitted):
+        return None
+    changes: dict[str, object] = {}
+    source = node.learn_from
+    last = min(origin, _observed(source, engine).last) if source else origin
+    if source:
+        changes["learn_from"] = _until(source, origin, engine)
+    years = list(range(last - window + 1, last + 1)) if window else []
+    if node.history and not window:
+        tail = range(node.history.points[-1] + 1, last + 1) if node.history.is_open else ()
+        if not (years := [year for year in (*node.history.points, *tail) if year <= last]):
+            message = f"this history starts after {origin}"
+            raise error("E611", message, node.where.of("history"), "give later `origins`")
+    if years:
+        changes["history"] = Years(points=tuple(years), last=years[-1])
+    if isinstance(node, Autoregressive) and node.index_year:
+        earliest, latest = (years[0], years[-1]) if years else (0, last)
+        changes["index_year"] = max(min(node.index_year, latest), earliest)
+    return node.but(**changes)
+
+
+def _in_year(value: Labelled, year: int, inner: tuple[Axis, ...]) -> Floats:
+    """By percentile, of which a certain value has one, and then `inner`."""
+    percentiles = value.axis("percentile") or Labels("percentile", ("50",))
+    if extra := [
+        n for n in value.names if n not in ("percentile", "year", *(a.name for a in inner))
+    ]:
+        message = f"this forecast varies by {extra[0]}, and what was observed does not"
+        raise error("E611", message, fix=f"select one {extra[0]} in the method's inputs")
+    axes = (Bands("year", (Band(year, year),)), percentiles, *inner)
+    return np.broadcast_to(value.onto(axes)[0], [len(axis) for axis in axes[1:]])

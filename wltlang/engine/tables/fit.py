@@ -1,0 +1,81 @@
+"""The `fit` table."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from wltlang.arrays import Cell, Labelled, Labels, Origin, joined, shape_of
+from wltlang.diagnostics import error, listing
+from wltlang.engine.evaluator import Engine, Tabulation, evaluates
+from wltlang.engine.forecasts.learning import learned_by
+from wltlang.engine.series import past_of
+from wltlang.engine.tables.mortality import death_of
+from wltlang.model.futures.combined import Mixture, Percentile
+from wltlang.model.futures.fitted import Fitted
+from wltlang.model.series import Future
+from wltlang.model.tables.fit import Fit
+
+_SHOWN = {"age": "ages", "year": "years", "": "diagnostics"}
+
+
+@evaluates(Fit)
+def _fit(table: Fit, engine: Engine) -> Tabulation:
+    series = death_of(table.population) if table.population else table.series
+    future = table.projection or (series.future if series else None)
+    while isinstance(future, Percentile):
+        future = future.of
+    found: Mapping[str, Labelled]
+    if isinstance(future, Mixture):
+        found = {"weight": Labelled((names_of(future.of, "part"),), np.array(future.chances))}
+    elif isinstance(future, Fitted):
+        series = series or future.learn_from
+        assert series is not None
+        past = past_of(series.but(future=future), engine, 0)
+        assert past is not None
+        learned = learned_by(future, series, past.year, engine)
+        found = engine.once(("parameters", future.key, series.key), learned.parameters)
+    else:
+        message = f"`{future.word}` fits nothing" if future else "this series has no `future`"
+        fix = "name a fitted `projection`, or list the `scenarios` that have one"
+        raise error("E610", message, table.where.of("projection"), fix)
+    shown = {name: found[name] for name in _chosen(table, future, found)}
+    axes = joined(*(value.axes for value in shown.values()))
+    shape_of(axes)
+
+    def trace(cell: Cell) -> Origin:
+        formula = f"as `{future.where.name or future.word}` fits it"
+        gap = "the history does not determine it"
+        return Origin("computed", formula, span=future.where.span, gap=gap)
+
+    units = table.offered()
+    return Tabulation(
+        {k: Labelled(axes, v.onto(axes), units[k].unit, trace=trace) for k, v in shown.items()}
+    )
+
+
+def _chosen(table: Fit, future: Future, found: Mapping[str, Labelled]) -> list[str]:
+    for name in table.measures or ():
+        if name not in found:
+            message = f"this fit of `{future.word}` has no `{name}`"
+            raise error("E610", message, table.where.of("measures"), f"it has {listing(found)}")
+    kinds: dict[str, list[str]] = {}
+    for name, value in found.items():
+        kind = next(kind for axis, kind in _SHOWN.items() if axis in (*value.names, ""))
+        kinds.setdefault(kind, []).append(name)
+    if table.show and table.show not in kinds:
+        message = f"`{future.word}` has no parameters by {table.show[:-1]}"
+        raise error("E610", message, table.where.of("show"), f"show {listing(kinds)}")
+    return list(table.measures or (kinds[table.show] if table.show else next(iter(kinds.values()))))
+
+
+def names_of(futures: tuple[Future, ...], axis: str) -> Labels:
+    """Each by its block's name, or else by its method, or else as it is written."""
+    short = [future.where.name or future.word for future in futures]
+    names = [
+        " ".join(future.where.span.text.split())
+        if short.count(name) > 1 and future.where.span
+        else name
+        for name, future in zip(short, futures, strict=True)
+    ]
+    unique = (f"{n} ({i})" if names.count(n) > 1 else n for i, n in enumerate(names, 1))
+    return Labels(axis, tuple(unique))

@@ -1,0 +1,62 @@
+"""How well methods would have forecast the past."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wltlang.model.node import Invalid
+from wltlang.model.population import Population
+from wltlang.model.ranges import Ages, Years
+from wltlang.model.series import Future
+from wltlang.model.table import Symbol, Table
+from wltlang.units import Unit
+
+_SYMBOLS = {
+    "bias": Symbol("mean error of the median forecast; above zero is too high", decimals=None),
+    "mae": Symbol("mean absolute error of the median forecast", decimals=None),
+    "rmse": Symbol("root mean square error of the median forecast", decimals=None),
+    "coverage": Symbol("share of outcomes inside the interval", Unit.SHARE, 2),
+    "width": Symbol("mean width of the interval", decimals=None),
+    "score": Symbol("interval score: width plus a penalty for misses", decimals=None),
+    "forecasts": Symbol("origins whose outcome is observed", decimals=0),
+}
+
+
+class Backtest(Table):
+    """Forecasts from each of several past years, method beside method, against what followed."""
+
+    word = "backtest"
+    symbols = _SYMBOLS
+    summarises: ClassVar[bool] = True
+
+    population: Population
+    """Whose period life table is forecast."""
+    methods: tuple[Future, ...] | None = None
+    """The projections compared; by default the population's own."""
+    origins: Years
+    """The years to forecast from. A method sees nothing after its origin."""
+    horizons: tuple[Annotated[int, Field(ge=1)], ...] = (1, 5, 10)
+    """The numbers of years ahead."""
+    window: int | None = Field(default=None, ge=2)
+    """Learn from only this many years up to each origin; by default from all of `history`."""
+    ages: Ages | None = None
+    """The ages judged; by default the population's first."""
+    of: Literal["e", "median", "m", "q"] = "e"
+    """The measure of the life table that is forecast."""
+    interval: float = Field(default=0.9, gt=0, lt=1)
+    """The share of paths inside the interval."""
+
+    @model_validator(mode="after")
+    def _can_be_run(self) -> Self:
+        self.population.death()
+        for age in self.ages.points if self.ages else ():
+            followed = self.population.ages.extent
+            if not followed.first <= age <= followed.last:
+                message = f"age {age} is outside the population, whose ages are {followed}"
+                raise Invalid(message, "judge other ages, or widen the population's", "ages")
+        if self.origins.is_open:
+            raise Invalid("`origins` has no end", "give a range, as in `1980..2000`", "origins")
+        for field, items in (("horizons", self.horizons), ("methods", self.methods or ())):
+            if len(set(items)) < len(items):
+                raise Invalid(f"`{field}` lists one twice", "list each once", field)
+        return self

@@ -1,0 +1,93 @@
+"""What a projection has learnt."""
+
+from collections.abc import Mapping
+from typing import ClassVar, Literal, Self
+
+from pydantic import model_validator
+
+from wltlang.model.futures.fitted import Autoregressive, Fitted
+from wltlang.model.node import Invalid
+from wltlang.model.population import Population
+from wltlang.model.series import Decrement, Future
+from wltlang.model.table import Symbol, Table
+from wltlang.units import Unit
+
+_LAGS_NAMED = 12  # at least, so that `measures` may name a lag that only some scenario has
+
+
+def estimate(name: str, meaning: str, decimals: int = 4) -> dict[str, Symbol]:
+    """A parameter and its standard error."""
+    return {
+        name: Symbol(meaning, decimals=decimals),
+        f"{name}_se": Symbol(f"standard error of {name}", decimals=decimals),
+    }
+
+
+def lags(order: int, prefix: str = "", of: str = "") -> dict[str, Symbol]:
+    found: dict[str, Symbol] = {}
+    for i in range(1, order + 1):
+        found |= estimate(f"{prefix}lag{i}", f"coefficient of the change{of} at lag {i}")
+    return found
+
+
+_SYMBOLS = {
+    **estimate("a", "Lee-Carter: the mean of log m"),
+    **estimate("b", "Lee-Carter: the response of log m to k", 5),
+    **estimate("k", "Lee-Carter: the level of mortality", 3),
+    **estimate("drift", "Lee-Carter: the mean step of k"),
+    **estimate("change", "mean yearly change in log m"),
+    **estimate("constant", "constant of the autoregression"),
+    **lags(2),
+    **lags(1, "index_", " in the index"),
+    "steady_state": Symbol("yearly change in log m that the fit settles to", decimals=4),
+    "root": Symbol("largest root of the group's own lags; stable below 1", decimals=3),
+    "block_change": Symbol("mean yearly change in log m over the blocks", decimals=4),
+    "block_sigma": Symbol("standard deviation of the blocks' yearly changes", decimals=4),
+    "sigma": Symbol("standard deviation of one step's shock", decimals=4),
+    "explained": Symbol("share of the variance of log m that b and k explain", Unit.SHARE, 3),
+    "deviance": Symbol("Poisson deviance", decimals=3),
+    "log_likelihood": Symbol("Poisson log-likelihood", decimals=3),
+    "parameters": Symbol("free parameters", decimals=0),
+    "observations": Symbol("cells fitted", decimals=0),
+    "periods": Symbol("years or periods of history", decimals=0),
+    "blocks": Symbol("blocks to draw from", decimals=0),
+    "rounds": Symbol("iterations of the fit", decimals=0),
+    "weight": Symbol("chance of this part of a mixture", Unit.SHARE, 3),
+}
+
+
+class Fit(Table):
+    """A projection's parameters, their standard errors where they exist, and its diagnostics."""
+
+    word = "fit"
+    symbols = _SYMBOLS
+    summarises: ClassVar[bool] = True
+
+    population: Population | None = None
+    """Whose mortality is fitted, just as for its life tables."""
+    series: Decrement | None = None
+    """The decrement fitted, in place of a population."""
+    projection: Future | None = None
+    """The method; by default the series' own future."""
+    show: Literal["ages", "years", "diagnostics"] | None = None
+    """The parameters by age (the default), those by year, or the figures for the whole fit."""
+
+    def offered(self) -> Mapping[str, Symbol]:
+        orders = (node.order for node in self.walk() if isinstance(node, Autoregressive))
+        order = max(_LAGS_NAMED, *orders, 0)
+        return _SYMBOLS | lags(order) | lags(order, "index_", " in the index")
+
+    @model_validator(mode="after")
+    def _has_a_series(self) -> Self:
+        if self.population and self.series:
+            raise Invalid("give `population` or `series`, not both", "remove one", "series")
+        if self.population:
+            self.population.death()
+        elif not self.series and not (
+            isinstance(self.projection, Fitted) and self.projection.learn_from
+        ):
+            fix = "add `population = …`, or `series = …` with the name of a decrement"
+            raise Invalid("this table does not say whose mortality is fitted", fix)
+        if self.show and self.measures:
+            raise Invalid("`measures` already says what is shown", "remove this line", "show")
+        return self
