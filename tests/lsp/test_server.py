@@ -126,6 +126,9 @@ def test_a_buffer_with_no_file(editor):
         ("schedule s {\n  ¦\n}", "male age otherwise", "linear"),
         ("schedule s {\n  male: hold until 2030 then ¦\n}", "linear step", "male"),
         ("schedule s {\n  male: linear to ¦\n}", "last observed by", "to"),
+        ("solve s {\n  vary = ¦\n}", "death older_canadians", "log"),
+        ("solve s {\n  vary = death.future.¦\n}", "log_change", "rate"),
+        ("report {\n  tables = ¦\n}", "cohort period", "death"),
         ("let a = cases {\n  male: ¦", "canada", "male"),
         ('data d {\n  file = "data/¦"\n}', "canada.csv", "canada.wlt"),
         ('include "¦', "canada.wlt data/", "canada.csv"),
@@ -219,6 +222,17 @@ def test_rename_leaves_other_words_of_the_same_spelling(editor, spec):
     """)
     plain = re.sub("[<>]", "", text.replace("<", "¦", 1))
     assert editor.renamed(spec, plain, "k") == {"spec.wlt": text.replace("<linear>", "k")}
+
+
+def test_each_kind_of_name_in_the_bundled_specs_can_be_renamed(editor, spec):
+    """The server compiles a rename first, so this fails if it misses a use."""
+    for path in sorted(spec.parent.glob("*.wlt")):
+        text = path.read_text("utf-8")
+        names = re.finditer(r"^(?!wlt|expect)(\w+) (\w+)", text, re.MULTILINE)
+        for name in {name.group(1): name for name in names}.values():  # one of each keyword
+            marked = f"{text[: name.end()]}¦{text[name.end() :]}"
+            assert f"{name.group(1)} other" in editor.renamed(path, marked, "other")[path.name]
+        editor.close_all()
 
 
 def test_rename_a_scenario(editor, spec):

@@ -22,6 +22,7 @@ from wltlang.model.futures.schedule import Phase
 from wltlang.model.graph import BASE
 from wltlang.model.node import Node
 from wltlang.model.series import Future
+from wltlang.model.solve import Varied
 from wltlang.model.table import Symbol, Table
 from wltlang.model.values import Value
 
@@ -223,6 +224,8 @@ class _Cursor:
                 return self._scenarios()
             symbols = measures_of(self.compiled, owner) or getattr(self.cls, "symbols", {})
             return _measures(symbols) if field == "measures" else []
+        if option.is_a(Varied):
+            return self._names(lambda definition: True)
         if option.type is Value:
             return self._values()
 

@@ -3,12 +3,15 @@
 import re
 from typing import Any, get_args, get_origin
 
+from wltlang import limits
 from wltlang.compiler.annotations import Option, options, options_of
 from wltlang.model.catalogue import descriptions, summary
 from wltlang.model.data import File
 from wltlang.model.node import Node
 from wltlang.model.ranges import Ranges, Selector
+from wltlang.model.report import Decimals, Template
 from wltlang.model.series import Future
+from wltlang.model.solve import Varied
 from wltlang.model.table import Table
 from wltlang.model.values import Equation, Value
 from wltlang.units import Unit
@@ -31,7 +34,19 @@ HISTORY = {
     "observed": "The whole history of the series that uses the schedule.",
 }
 _PLAIN = {int: "a whole number", float: "a number", bool: "`true` or `false`", str: "text"}
-_FAMILIES = {File: "a file", Selector: "a selection", Equation: "an equation", Future: "a future"}
+_FAMILIES = {
+    File: "a file",
+    Selector: "a selection",
+    Equation: "an equation",
+    Future: "a future",
+    Decimals: "a whole number or `cases`",
+    Template: "a file",
+    Varied: "a property's path",
+}
+_POINTS = {
+    f" from 0 up to {limits.OLDEST_AGE}": "an age",
+    f" from {limits.FIRST_YEAR} up to {limits.LAST_YEAR}": "a year",
+}
 _BOUNDS = {"gt": "above", "ge": "from", "le": "up to", "lt": "below"}
 
 
@@ -42,6 +57,10 @@ def accepted(cls: type[Node], name: str) -> str:
 
 def _either(choices: tuple[Option, ...]) -> str:
     nouns = [n for option in choices for n in [f"`{w}`" for w in option.words] or [_noun(option)]]
+    return _or(nouns)
+
+
+def _or(nouns: list[str]) -> str:
     *others, last = dict.fromkeys(nouns)
     return f"{', '.join(others)} or {last}" if others else last
 
@@ -50,7 +69,9 @@ def _noun(option: Option) -> str:
     if option.type == tuple[float, float]:
         return "a range"
     if get_origin(option.type) is tuple:
-        return f"a list, each {_either(options(get_args(option.type)[0]))}"
+        return f"{_either(options(get_args(option.type)[0]))} (one or more)"
+    if option.type is int and _bounds(option.marks) in _POINTS:
+        return _POINTS[_bounds(option.marks)]
     if option.type in _PLAIN:
         return "a name" if "word" in option.marks else _PLAIN[option.type] + _bounds(option.marks)
     if option.type is Value:
@@ -61,7 +82,7 @@ def _noun(option: Option) -> str:
     if option.is_a(Node) and option.type.keyword and option.type is not Future:
         keywords = [option.type.keyword]
     if keywords:
-        return f"the name of a {' or '.join(f'`{keyword}`' for keyword in keywords)} block"
+        return f"the name of a {_or([f'`{keyword}`' for keyword in keywords])} block"
     known = next((noun for family, noun in _FAMILIES.items() if option.is_a(family)), None)
     words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", option.type.__name__).lower()
     return known or (

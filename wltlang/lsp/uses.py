@@ -10,10 +10,11 @@ from wltlang.compiler.annotations import Option, options, options_of
 from wltlang.compiler.calls import methods, named_arguments
 from wltlang.diagnostics import Span, WltError
 from wltlang.grammar import syntax as s
-from wltlang.grammar.walking import parts_of
+from wltlang.grammar.walking import parts_of, walk
 from wltlang.model.catalogue import block_types, by_word
 from wltlang.model.futures.schedule import Phase
 from wltlang.model.node import Node
+from wltlang.model.solve import Varied
 
 Role = Literal["name", "scenario", "keyword", "type", "property", "member", "file"]
 SCENARIO_FIELDS = ("scenarios", "scenario", "baseline")  # their words name scenarios
@@ -128,12 +129,14 @@ class _Reader:
         if change.words in (("source",), ("note",)):
             yield _use(change.path[0], "property", Node)
             return
-        self.block, cls = change.words[0], None
-        yield _use(change.path[0], "name")
-        for position, name in enumerate(change.path[1:], 1):
-            cls = type_at(self.spec, change.words[:position])
-            yield _use(name, "property", cls)
-        yield from self._value(change.value, cls, change.words[-1])
+        self.block, path = change.words[0], list(self._path(change.path))
+        yield from path
+        yield from self._value(change.value, path[-1].cls, change.words[-1])
+
+    def _path(self, path: Sequence[s.Name]) -> Iterator[Use]:
+        yield from (_use(name, "name") for name in path[:1])
+        for position, name in enumerate(path[1:], 1):
+            yield _use(name, "property", type_at(self.spec, [x.text for x in path[:position]]))
 
     def _value(
         self, value: s.Syntax, cls: type[Node] | None = None, field: str = ""
@@ -144,6 +147,8 @@ class _Reader:
             case s.Series() | s.Bracketed() | s.Cases() | s.Case():
                 for part in parts_of(value):
                     yield from self._value(part, cls, field)
+            case s.Member() if any(option.is_a(Varied) for option in choices_for(cls, field)):
+                yield from self._path([x for x in walk(value) if isinstance(x, s.Name)])
             case s.Member(_, owner, name):
                 yield from self._value(owner)
                 inner = s.unbracketed(owner)
