@@ -85,6 +85,13 @@ def test_a_workbook_shows_its_first_table_and_lists_the_others(tmp_path):
     assert '--sheet "a"' in undecided.stderr
 
 
+def test_the_block_renames_an_axis_that_results_need(project):
+    shown = invoke("data", project.write("a.csv", "scenario,age,q\nlow,50,.1\nhigh,50,.2")).stdout
+    assert 'variant = "scenario"' in shown
+    block = shown[shown.index("\ndata ") :]
+    assert project.run(f"{block}\nexpect a[variant high, age 50] = 0.2").exit_code == 0
+
+
 def test_a_missing_value_is_an_error_only_where_it_is_needed(project):
     project.write("q.csv", "age,q\n50,0.1\n51,0.2\n52,x\n53,0.4")
     spec = """

@@ -1,5 +1,7 @@
 """Narrowing, stacking, totals and overlaps."""
 
+import csv
+import io
 import itertools
 
 import numpy as np
@@ -11,6 +13,9 @@ from wltlang.bands import OPEN, Band
 from wltlang.data import Part, Request, read
 from wltlang.data.overlaps import finest
 from wltlang.data.summary import tidy_rows
+from wltlang.data.tables import delimited
+from wltlang.data.tables.grid import Screen
+from wltlang.data.tables.screening import screened
 from wltlang.diagnostics import WltError
 
 OVERLAPPING = "age,count\n15+,10\n15-19,1\n15-24,3\n20-24,2\n25+,7\nAll ages,12\nUnknown,2"
@@ -126,6 +131,32 @@ def test_narrowing_while_reading_keeps_what_a_plain_filter_does(reader, year, gr
     assert column.values.tolist() == expected.tolist()
     span = column.trace({"year": 2019, "age": 99}).span
     assert span.text == LONG.split("\n")[span.line - 1] == f"2019,{region.title()},95,201995"
+
+
+@pytest.mark.parametrize("note", ["", '"two\nlines"'], ids=["plain", "with a cell of two lines"])
+def test_skipping_lines_loses_no_spelling_of_a_label(reader, monkeypatch, note):
+    monkeypatch.setattr(delimited, "_BLOCK", 8000)
+    spellings = ["Île Ré", "ILE RE", "ile  re", '"I\u0302le Re\u0301"', "Île\xa0Ré", " Ile Re "]
+    places = ["Yukon"] * 3000
+    places[500::450] = spellings
+    lines = [f"{place},{i},1,{note if i == 1500 else ''}" for i, place in enumerate(places)]
+    text = "region,code,n,note\n" + "\n".join(lines)
+    column = reader(text.encode(), rows={"region": ("ile re",)}, axes=("code",)).columns["n"]
+    assert column.axis("code").labels == tuple(map(str, range(500, 3000, 450)))
+    assert column.trace({"code": "2750"}).span.text == lines[2750]
+    assert "Île Ré" in reader.error(text.encode(), rows={"region": ("Îlo Ré",)}).fix
+
+
+@pytest.mark.parametrize("quoting", [csv.QUOTE_ALL, csv.QUOTE_MINIMAL])
+@given(st.lists(st.sampled_from(["a", "a, b", 'a "b"', '","', "é" * 200, "b"]), min_size=1))
+def test_skipped_lines_are_those_that_the_csv_module_would_drop(quoting, labels):
+    rows = [[first, second, "1"] for first, second in zip(labels, reversed(labels), strict=True)]
+    csv.writer(text := io.StringIO(), quoting=quoting, lineterminator="\n").writerows(rows)
+    screen = Screen(3, {1: lambda label: label.startswith("a")})
+    positions, lines = screened(text.getvalue(), ",", screen)
+    assert list(csv.reader(lines)) == [rows[i] for i in positions]
+    assert {i for i, row in enumerate(rows) if row[1].startswith("a")} <= set(positions)
+    assert not any(rows[i] == ["a", "b", "1"] for i in positions if '","' not in rows[0])
 
 
 def test_a_row_far_down_a_file_is_named_by_its_line(reader):

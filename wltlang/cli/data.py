@@ -41,6 +41,7 @@ def command(
     from wltlang.data.files import UndecidedError, locate
     from wltlang.data.request import Part
     from wltlang.data.summary import summary, tidy_rows
+    from wltlang.engine.data import reserved_axes
     from wltlang.report.tidy import inert
 
     lines = [f"rows = [{rows.strip().removeprefix('[').removesuffix(']')}]"] if rows else []
@@ -53,6 +54,9 @@ def command(
         choices, sheet = undecided.choices, undecided.choices[0]
         if form == "csv":
             raise undecided.with_fix(f"choose one: `--sheet {_quoted(sheet)}`") from None
+        dataset = _read(_block(file, sheet, lines))
+    if renames := reserved_axes(dataset):
+        lines += [f'{new} = "{old}"' for old, new in sorted(renames.items())]
         dataset = _read(_block(file, sheet, lines))
     show(dataset.warnings)
     if form == "csv":

@@ -36,7 +36,7 @@ def part_number(label: str) -> str:
     return str(MONTHS.get(text, text.lstrip("q0")))
 
 
-def may_match(name: str, wanted: Wanted) -> Callable[[str], bool]:
+def may_match(name: str, wanted: Wanted, iso_months: bool) -> Callable[[str], bool]:
     """A test for use while reading. It passes any label that `narrow` may keep, or must refuse."""
     same = _same_label(name, wanted)
     bands = [band for one in wanted if (band := _band(name, one))]
@@ -49,9 +49,12 @@ def may_match(name: str, wanted: Wanted) -> Callable[[str], bool]:
         if name not in BANDED_AXES:
             return False
         band = _band(name, label)
-        # A label's neighbours may yet move its ends, as they make `55` into `55-59`.
-        slack = 10 if name == "age" or (band and band.width > 1) or "-" in label[4:5] else 0
-        return not band or any(Band(b.first - slack, b.last + 1).overlap(band) for b in bands)
+        if not band:
+            return True
+        # Its neighbours may yet make `55` into 55-59, and `2005-09` into five years.
+        unsure = band.width == 1 if name == "age" else not iso_months and label[4:5] == "-"
+        reach = Band(band.first, band.last + 10 * unsure)
+        return any(reach.overlap(one) for one in bands)
 
     return test
 

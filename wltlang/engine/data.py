@@ -5,9 +5,12 @@ from dataclasses import replace
 from wltlang.arrays import Labelled
 from wltlang.data import read
 from wltlang.data.request import Dataset, Part, Request
+from wltlang.data.spelling.numbers import is_number
 from wltlang.diagnostics import error, listing, suggestion
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.model.data import Column, Data
+
+_RESERVED = {"scenario": "variant", "path": "trajectory", "percentile": "level"}
 
 
 def dataset(node: Data, engine: Engine) -> Dataset:
@@ -31,9 +34,24 @@ def request_of(node: Data) -> Request:
     )
 
 
+def reserved_axes(found: Dataset) -> dict[str, str]:
+    """The axes whose names results need for themselves, each with another name to offer."""
+    axes = {axis for column in found.columns.values() for axis in column.axes}
+    return {
+        axis.name: _RESERVED[axis.name]
+        for axis in axes
+        if axis.name in _RESERVED
+        and not (axis.name == "percentile" and all(is_number(str(one)) for one in axis.labels))
+    }
+
+
 @evaluates(Data)
 def _read(node: Data, engine: Engine) -> Dataset:
     found = read(request_of(node))
+    for axis, new in reserved_axes(found).items():
+        message = f"the file's column `{axis}` would be an axis, and results use that name"
+        fix = f'rename it, as in `{new} = "{axis}"`, or keep one of its labels with `rows`'
+        raise error("E514", message, node.where.span, fix)
     engine.warn(*(replace(one, span=one.span or node.where.span) for one in found.warnings))
     return found
 

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from wltlang.data.frame import Frame
 from wltlang.data.request import Request
-from wltlang.data.tables.grid import Batch, Grid
+from wltlang.data.tables.grid import Batch, Grid, Screen
 from wltlang.data.tables.profile import Profile, Role
 from wltlang.data.tables.table import read_table
 
@@ -21,8 +22,10 @@ def read(grid: Grid, request: Request) -> Frame | None:
     packed, _, across = corners[header].partition("\\")
     names = packed.split(",")
 
-    def batches() -> Iterator[Batch]:
-        for position, (numbers, rows) in enumerate(grid.batches()):
+    def batches(screen: Screen | None) -> Iterator[Batch]:
+        if screen:
+            screen = Screen(len(grid.head[header]), {0: partial(_passes, screen, len(names))})
+        for position, (numbers, rows) in enumerate(grid.batches(screen)):
             unpacked = [row[0].split(",") + row[1:] if len(row) > 1 else row for row in rows]
             if not position:
                 unpacked[header][: len(names)] = names
@@ -38,3 +41,8 @@ def read(grid: Grid, request: Request) -> Frame | None:
             for series in frame.series
         ]
     return frame
+
+
+def _passes(screen: Screen, count: int, packed: str) -> bool:
+    labels = packed.split(",")
+    return len(labels) != count or all(test(labels[j]) for j, test in screen.tests.items())

@@ -1,6 +1,6 @@
 """Reads the rows under the header, keeping only those that `rows` may want."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from operator import itemgetter
@@ -9,20 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wltlang.data.frame import KEPT_CELLS, Codebook, Coded, Codes
-from wltlang.data.tables.grid import Grid, Row
+from wltlang.data.tables.grid import Grid, Row, Screen
+from wltlang.data.tables.sieves import Sieve
 from wltlang.diagnostics import error
-
-
-class Sieve(dict[str, bool]):
-    """A test of labels that runs once for each distinct one."""
-
-    def __init__(self, test: Callable[[str], bool]) -> None:
-        super().__init__()
-        self._test = test
-
-    def __missing__(self, text: str) -> bool:
-        self[text] = verdict = self._test(text)
-        return verdict
 
 
 @dataclass(frozen=True)
@@ -39,7 +28,11 @@ class Body:
 
 
 def read_body(
-    grid: Grid, start: int, width: int, wanted: Sequence[int], sieves: Mapping[int, Sieve]
+    grid: Grid,
+    start: int,
+    width: int,
+    wanted: Sequence[int],
+    sieves: Mapping[int, Sieve],
 ) -> Body:
     """The `wanted` columns. Rows pass in batches, each step a loop that runs in C."""
     books = {j: Codebook() for j in wanted}
@@ -52,7 +45,9 @@ def read_body(
             codes[j].append(book.encode(map(itemgetter(j), waiting)))
         waiting.clear()
 
-    for numbers, rows in grid.batches():
+    tests = {j: sieve.__getitem__ for j, sieve in sieves.items()}
+    screen = Screen(width, tests) if sieves else None
+    for numbers, rows in grid.batches(screen):
         numbers, rows, start = numbers[start:], rows[start:], 0
         sizes = list(map(len, rows))
         if sizes.count(width) < len(rows):

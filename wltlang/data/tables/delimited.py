@@ -3,19 +3,21 @@
 import codecs
 import csv
 import io
-from collections.abc import Iterator
-from functools import lru_cache
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
 from itertools import accumulate, chain, islice
+from typing import Any
 
 from wltlang.data.files import File
 from wltlang.data.spelling.numbers import is_missing, is_number
-from wltlang.data.tables.grid import HEAD_ROWS, Batch, Grid
+from wltlang.data.tables.grid import HEAD_ROWS, Batch, Grid, Screen
+from wltlang.data.tables.screening import screened
 from wltlang.diagnostics import Span, WltError, error
 
 LINE_CHARACTERS = 1_000_000
 WESTERN = "cp1252"
 _BLOCK = 1 << 18
-_BATCH_ROWS = 500  # few enough to stay in the processor's cache
+_HELD_BLOCKS = 64
 _SEPARATORS = "\t;|, "  # a later one may be part of the cells that an earlier one separates
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -81,56 +83,83 @@ def _mostly_figures(line: str) -> bool:
     return 3 * sum(map(_is_figure, words)) >= len(words)
 
 
-def text_grid(file: File, encoding: str, guessed: bool) -> Grid:
-    sample = next(_blocks(file, encoding), "").split("\n", 120)[:120]
-    separator = _separator([line.replace("\xa0", " ") for line in sample if line.strip()] or [""])
+class _Text:
+    def __init__(self, file: File, encoding: str) -> None:
+        self.file, self.encoding = file, encoding
+        sample = next(_blocks(file, encoding), "").replace("\xa0", " ").split("\n", 120)[:120]
+        self.separator = _separator([line for line in sample if line.strip()] or [""])
+        self._starts: list[int] = []  # the first line of each block that has been read
+        self._held: dict[int, list[str]] = {}
 
-    @lru_cache(maxsize=1)
-    def block_at(index: int) -> list[str]:
-        return next(islice(_blocks(file, encoding), index, None), "").split("\n")
+    def line(self, number: int) -> str:
+        """Read again when a message needs it, so that no file is held in memory."""
+        index = bisect_right(self._starts, number) - 1
+        if index not in self._held:
+            if len(self._held) > _HELD_BLOCKS:
+                self._held.clear()
+            block = next(islice(_blocks(self.file, self.encoding), index, None), "")
+            self._held[index] = block.split("\n")
+        offset = number - self._starts[index]
+        return "".join(self._held[index][offset : offset + 1])
 
-    starts: list[int] = []  # the first line of each block that has been seen
-
-    def line(number: int) -> str:
-        index = max(0, sum(start <= number for start in starts) - 1)
-        lines = block_at(index)
-        offset = number - (starts[index] if starts else 1)
-        return lines[offset] if offset < len(lines) else ""
-
-    def lines() -> Iterator[io.StringIO]:
+    def _numbered(self) -> Iterator[tuple[int, str]]:
         first = 1
-        for index, block in enumerate(_blocks(file, encoding)):
-            if index == len(starts):
-                starts.append(first)
+        for index, block in enumerate(_blocks(self.file, self.encoding)):
+            if index == len(self._starts):
+                self._starts.append(first)
+            yield first, block.replace("\xa0", " ") if self.separator == " " else block
             first += block.count("\n")
-            yield io.StringIO(block.replace("\xa0", " ") if separator == " " else block)
 
-    def batches() -> Iterator[Batch]:
-        reader = csv.reader(
-            chain.from_iterable(lines()), delimiter=separator, skipinitialspace=True
-        )
-        size = HEAD_ROWS
+    def batches(self, screen: Screen | None) -> Iterator[Batch]:
+        blocks, screen = self._numbered(), None if self.separator == " " else screen
+        for first, block in blocks:
+            kept = screened(block, self.separator, screen) if screen else None
+            if kept is None:
+                yield from self._parsed(first, chain([block], (block for _, block in blocks)))
+                return
+            positions, lines = kept
+            try:
+                rows = list(self._reader(lines)) if first > 1 else None  # the head is read whole
+            except csv.Error:
+                rows = None
+            if rows is None or len(rows) != len(lines):
+                yield from self._parsed(first, [block])
+            elif rows:
+                yield [first + position for position in positions], rows
+
+    def _reader(self, lines: Iterable[str]) -> Any:
+        return csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+
+    def _parsed(self, top: int, blocks: Iterable[str]) -> Iterator[Batch]:
+        reader = self._reader(chain.from_iterable(map(io.StringIO, blocks)))
         while True:
-            first = reader.line_num + 1
+            first = top + reader.line_num
             rows: list[list[str]] = []
             try:
-                rows.extend(islice(reader, size))
+                rows.extend(islice(reader, HEAD_ROWS))
             except csv.Error:
-                number = first + sum(map(_height, rows))
-                raise _open_quote(Span.of_row(file.name, number, line(number))) from None
+                raise self._open_quote(first + sum(map(_height, rows))) from None
             if not rows:
                 return
-            size = _BATCH_ROWS
-            if reader.line_num + 1 - first == len(rows):
+            if top + reader.line_num - first == len(rows):
                 yield range(first, first + len(rows)), rows
                 continue
             numbers = list(accumulate(map(_height, rows[:-1]), initial=first))
             for number, row in zip(numbers, rows, strict=True):
-                if any(_swallows_rows(text, separator) for text in row if "\n" in text):
-                    raise _open_quote(Span.of_row(file.name, number, line(number)))
+                if any(_swallows_rows(text, self.separator) for text in row if "\n" in text):
+                    raise self._open_quote(number)
             yield numbers, rows
 
-    return Grid(file.name, batches, line, separator, guessed_encoding=encoding if guessed else "")
+    def _open_quote(self, line: int) -> WltError:
+        message = "a quotation mark opens a cell here, and none closes it"
+        span = Span.of_row(self.file.name, line, self.line(line))
+        return error("E511", message, span, "close the quotation, or remove the mark")
+
+
+def text_grid(file: File, encoding: str, guessed: bool) -> Grid:
+    text = _Text(file, encoding)
+    guess = encoding if guessed else ""
+    return Grid(file.name, text.batches, text.line, text.separator, guessed_encoding=guess)
 
 
 def _height(row: list[str]) -> int:
@@ -141,8 +170,3 @@ def _swallows_rows(text: str, separator: str) -> bool:
     """Whether a cell of several lines is really rows of data."""
     cells = text.split("\n")[1].split(separator)
     return len(cells) > 1 and 2 * sum(is_number(cell.strip()) for cell in cells) >= len(cells)
-
-
-def _open_quote(span: Span) -> WltError:
-    message = "a quotation mark opens a cell here, and none closes it"
-    return error("E511", message, span, "close the quotation, or remove the mark")

@@ -1,8 +1,9 @@
 """Rows of cells, from text or from a sheet."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from wltlang.data.spelling.words import clean
 from wltlang.diagnostics import Span
@@ -12,10 +13,17 @@ Batch = tuple[Sequence[int], list[Row]]  # line numbers, and the rows that start
 HEAD_ROWS = 400  # from which the layout is worked out
 
 
+class Screen(NamedTuple):
+    """Allows a reader to skip the rows whose cell in some column fails its test."""
+
+    width: int
+    tests: Mapping[int, Callable[[str], bool]]
+
+
 @dataclass(frozen=True)
 class Grid:
     name: str
-    batches: Callable[[], Iterator[Batch]]  # from the top at each call; the first is the head
+    batches: Callable[[Screen | None], Iterator[Batch]]  # from the top at each call
     line: Callable[[int], str]
     separator: str = ""  # none in a workbook
     sheet: str = ""
@@ -24,7 +32,7 @@ class Grid:
 
     @cached_property
     def _first(self) -> Batch:
-        return next(self.batches(), ((), []))
+        return next(self.batches(None), ((), []))
 
     @cached_property
     def head(self) -> list[Row]:

@@ -6,21 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from wltlang.data.frame import Coded, Frame, Key
-from wltlang.data.narrowing import may_match
 from wltlang.data.request import Request
 from wltlang.data.spelling.numbers import is_missing, is_number
 from wltlang.data.spelling.periods import period_in_title, period_of
 from wltlang.data.spelling.scales import scale_in_title, split_scale
 from wltlang.data.spelling.sexes import sex_in_title, sex_of
 from wltlang.data.spelling.words import clean, name_of, symbol
-from wltlang.data.tables.body import Body, Sieve, read_body
+from wltlang.data.tables.body import Body, read_body
 from wltlang.data.tables.columns import SHARED_AXES, KeyColumn, split_columns
 from wltlang.data.tables.figures import add_series
 from wltlang.data.tables.furniture import data_rows, filled_down
-from wltlang.data.tables.grid import HEAD_ROWS, Grid, Row, cell, filled
+from wltlang.data.tables.grid import Grid, filled
 from wltlang.data.tables.headings import ValueColumn, read_headings
 from wltlang.data.tables.layout import Layout, find_layout
 from wltlang.data.tables.profile import Profile
+from wltlang.data.tables.sieves import Sieve, sieves_for
 from wltlang.diagnostics import Span, error, warning
 from wltlang.units import Unit
 
@@ -41,7 +41,7 @@ def read_table(grid: Grid, profile: Profile, request: Request) -> Frame:
 
     width = max(len(header[-1]), 1 + max([*positions, *(key.index for key in keys)]))
     width = max(width, *(min(len(row), max(map(len, header))) for row in layout.sample))
-    sieves = _sieves(grid, layout, keys, profile, request)
+    sieves = sieves_for(grid, layout, keys, profile, request)
     wanted = sorted([*(key.index for key in keys), *positions])
     body = read_body(grid, layout.start, width, wanted, sieves)
     rows = data_rows(grid, body, keys, positions)
@@ -97,31 +97,6 @@ def _implied(titles: list[str], sheet: str) -> dict[str, str]:
     sex = sex_in_title(text) or (sex_of(sheet) if len(sheet) > 1 else None)
     year = period_in_title(text) or (sheet if period_of(sheet) else None)
     return {axis: label for axis, label in (("sex", sex), ("year", year)) if label}
-
-
-def _sieves(
-    grid: Grid, layout: Layout, keys: list[KeyColumn], profile: Profile, request: Request
-) -> dict[int, Sieve]:
-    """Tests that drop unwanted rows as they are read, where each row carries its own labels."""
-    rows = [row for row in grid.head[layout.start :] if row]
-    if len(grid.head) < HEAD_ROWS or any(filled(row) == 1 for row in rows):
-        return {}
-    axes = [key.index for key in keys if key.role != "note"]
-    if profile.header is None and not all(cell(row, j) for row in rows for j in axes):
-        return {}
-    sieves = {}
-    for key in keys:
-        if wanted := request.rows.get(key.name) or request.rows.get(name_of(key.heading)):
-            sieves[key.index] = _sieve(may_match(key.name, wanted), profile.label or str)
-    return dict(sorted(sieves.items(), key=lambda item: _share_kept(item[0], item[1], rows)))
-
-
-def _sieve(test: Callable[[str], bool], strip: Callable[[str], str]) -> Sieve:
-    return Sieve(lambda text: test(strip(clean(text))))
-
-
-def _share_kept(column: int, sieve: Sieve, rows: list[Row]) -> int:
-    return sum(sieve[cell(row, column)] for row in rows)
 
 
 def _key(column: KeyColumn, body: Body, profile: Profile, sieve: Sieve | None, last: bool) -> Key:
