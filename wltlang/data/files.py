@@ -183,7 +183,10 @@ def _gunzipped(file: File) -> File:
         with file.opener() as packed:
             yield io.BufferedReader(_Metered(file, packed), 1 << 18)
 
-    return File(file.name, opener, file.size, file.sheet)
+    unpacked = File(file.name, opener, file.size, file.sheet)
+    with unpacked.open() as stream:  # meets the limits now, before any row is parsed
+        stream.read(_TRUSTED_BYTES + HEAD_BYTES)
+    return unpacked
 
 
 def _unzipped(file: File) -> File:

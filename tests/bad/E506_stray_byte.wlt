@@ -1,0 +1,3 @@
+# A file that mixes two encodings.
+wlt 1
+data d { file = "data/stray_byte.csv" }

@@ -1,0 +1,3 @@
+# Two columns with one heading.
+wlt 1
+data d { file = "data/same_heading.csv" }

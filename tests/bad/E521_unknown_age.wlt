@@ -1,0 +1,3 @@
+# An age that is no whole year or group.
+wlt 1
+data d { file = "data/unknown_age.csv" }

@@ -1,0 +1,3 @@
+# Two rows for one cell.
+wlt 1
+data d { file = "data/repeated_row.csv" }
