@@ -6,7 +6,6 @@ Source: Strizhkova's thesis on the end of mandatory retirement in British Columb
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -22,21 +21,6 @@ class Overdrawn(ValueError):
     def __init__(self, left: Floats, by_migration: bool) -> None:
         super().__init__()
         self.left, self.by_migration = left, by_migration
-
-
-@dataclass(frozen=True)
-class Survival:
-    """The chance of staying a year. Years with the same rates share one."""
-
-    p: Floats
-
-    @cached_property
-    def squared(self) -> Floats:
-        return self.p * self.p
-
-    @cached_property
-    def binomial(self) -> Floats:
-        return self.p * (1 - self.p)
 
 
 @dataclass(frozen=True)
@@ -62,7 +46,7 @@ def aged(column: Floats, is_open: bool) -> Floats:
 def advance(
     count: Floats,
     variance: Floats | None,
-    survival: Survival,
+    p: Floats,
     is_open: bool,
     leavers: Sequence[Floats] = (),
     joiners: Sequence[Floats] = (),
@@ -73,9 +57,13 @@ def advance(
     Given n people, the survivors are binomial, so Var = p² Var(n) + E(n) p (1 - p). Those who
     join, and those who leave by count or by a migration rate, are taken as known.
     """
-    stay = count * survival.p
+    stay = count * p
     if variance is not None:
-        variance = aged(variance * survival.squared + count * survival.binomial, is_open)
+        variance = variance - count  # the formula, rearranged to need one new array
+        variance *= p
+        variance += count
+        variance *= p
+        variance = aged(variance, is_open)
     if leavers:
         stay = _not_negative(stay - sum(leavers), by_migration=False)
     end = survivors = aged(stay, is_open)
@@ -84,7 +72,7 @@ def advance(
         end = end * factor
         variance = None if variance is None else variance * (factor * factor)
     for joined in joiners:
-        end = end + joined
+        end = end + joined if end is survivors else np.add(end, joined, out=end)
     if rates or joiners:
         end = _not_negative(end, by_migration=True)
     return Turnover(end, variance, survivors, stay[..., -1:] * (not is_open))

@@ -4,19 +4,28 @@ from collections.abc import Sequence
 from functools import cached_property, partial
 from itertools import product
 
+import numpy as np
+
 from wltlang.arrays import Cell, Floats, Input, Labelled, Origin
 from wltlang.engine.alignment import members
-from wltlang.engine.workforce.basis import Basis
+from wltlang.engine.evaluator import Engine
+from wltlang.engine.workforce.basis import Basis, basis_of
 from wltlang.engine.workforce.projection import Layout, project
 from wltlang.engine.workforce.risks import read
+from wltlang.model.tables.decrements import Workforce
 
 
 class Formulas:
     """The projection keeps only sums, so its cells are computed again when first asked for."""
 
-    def __init__(self, basis: Basis, layout: Layout) -> None:
-        self.basis, self.layout, self.table = basis, layout, basis.table
+    def __init__(self, table: Workforce, layout: Layout, engine: Engine) -> None:
+        self.table, self.layout, self._engine = table, layout, engine
         self._cells: dict[str, Floats] = {}
+
+    @cached_property
+    def basis(self) -> Basis:
+        with np.errstate(all="ignore"):
+            return basis_of(self.table, self._engine)
 
     @cached_property
     def _detail(self) -> Layout:

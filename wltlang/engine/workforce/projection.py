@@ -11,7 +11,7 @@ from wltlang.diagnostics import WltError, error
 from wltlang.engine.alignment import members
 from wltlang.engine.simulation.batch import PATH
 from wltlang.engine.workforce.basis import Basis, Yearly
-from wltlang.methods.workforce import Overdrawn, Survival, advance
+from wltlang.methods.workforce import Overdrawn, advance
 
 # Beside the table's own measures. No decrement can have these names.
 VARIANCE = {"count": "variance of count", "income": "variance of income"}
@@ -40,7 +40,7 @@ class _Totals:
         shape_of(axes)
         self.sums = {name: np.zeros((len(layout.years), *shape)) for name in names}
         self.position = {year: i for i, year in enumerate(layout.years)}
-        self.summed = tuple(i for i, a in enumerate(basis.outer) if a.name not in layout.kept)
+        self.kept = [i for i, axis in enumerate(basis.axes) if axis.name in layout.kept]
         ages = [members(basis.grid.intervals, band) for band in layout.rows.labels]
         self.ages = [age for row in ages for age in row]
         self.starts = np.cumsum([0, *map(len, ages[:-1])])
@@ -48,14 +48,15 @@ class _Totals:
     def wants(self, name: str, year: int) -> bool:
         return name in self.sums and year in self.position
 
-    def add(self, name: str, year: int, values: Floats, factor: Floats | None = None) -> None:
+    def add(self, name: str, year: int, *factors: Floats) -> None:
+        """Records the product of some factors, summed without ever being held whole."""
         if not self.wants(name, year):
             return
-        values = np.broadcast_to(values if factor is None else values * factor, self.whole)
+        cells = [f if f.shape == self.whole else np.broadcast_to(f, self.whole) for f in factors]
         if len(self.ages) < self.whole[-1]:
-            values = values[..., self.ages]
-        summed = self.summed if self.by_age else (*self.summed, -1)
-        values = values.sum(axis=summed) if summed else values
+            cells = [one[..., self.ages] for one in cells]
+        every = list(range(len(self.whole)))
+        values = np.einsum(*(part for one in cells for part in (one, every)), self.kept)
         if self.by_age and len(self.starts) < len(self.ages):
             values = np.add.reduceat(values, self.starts, axis=-1)
         self.sums[name][self.position[year]] = values
@@ -77,7 +78,7 @@ def project(basis: Basis, layout: Layout, names: Collection[str]) -> dict[str, F
     earnings = Yearly(basis.earnings, basis, layout.years) if basis.earnings and earns else None
     count = np.broadcast_to(Yearly(basis.count, basis, [basis.start])[basis.start], totals.whole)
     variance = np.zeros(totals.whole) if set(VARIANCE.values()).intersection(names) else None
-    versions, by_cause = None, None
+    versions, by_cause, aged_out = None, None, np.zeros(totals.whole)
     for year in range(basis.start, last + 1):
         _add_stocks(totals, year, count, variance, earnings)
         if year not in run:
@@ -85,14 +86,14 @@ def project(basis: Basis, layout: Layout, names: Collection[str]) -> dict[str, F
         if versions != (versions := [risk.version[year] for risk in risks.values()]):
             given, by_cause = [risk[year] for risk in risks.values()], None
             p = basis.risks.staying([one[..., None, :] for one in given], basis.axes_in(year))
-            survival = Survival(p[..., 0, :] if given else p)
+            p = p[..., 0, :] if given else p
         if any(totals.wants(name, year) for name in risks):
             by_cause = by_cause or basis.risks.competing(given)
             for name, q in zip(risks, by_cause, strict=True):
                 totals.add(name, year, count, q)
         flows = [[one[year] for one in each.values()] for each in (leavers, joiners, rates)]
         try:
-            turnover = advance(count, variance, survival, basis.grid.is_open, *flows)
+            turnover = advance(count, variance, p, basis.grid.is_open, *flows)
         except Overdrawn as problem:
             causes = joiners | rates if problem.by_migration else leavers
             raise _overdrawn(problem, basis, year, causes) from None
@@ -101,7 +102,6 @@ def project(basis: Basis, layout: Layout, names: Collection[str]) -> dict[str, F
         for name, rate in rates.items():
             totals.add(name, year, turnover.survivors, rate[year])
         if totals.wants("aged_out", year):
-            aged_out = np.zeros(totals.whole)
             aged_out[..., -1:] = turnover.aged_out
             totals.add("aged_out", year, aged_out)
         count, variance = turnover.count, turnover.variance

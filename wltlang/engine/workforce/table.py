@@ -1,19 +1,21 @@
 """The workforce table, and its intervals."""
 
+import math
 from functools import partial
 from statistics import NormalDist
 
 import numpy as np
 
-from wltlang.arrays import Cell, Input, Labelled, Origin
+from wltlang.arrays import Cell, Input, Labelled, Origin, shape_of
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
-from wltlang.engine.simulation.batch import PATH
+from wltlang.engine.simulation.batch import PATH, BatchEngine
 from wltlang.engine.simulation.summaries import percentile_axis, pools, repeated
 from wltlang.engine.workforce.basis import basis_of
 from wltlang.engine.workforce.formulas import Formulas
 from wltlang.engine.workforce.projection import VARIANCE, Layout, project
 from wltlang.engine.workforce.risks import shown_rows
 from wltlang.methods.workforce import mixture_quantile
+from wltlang.model.graph import BASE
 from wltlang.model.tables.decrements import Workforce
 from wltlang.units import Unit
 
@@ -25,13 +27,15 @@ _ENDS = {
 
 @evaluates(Workforce)
 def _workforce(table: Workforce, engine: Engine) -> Tabulation:
-    basis, shown = basis_of(table, engine), table.shown()
+    basis, shown = basis_of(table, _frugal(table, engine)), table.shown()
     rows = basis.grid.rows.take(shown_rows(table.ages, basis.grid.rows, table.where.of("ages")))
+    if isinstance(engine, BatchEngine):  # its batches must also have room for what is summed away
+        engine.cells += math.prod(shape_of(basis.axes))
     layout = Layout(table.years.points, (*table.by, PATH), rows)
     bounded = {_ENDS[name][0] for name in shown if name in _ENDS}
     names = {*shown, *bounded, *(VARIANCE[name] for name in bounded)}.difference(_ENDS)
     sums, axes = project(basis, layout, names), layout.axes(basis)
-    formulas, offered = Formulas(basis, layout), table.offered()
+    formulas, offered = Formulas(table, layout, engine), table.offered()
 
     def column(name: str) -> Labelled:
         label = f"{table.where.name}.{name}"
@@ -51,6 +55,18 @@ def _workforce(table: Workforce, engine: Engine) -> Tabulation:
         for name in sorted(bounded):
             measures |= {f"_{kept}": found[kept] for kept in (name, VARIANCE[name])}
     return Tabulation(measures)
+
+
+def _frugal(table: Workforce, engine: Engine) -> Engine:
+    """An engine that forgets what a scenario has changed, once its table is built.
+
+    Rates by region, sex, year and age are far larger than the sums that the table keeps. Those of
+    the base are remembered, as most scenarios share them, and so is whatever was simulated.
+    """
+    base = engine.model.graphs.get(BASE)
+    if not base or table in base.tables.values() or any(map(engine.paths, table.walk())):
+        return engine
+    return engine.scratch()
 
 
 def _binomial(cell: Cell) -> Origin:

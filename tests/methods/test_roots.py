@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import brentq
+from scipy.stats import norm
+
+from wltlang.methods.roots import find_roots
+from wltlang.methods.workforce import mixture_quantile
+
+
+@given(st.lists(st.floats(-3, 3), min_size=1, max_size=5), st.sampled_from([1, 3, 9]))
+def test_roots_of_odd_powers(roots, power):
+    def function(x):
+        return (x - np.array(roots)) ** power * np.exp(x)
+
+    low, high = np.array(-3.0), np.array(4.0)
+    found, _ = find_roots(function, (low, high), (function(low), function(high)), 1e-12)
+    assert found == pytest.approx(roots, abs=3e-12)
+
+
+def test_a_smooth_equation_takes_few_steps():
+    tried = []
+
+    def function(x):
+        tried.append(x)
+        return (1 + x) ** 10 - 1.3
+
+    ends = np.array(-0.05), np.array(0.05)
+    found, _ = find_roots(function, ends, tuple(map(function, ends)), 1e-13)
+    assert found == pytest.approx(1.3**0.1 - 1, abs=1e-13)
+    assert len(tried) <= 10
+
+
+def test_quantiles_of_a_mixture():
+    mean, spread = np.array([0.0, 1.0, 10.0]), np.array([1.0, 0.1, 3.0])
+    exact = brentq(lambda x: norm.cdf(x, mean, spread).mean() - 0.9, -20, 30)
+    assert mixture_quantile(mean, spread**2, 0.9) == pytest.approx(exact, abs=1e-6)
+    assert mixture_quantile(mean, np.zeros(3), 0.5) == pytest.approx(1, abs=1e-6)
