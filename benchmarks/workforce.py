@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from itertools import product
 from pathlib import Path
 
@@ -108,7 +109,7 @@ def compare(regions: int, rounds: int = 3) -> tuple[float, float]:
         for _ in range(rounds):
             engine = Engine(model)
             dataset(model.graphs["base"].blocks["d"].node, engine)
-            ours, results = timed(lambda: run(engine))  # noqa: B023
+            ours, results = timed(partial(run, engine))
             loop, expected = timed(lambda: [bare(given, pace) for pace in PACES])
             tables = results.tables["outlook"].scenarios.values()
             for table, columns in zip(tables, expected, strict=True):

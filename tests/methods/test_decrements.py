@@ -72,7 +72,9 @@ def test_exits_and_survivors_sum_to_one_in_any_order(case):
 @given(causes(st.floats(0, 0.95)))
 def test_single_rates_come_back(case):
     single, timings = case
-    assert np.array(associated(competing(single, timings), timings)) == pytest.approx(single, abs=1e-8)
+    assert np.array(associated(competing(single, timings), timings)) == pytest.approx(
+        single, abs=1e-8
+    )
 
 
 @settings(max_examples=100)

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import pandas as pd
-import pytest
 
 from tests.conftest import ROOT, invoke, table_of
 

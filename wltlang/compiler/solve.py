@@ -54,7 +54,9 @@ def _condition(syntax: s.Syntax, option: Option, scope: Scope) -> Condition:
     assert isinstance(block, s.Block)
     lines = {line.words[0]: scope.expanded(line.value) for line in block.properties}
     in_percent = "between" in lines and "%" in lines["between"].span.text
-    unknown = Unknown(solver=solver, in_percent=in_percent, where=Place(lines.get("vary", syntax).span))
+    unknown = Unknown(
+        solver=solver, in_percent=in_percent, where=Place(lines.get("vary", syntax).span)
+    )
     if "vary" in lines and (path := _path(lines["vary"])):
         listed = s.items_of(lines["scenarios"]) if "scenarios" in lines else ()
         is_shown = not listed or any(getattr(i, "text", "") == scope.scenario for i in listed)

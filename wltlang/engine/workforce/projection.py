@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
+from string import ascii_letters
 
 import numpy as np
 
@@ -40,7 +42,8 @@ class _Totals:
         shape_of(axes)
         self.sums = {name: np.zeros((len(layout.years), *shape)) for name in names}
         self.position = {year: i for i, year in enumerate(layout.years)}
-        self.kept = [i for i, axis in enumerate(basis.axes) if axis.name in layout.kept]
+        self.every = ascii_letters[: len(self.whole)]
+        self.kept = "".join(compress(self.every, (a.name in layout.kept for a in basis.axes)))
         ages = [members(basis.grid.intervals, band) for band in layout.rows.labels]
         self.ages = [age for row in ages for age in row]
         self.starts = np.cumsum([0, *map(len, ages[:-1])])
@@ -55,8 +58,7 @@ class _Totals:
         cells = [f if f.shape == self.whole else np.broadcast_to(f, self.whole) for f in factors]
         if len(self.ages) < self.whole[-1]:
             cells = [one[..., self.ages] for one in cells]
-        every = list(range(len(self.whole)))
-        values = np.einsum(*(part for one in cells for part in (one, every)), self.kept)
+        values = np.einsum(f"{','.join([self.every] * len(cells))}->{self.kept}", *cells)
         if self.by_age and len(self.starts) < len(self.ages):
             values = np.add.reduceat(values, self.starts, axis=-1)
         self.sums[name][self.position[year]] = values

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from wltlang.model.node import Invalid
 from wltlang.model.population import Population
@@ -106,7 +106,7 @@ class Workforce(ByCause):
     """The axes kept, such as `sex, age`. All others are summed over."""
     ages: Ages | None = None
     """The ages counted; all by default."""
-    interval: Annotated[float, Field(gt=0, lt=1)] = 0.95
+    interval: float = 0.95
     """The probability between the `_low` and `_high` columns."""
 
     def columns(self) -> list[tuple[str, Symbol]]:
@@ -131,6 +131,8 @@ class Workforce(ByCause):
                 raise Invalid(message, "rename the decrement", "population", "E700")
         if self.years.is_open:
             raise Invalid("`years` has no end", "give a range, as in `2020..2050`", "years")
+        if not 0 < self.interval < 1:
+            raise Invalid("`interval` is not between 0% and 100%", "write it as `95%`", "interval")
         if len(set(self.by)) < len(self.by):
             raise Invalid("`by` lists one twice", "list each once", "by")
         _check_rows(self.population, self.ages)
