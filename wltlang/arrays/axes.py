@@ -15,6 +15,7 @@ Ints = NDArray[np.intp]
 Cell = Mapping[str, int | str]  # one label per axis; a band is named by any age or year in it
 
 OTHERWISE = "(otherwise)"  # the label that stands for all those an axis does not list
+PATH = "(path)"  # of a simulation: no spec can write this name, and it sorts before all others
 _INNERMOST = {"sex": 1, "year": 2, "born": 3, "age": 4}
 
 
@@ -182,6 +183,8 @@ def describe_cell(cell: Cell) -> str:
     """A cell as a selection writes it: `male, year 2006, age 65`."""
     words = []
     for name in sorted(cell, key=lambda name: (name not in _INNERMOST, storage_order(name))):
+        if name == PATH:
+            continue  # simulated paths have the same gaps, so a message names none
         label = str(cell[name])
         plain = label.isidentifier() or label.replace(".", "").isdigit()
         words.append(
