@@ -1,4 +1,5 @@
 import json
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 from tests.conftest import ROOT
+from tests.test_docs import examples
 from wltlang import pipeline
 from wltlang.diagnostics import WltError
 from wltlang.engine.evaluator import Engine
@@ -115,6 +117,22 @@ def test_a_field_out_of_range_is_refused_by_loader_and_schema(graph):
     node["fields"]["radix"] = -1
     assert f"in node {name}, `radix`: Input should be greater than 0" in refusal(graph)
     assert not jsonschema.Draft202012Validator(schema()).is_valid(graph)
+
+
+def test_a_series_must_be_stated_in_one_way(graph):
+    first(graph, "Decrement")[1]["fields"]["probability"] = None
+    assert "it needs one of `probability`, `rate`" in refusal(graph)
+
+
+@pytest.mark.parametrize(("name", "text", "files"), list(examples()))
+def test_the_specs_in_the_docs_go_there_and_back(name, text, files, project):
+    """Between them they hold nearly every type of node."""
+    project.with_canada()
+    for path, body in files.items():
+        project.write(path, body)
+    head = "" if re.search(r"^wlt \d", text, re.MULTILINE) else 'wlt 1\ninclude "canada.wlt"\n'
+    model = model_of(project.write(name, head + text))
+    assert from_json(to_json(model)) == model
 
 
 def test_broken_references_are_refused(graph):

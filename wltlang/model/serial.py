@@ -15,7 +15,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from wltlang import limits
-from wltlang.diagnostics import Source, Span, WltError, error
+from wltlang.diagnostics import Source, Span, WltError, error, listing
 from wltlang.model.catalogue import built_types
 from wltlang.model.graph import BASE, Model
 from wltlang.model.node import Node, Place
@@ -116,7 +116,14 @@ def from_json(text: str | bytes, folder: Path = Path()) -> Model:
         raise _not_a_graph(f"in {reader.reading}{field}: {detail['msg']}") from None
     except KeyError as problem:
         raise _not_a_graph(f"it has no `{problem.args[0]}`") from None
-    except (ValueError, TypeError, AttributeError, IndexError, RecursionError) as problem:
+    except (
+        ValueError,
+        TypeError,
+        AttributeError,
+        IndexError,
+        OverflowError,
+        RecursionError,
+    ) as problem:
         raise _not_a_graph(f"{reader.reading} is malformed: {problem}") from None
 
 
@@ -165,7 +172,10 @@ class _Reader:
             if isinstance(value, Node) or not declared or _differs(value, declared.default):
                 fields[field] = value
         span = self._span(**entry["place"]) if "place" in entry else None
-        node = self.nodes[name] = cls(where=Place(span, entry.get("name", "")), **fields)
+        node = self.nodes[name] = cls(where=Place(span, str(entry.get("name", ""))), **fields)
+        given = [names for names in cls.one_of if all(getattr(node, n) is not None for n in names)]
+        if cls.one_of and len(given) != 1:
+            raise ValueError(f"it needs one of {listing(names[0] for names in cls.one_of)}")
         if node.depth > 2 * limits.DEPTH:
             raise ValueError("it rests on too long a chain of nodes")
         # Both are cached from the inputs up, so neither recurses later. A bad unit raises here.
