@@ -16,6 +16,8 @@ Ints = NDArray[np.intp]
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
     """NaN where the bottom is zero: the measure has no meaning there."""
+    if bottom.size and bottom.min() > 0:
+        return np.asarray(top / bottom)
     out = np.full(np.broadcast_shapes(top.shape, bottom.shape), np.nan)
     return np.asarray(np.divide(top, bottom, out=out, where=bottom > 0))
 
@@ -63,7 +65,11 @@ class LifeTable:
 
     @cached_property
     def m(self) -> Floats:
-        return ratio(self.q, self.n * (1 - self.q) + self.a * self.q)
+        return self.rates(np.arange(len(self.n)))
+
+    def rates(self, rows: Ints) -> Floats:
+        q = self.q[..., rows]
+        return ratio(q, self.n[rows] * (1 - q) + self.a[..., rows] * q)
 
     def median(self, rows: Ints) -> Floats:
         """The years until half of those alive at each of `rows` have died.
@@ -74,7 +80,7 @@ class LifeTable:
         result = np.empty((*self.l.shape[:-1], len(rows)))
         for column, row in enumerate(rows):
             half = self.l[..., row : row + 1] / 2
-            k = np.maximum((self.l > half).sum(axis=-1, keepdims=True) - 1, 0)
+            k = np.maximum((self.l > half).sum(axis=-1, keepdims=True, dtype=np.int16) - 1, 0)
             l, d = np.take_along_axis(self.l, k, -1), np.take_along_axis(self.d, k, -1)
             within = self.n[k] * ratio(l - half, d)
             if self.is_open:
@@ -98,12 +104,13 @@ class LifeTable:
     def with_total(self, axis: int, male: float) -> "LifeTable":
         """Appends both sexes together to an axis of male and female, with this share male."""
         l, d = together(self.l, axis, male), together(self.d, axis, male)
-        q = np.nan_to_num(ratio(d, l), nan=1.0)
-        a = np.where(d > 0, ratio(together(self.a * self.d, axis, male), d), self.n / 2)
+        lived = together(self.a * self.d, axis, male)
+        q, a = np.where(l > 0, ratio(d, l), 1.0), np.where(d > 0, ratio(lived, d), self.n / 2)
         q, a, l = (np.concatenate(pair, axis) for pair in ((self.q, q), (self.a, a), (self.l, l)))
         return LifeTable(self.n, q, a, l, self.is_open)
 
 
 def together(column: Floats, axis: int, male: float) -> Floats:
     """A column of numbers of people for both sexes, from an axis of male and female."""
-    return np.asarray(male * column.take([0], axis) + (1 - male) * column.take([1], axis))
+    men, women = np.split(column, 2, axis)
+    return np.asarray(male * men + (1 - male) * women)

@@ -9,12 +9,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from wltlang.methods import Floats
 
-_BUFFER = 600_000  # values gathered between merges
-_FEWEST_GATHERED = 250
+_BUFFER = 600_000  # values merged at one time
+_LARGE_BUFFER = 4_000_000  # gathered for a large table, as each merge also pays for the windows
 _DEVIATIONS = 5.5  # of a rank, kept on either side
 
 
@@ -23,7 +24,7 @@ def _reach(share: float, seen: int, paths: int) -> int:
 
 
 def _gathered(cells: int, paths: int) -> int:
-    return min(paths, max(_FEWEST_GATHERED, _BUFFER // max(cells, 1)))
+    return min(paths, max(_BUFFER // cells, min(_LARGE_BUFFER // cells, 2_500), 500))
 
 
 def values_held(cells: int, paths: int, percentiles: Sequence[float]) -> int:
@@ -42,8 +43,7 @@ class _Window:
         self.low, self.high = np.full(cells, -np.inf), np.full(cells, np.inf)
 
     def merge(self, ordered: Floats, seen: int) -> None:
-        first = np.count_nonzero(ordered < self.low[:, None], axis=1)
-        end = np.count_nonzero(ordered <= self.high[:, None], axis=1)
+        first, end = _ranks(ordered, self.low, np.less), _ranks(ordered, self.high, np.less_equal)
         values = ordered
         if self.values.size:
             values = np.concatenate([self.values, _slices(ordered, first, end)], axis=1)
@@ -71,11 +71,24 @@ class _Window:
             return a + (b - a) * (position % 1), missed
 
 
+def _ranks(ordered: Floats, bound: Floats, precedes: np.ufunc) -> NDArray[np.intp]:
+    """How many of each row precede its bound: a binary search of all rows at once."""
+    rows, length = np.arange(len(ordered)), ordered.shape[1]
+    found = np.zeros(len(ordered), dtype=np.intp)
+    for power in reversed(range(length.bit_length())):
+        tried = np.minimum(found + (1 << power), length)
+        found = np.where(precedes(ordered[rows, tried - 1], bound), tried, found)
+    return found
+
+
 def _slices(values: Floats, first: NDArray[np.intp], end: NDArray[np.intp]) -> Floats:
-    columns = first[:, None] + np.arange(max(int((end - first).max()), 1))
-    taken = np.take_along_axis(values, np.minimum(columns, values.shape[1] - 1), axis=1)
-    taken[columns >= end[:, None]] = np.inf
-    return taken
+    """Each row from its `first` to its `end`, padded with infinity."""
+    width = max(int((end - first).max()), 1)
+    if (short := int(first.max()) + width - values.shape[1]) > 0:
+        values = np.concatenate([values, np.empty((len(values), short))], axis=1)
+    taken = sliding_window_view(values, width, axis=1)[np.arange(len(values)), first]
+    np.copyto(taken, np.inf, where=np.arange(width) >= (end - first)[:, None])
+    return np.asarray(taken)
 
 
 class Tally:

@@ -5,7 +5,7 @@ them; Coale and Demeny, as in Preston, Heuveline and Guillot (2001), table 3.3; 
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -112,15 +112,26 @@ def _infants(m0: Floats, rules: Rules) -> Floats | float:
 def from_rates(m: Floats, rules: Rules) -> tuple[Floats, Floats]:
     """q and a. Where a rate is so high that the rule would take q to 1, the force is constant."""
     n, a = rules.widths, by_rule(m, rules)
-    unfit = (a * m >= 1) | (a < 0) | (a > n)
+    unfit = a * m >= 1
+    if np.size(a) and not 0 <= np.min(a) <= np.max(a) <= np.min(n):
+        unfit |= (a < 0) | (a > n)
     if unfit.any():
-        a = np.where(unfit, constant_force(m, n), a)
-    return np.minimum(probability(m, a, n), 1.0), a
+        a, m, widths = np.broadcast_arrays(a, m, n)
+        a = a.copy()
+        a[unfit] = constant_force(m[unfit], widths[unfit])
+    q = probability(m, a, n)
+    return np.minimum(q, 1.0, out=q), a
 
 
 def from_probabilities(q: Floats, rules: Rules) -> Floats:
     """a. A rule that is stated in terms of m is iterated until it agrees with q."""
     n = rules.widths
+    if rules.ax is None and len(n) > 1 and (n == 1).all():  # then only infants have a rule
+        a = np.full(q.shape, 0.5)
+        a[..., :1] = from_probabilities(
+            q[..., :1], replace(rules, starts=rules.starts[:1], widths=n[:1])
+        )
+        return a
     force = -np.log1p(-np.where(q < 1, q, 0.0)) / n
     steady = constant_force(force, n)
     a = steady

@@ -63,7 +63,7 @@ class Experience:
             what = "no deaths" if self.m[time, series, group] == 0 else "no exposure"
             message = f"`{self.name}` has {what} for {self.describe(series, group, time)}"
             message += f" (one of {bad.sum():,} such cells)" if bad.sum() > 1 else ""
-            fix = "pool ages, as in `groups = 0, 1, 5..85 step 5`; or choose another `history`"
+            fix = "pool ages, as in `groups = 0, 1, 5..85 step 5`; or leave out those ages or years"
             message += ", so its logarithm cannot be fitted"
             raise error("E602", message, self.place.span, fix + otherwise)
         return np.log(self.m)

@@ -17,7 +17,7 @@ from wltlang.arrays import (
     shape_of,
     whole,
 )
-from wltlang.bands import Band
+from wltlang.bands import OPEN, Band
 from wltlang.diagnostics import warning
 from wltlang.engine.alignment import governed, without_total
 from wltlang.engine.evaluator import Engine, evaluates
@@ -90,11 +90,13 @@ def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
     learned = learned_by(node, past.series, past.year, engine)
     experience = learned.experience
     own = (*without_total(past.last.without("age")), past.last.bands("age") or whole("age"))
-    axes = governed(own, (*experience.outer, experience.groups))
+    *closed, last = experience.groups.labels
+    groups = Bands("age", (*closed, Band(last.first, OPEN)))  # older ages follow the last group
+    axes = governed(own, (*experience.outer, groups))
     shape = shape_of(axes)
 
     def spread(values: Floats) -> Floats:
-        return np.broadcast_to(experience.labelled(values, experience.groups).onto(axes), shape)
+        return np.broadcast_to(experience.labelled(values, groups).onto(axes), shape)
 
     def rates(value: Labelled) -> Floats:
         values = np.broadcast_to(value.onto(axes), shape)

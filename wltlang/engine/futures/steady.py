@@ -42,14 +42,19 @@ def at_pace(
     shape_of(axes)
     position = [axis.name for axis in axes].index("year")
     factor = compounded(growth(pace.onto(axes)), len(past.years), position)
+    values = scale(aligned(past.last, axes), factor)
+    if (too_large := np.isinf(values)).any():
+        values = np.where(too_large, np.nan, values)
+    return _paced(Labelled(axes, values, name=past.series.where.name), past, pace, formula)
+
+
+def _paced(values: Labelled, past: Past, pace: Labelled, formula: str) -> Labelled:
+    """Adds the trace. It holds no reference to its own result, so that is freed when dropped."""
 
     def trace(cell: Cell) -> Origin:
         year = int(cell["year"])
-        before = Input(result if year > past.year + 1 else past.last, {**cell, "year": year - 1})
-        return Origin("projected", formula, (before, Input(pace, cell)), gap="it grows too large")
+        before = _paced(values, past, pace, formula) if year > past.year + 1 else past.last
+        inputs = (Input(before, {**cell, "year": year - 1}), Input(pace, cell))
+        return Origin("projected", formula, inputs, gap="it grows too large")
 
-    values = scale(aligned(past.last, axes), factor)
-    result = Labelled(
-        axes, np.where(np.isinf(values), np.nan, values), trace=trace, name=past.series.where.name
-    )
-    return result
+    return values.but(trace=trace)

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, TypeVar, cast
 
 from wltlang.arrays import Labelled, Labels
+from wltlang.arrays.axes import PATH as PATH
 from wltlang.diagnostics import Diagnostic
 from wltlang.engine.evaluator import Engine, Need, Tabulation
 from wltlang.methods.draws import Draws
@@ -13,7 +14,6 @@ from wltlang.model.values import Value
 
 T = TypeVar("T")
 
-PATH = "(path)"  # no spec can write this name, and it sorts before every other axis
 CENTRAL = "central"
 
 

@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from wltlang.diagnostics import error, listing
+from wltlang.diagnostics import error
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.simulation.batch import BatchEngine, Common
 from wltlang.methods.draws import CHUNK
@@ -18,7 +18,8 @@ T = TypeVar("T")
 
 MOST_CELLS = 10**12  # over all paths: some hours of work
 MOST_BYTES = 4 * 10**9
-_BATCH_CELLS = 1_000_000
+_BATCH_CELLS = 1_000_000  # up to which chunks are joined: they still fit the processor's cache
+_CHUNK_CELLS = 8_000_000  # beyond which a chunk is cut, to save memory
 _BATCH_PATHS = 4 * CHUNK
 
 
@@ -38,9 +39,12 @@ class Job(Generic[T]):
         trial = BatchEngine(engine, Common())
         with np.errstate(all="ignore"):
             task(trial)
-        size = min(max(_BATCH_CELLS // max(trial.cells, 1), 1), _BATCH_PATHS)
-        # A batch that cuts a chunk draws all of it, so cut as few as may be.
-        size = size // CHUNK * CHUNK or next(n for n in (125, 50, 25, 10, 5, 1) if n <= size)
+        cells = max(trial.cells, 1)
+        size = min(_BATCH_CELLS // cells, _BATCH_PATHS) // CHUNK * CHUNK
+        # A batch that cuts a chunk draws all of it, so the cuts are few and even.
+        size = size or next(
+            (n for n in (CHUNK, 125, 50, 25, 10, 5) if n * cells <= _CHUNK_CELLS), 1
+        )
         return cls(name, paths, task, trial.common, size)
 
     def batches(self) -> Iterator[range]:
@@ -69,7 +73,7 @@ def quick_collections() -> Iterator[None]:
 def paths_for(node: Node, engine: Engine) -> int:
     paths, *others = counts = sorted(engine.paths(node))
     if others:
-        message = f"this rests on simulations of {listing(f'{n:,}' for n in counts)} paths"
+        message = f"this rests on simulations of {' and '.join(f'{n:,}' for n in counts)} paths"
         fix = "paths are combined one by one, so give each projection the same `paths`"
         raise error("E620", message, node.where.span, fix)
     return paths

@@ -23,9 +23,11 @@ from wltlang.engine.alignment import supplied
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.series import in_unit
 from wltlang.engine.simulation.batch import BatchEngine
+from wltlang.engine.tables.life_expectancy import life_expectancy
 from wltlang.engine.tables.life_formulas import origin_of
 from wltlang.engine.tables.mortality import Grid, death_of, grid_of, mortality_on
 from wltlang.engine.tables.rows import need_of, outer_axes
+from wltlang.engine.tables.simulated_mortality import cells_of
 from wltlang.methods import separation
 from wltlang.methods.life_table import Ints, LifeTable
 from wltlang.methods.working_life import WorkingLifeTable, sampling_variance
@@ -50,7 +52,11 @@ class Basis:
 def basis_of(table: Life, engine: Engine) -> Basis:
     population = table.population
     need = need_of(table, population.ages.extent)
-    inputs = {"mortality": engine.value(death_of(population), need)}
+    if (cells := cells_of(table, engine)) and isinstance(engine, BatchEngine):
+        inputs, grid = {"mortality": cells.simulated(engine)}, cells.grid
+    else:
+        inputs = {"mortality": engine.value(death_of(population), need)}
+        grid = grid_of(population.ages, inputs["mortality"])
     for name in ("a0", "ax"):
         if isinstance(given := getattr(table, name), Value):
             inputs[name] = in_unit(given, Unit.AMOUNT, engine, need, table.where.of(name))
@@ -60,7 +66,6 @@ def basis_of(table: Life, engine: Engine) -> Basis:
         if table.sample_size:
             span = table.where.of("sample_size")
             inputs["sample_size"] = in_unit(table.sample_size, Unit.COUNT, engine, need, span)
-    grid = grid_of(population.ages, inputs["mortality"])
     axes = (*outer_axes(table, list(inputs.values())), grid.intervals)
     shape_of(axes)
     return Basis(table, grid, axes, inputs)
@@ -147,13 +152,12 @@ def _working_life(table: WorkingLife, basis: Basis, life: LifeTable) -> WorkingL
 
 @evaluates(Life)
 def _life(table: Life, engine: Engine) -> Tabulation:
-    if isinstance(engine, BatchEngine) and not engine.is_traced:
-        from wltlang.engine.tables.life_expectancy import life_expectancy
-
-        if quick := life_expectancy(table, engine):
-            return quick
+    if quick := life_expectancy(table, engine):
+        return quick
     basis = basis_of(table, engine)
     life = life_table(basis, engine)
+    if isinstance(engine, BatchEngine):
+        engine.cells += 4 * life.l.size  # for the columns that are not shown
     work = _working_life(table, basis, life) if isinstance(table, WorkingLife) else None
     outer = list(basis.axes[:-1])
     if table.boys_per_girl is not None:
@@ -172,6 +176,8 @@ def _life(table: Life, engine: Engine) -> Tabulation:
     def column(name: str, chosen: Ints) -> Labelled:
         if name == "median":
             values = life.median(starts[chosen])
+        elif name == "m":
+            values = abridged.rates(chosen)
         else:
             of_work = work is not None and name not in ("l", "q", "L", "e", "a", "d", "T", "m")
             values = getattr(work if of_work else abridged, name)[..., chosen]
