@@ -247,3 +247,15 @@ def test_estimated_migration_is_that_which_was_projected(project, ages, measure,
     name = {"moves": "moving", "drift": "drifting"}[column]
     given = [cells[row.region, row.sex, row.year, row.age][name] for row in found.itertuples()]
     assert found.x.tolist() == pytest.approx(given)
+
+
+@pytest.mark.parametrize("by", ["region, sex, age", "sex", "year"])
+def test_blocks_of_groups_give_the_same_table(project, monkeypatch, by):
+    write_inputs(project)
+    arguments = ("--set", f"t.by = {by}", "--set", "layoffs.count = 1")
+    whole = project.table(SPEC, "t", *arguments).select_dtypes("number").to_numpy()
+    monkeypatch.setattr("wltlang.engine.workforce.projection._BLOCK_CELLS", 10)
+    blocks = project.table(SPEC, "t", *arguments).select_dtypes("number").to_numpy()
+    assert blocks == pytest.approx(whole, rel=1e-12)
+    south = 'moves.count = cases {\n region "south": -9999\n otherwise: 0\n}'
+    assert "region south" in project.error(SPEC, "--set", south)

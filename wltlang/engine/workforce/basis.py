@@ -1,5 +1,6 @@
 """What a workforce projection is built from, and its inputs year by year."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -59,6 +60,13 @@ class Yearly:
 
     def __getitem__(self, year: int) -> Floats:
         return self._values[..., self.version[year], :]
+
+    def part(self, position: int, labels: slice) -> "Yearly":
+        """For some labels of one of the outer axes."""
+        other = copy.copy(self)
+        if self.version and self._values.shape[position] > 1:
+            other._values = self._values[(slice(None),) * position + (labels,)]
+        return other
 
 
 def basis_of(table: Workforce, engine: Engine) -> Basis:

@@ -1,9 +1,11 @@
 """Runs a workforce through its years, and sums each year as it goes."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from string import ascii_letters
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from wltlang.methods.workforce import Overdrawn, advance
 # Beside the table's own measures. No decrement can have these names.
 VARIANCE = {"count": "variance of count", "income": "variance of income"}
 _STOCKS = {"count", "income", *VARIANCE.values()}
+_BLOCK_CELLS = 2**15
 
 
 @dataclass(frozen=True)
@@ -67,22 +70,56 @@ class _Totals:
         return {n: np.moveaxis(v, 0, -2 if self.by_age else -1) for n, v in self.sums.items()}
 
 
+class _Inputs(NamedTuple):
+    risks: dict[str, Yearly]
+    leavers: dict[str, Yearly]
+    joiners: dict[str, Yearly]
+    rates: dict[str, Yearly]
+    stocks: dict[str, Yearly]  # the starting count, and earnings if they are needed
+
+
 def project(basis: Basis, layout: Layout, names: Collection[str]) -> dict[str, Floats]:
     """These measures and variances, on the layout's axes."""
-    totals, last = _Totals(basis, layout, names), layout.years[-1]
+    last = layout.years[-1]
     # The last year is run only for its flows, so counts alone need no rates for it.
     run = range(basis.start, last if _STOCKS.issuperset(names) else last + 1)
+    stocks = {"count": Yearly(basis.count, basis, [basis.start])}
+    if basis.earnings and ("income" in names or VARIANCE["income"] in names):
+        stocks["earnings"] = Yearly(basis.earnings, basis, layout.years)
     risks, leavers, joiners, rates = (
         {name: Yearly(value, basis, run) for name, value in values.items()}
         for values in (basis.risks.given, basis.leavers, basis.joiners, basis.rates)
     )
-    earns = basis.earnings and ("income" in names or VARIANCE["income"] in names)
-    earnings = Yearly(basis.earnings, basis, layout.years) if basis.earnings and earns else None
-    count = np.broadcast_to(Yearly(basis.count, basis, [basis.start])[basis.start], totals.whole)
+    inputs, shape = _Inputs(risks, leavers, joiners, rates, stocks), shape_of(basis.axes)
+    if not basis.outer or math.prod(shape) <= _BLOCK_CELLS:
+        return _project(basis, layout, names, run, inputs)
+
+    # Groups are independent, so a block of them runs through all its years while it is in cache.
+    position = int(np.argmax(shape[:-1]))
+    longest, axes = basis.outer[position], layout.axes(basis)
+    size = max(_BLOCK_CELLS * len(longest) // math.prod(shape), 1)
+    sums = {name: np.zeros(shape_of(axes)) for name in names}
+    for start in range(0, len(longest), size):
+        labels = slice(start, start + size)
+        block = longest.take(range(len(longest))[labels])
+        part = replace(basis, outer=tuple(block if a is longest else a for a in basis.outer))
+        own = _Inputs(*({n: v.part(position, labels) for n, v in one.items()} for one in inputs))
+        cells = tuple(labels if axis is longest else slice(None) for axis in axes)
+        for name, values in _project(part, layout, names, run, own).items():
+            sums[name][cells] += values
+    return sums
+
+
+def _project(
+    basis: Basis, layout: Layout, names: Collection[str], run: range, inputs: _Inputs
+) -> dict[str, Floats]:
+    totals, last = _Totals(basis, layout, names), layout.years[-1]
+    risks, leavers, joiners, rates, stocks = inputs
+    count = np.broadcast_to(stocks["count"][basis.start], totals.whole)
     variance = np.zeros(totals.whole) if set(VARIANCE.values()).intersection(names) else None
     versions, by_cause, aged_out = None, None, np.zeros(totals.whole)
     for year in range(basis.start, last + 1):
-        _add_stocks(totals, year, count, variance, earnings)
+        _add_stocks(totals, year, count, variance, stocks.get("earnings"))
         if year not in run:
             break
         if versions != (versions := [risk.version[year] for risk in risks.values()]):
