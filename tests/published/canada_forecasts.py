@@ -106,7 +106,7 @@ def main():
     print("\n", (t.ours - t.expectancy).abs().groupby([t.method, t.year]).max().unstack().round(2))
     t["text"] = beside(t.ours, t.expectancy, 2)
     for measure, title in (("mean", "Table 7"), ("median", "Table 8")):
-        part = t.query("measure == @measure and age == 0 and year in (2050, 2100)")
+        part = t[t.measure == measure].query("age == 0 and year in (2050, 2100)")
         part = part.pivot(index=["year", "method"], columns="percentile", values="text")
         show(title, part.reset_index())
 

@@ -1,7 +1,7 @@
 """The engine for one batch of paths, in which a random value has one more axis."""
 
 from collections.abc import Callable, Hashable, Iterable
-from functools import cached_property
+from functools import lru_cache
 from typing import Any, TypeVar, cast
 
 from wltlang.arrays import Labelled, Labels
@@ -15,6 +15,11 @@ from wltlang.model.values import Value
 T = TypeVar("T")
 
 CENTRAL = "central"
+
+
+@lru_cache(maxsize=8)
+def _numbered(paths: int) -> Labels:
+    return Labels(PATH, tuple(map(str, range(paths))))
 
 
 class Common:
@@ -37,9 +42,9 @@ class BatchEngine(Engine):
         self.cells = 0  # in all the random values made so far
         self._paths = parent._paths
 
-    @cached_property
+    @property
     def axis(self) -> Labels:
-        return Labels(PATH, tuple(map(str, self.batch)) if self.batch else (CENTRAL,))
+        return _numbered(len(self.batch)) if self.batch else Labels(PATH, (CENTRAL,))
 
     def draws(self, seed: int) -> Draws | None:
         return Draws(seed, self.batch.start, self.batch.stop) if self.batch else None

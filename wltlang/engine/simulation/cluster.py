@@ -1,6 +1,8 @@
 """Runs batches on a Dask cluster, whose workers need wltlang but none of the user's files."""
 
+import gc
 import io
+import itertools
 import pickle
 import uuid
 from collections.abc import Generator
@@ -13,13 +15,15 @@ from wltlang.arrays import Labelled
 from wltlang.diagnostics import WltError, error
 from wltlang.diagnostics.extras import how_to_install
 from wltlang.engine.evaluator import Engine
-from wltlang.engine.simulation.jobs import Job, quick_collections
+from wltlang.engine.simulation.jobs import Job
 from wltlang.engine.simulation.workers import ahead
 
 T = TypeVar("T")
 
 _CONNECT_SECONDS = 10
 _WAIT_SECONDS = 30  # for a cluster that has no workers
+_COLLECT_EVERY = 8  # batches, whose arrays are held in cycles
+_batches_run = itertools.count(1)
 
 
 class _Pickler(pickle.Pickler):
@@ -46,9 +50,10 @@ def _run(payload: bytes, batch: range, versions: str) -> Any:
     if versions != _versions():  # another release may draw other numbers
         raise ImportError(f"a worker has {_versions()}")
     job, engine = _unpacked(payload)
+    if next(_batches_run) % _COLLECT_EVERY == 0:
+        gc.collect()
     try:
-        with quick_collections():
-            return job.run(engine, batch)
+        return job.run(engine, batch)
     except WltError:
         return None
 

@@ -1,8 +1,6 @@
 """A simulation: what is wanted of each path, and the batches in which paths are run."""
 
-import gc
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -52,22 +50,7 @@ class Job(Generic[T]):
 
     def run(self, engine: Engine, batch: range) -> T:
         with np.errstate(all="ignore"):
-            result = self.task(BatchEngine(engine, self.common, batch))
-        # Traces tie a batch's arrays into cycles, and the collector does not know their size.
-        gc.collect()
-        return result
-
-
-@contextmanager
-def quick_collections() -> Iterator[None]:
-    """Hides older objects from the collector, so that collecting after a batch costs nothing."""
-    was_frozen = gc.get_freeze_count() > 0
-    gc.freeze()
-    try:
-        yield
-    finally:
-        if not was_frozen:
-            gc.unfreeze()
+            return self.task(BatchEngine(engine, self.common, batch))
 
 
 def paths_for(node: Node, engine: Engine) -> int:

@@ -1,14 +1,16 @@
 """Runs the batches of a job, in threads or on a cluster, and yields their results in order."""
 
+import gc
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
 from wltlang.engine.evaluator import Engine
-from wltlang.engine.simulation.jobs import Job, quick_collections
+from wltlang.engine.simulation.jobs import Job
 
 T = TypeVar("T")
 
@@ -25,7 +27,7 @@ def results_of(job: Job[T], engine: Engine) -> Iterator[T]:
         results = _in_threads(job, engine, compute.workers or _cores())
     report = compute.progress or (lambda name, done, paths: None)
     try:
-        with quick_collections(), closing(results):
+        with closing(results):
             for batch, result in zip(job.batches(), results, strict=True):
                 yield result
                 if batch.stop < job.paths:
@@ -40,19 +42,24 @@ def _cores() -> int:
 
 
 def _in_threads(job: Job[T], engine: Engine, workers: int) -> Generator[T, None, None]:
-    if workers == 1 or job.paths <= job.size:
-        yield from (job.run(engine, batch) for batch in job.batches())
-        return
-    from concurrent.futures import ThreadPoolExecutor
+    def run(batch: range) -> T:
+        result = job.run(engine, batch)
+        # Traces tie a batch's arrays into cycles, and the collector does not know their size.
+        gc.collect()
+        return result
 
-    pool = ThreadPoolExecutor(workers)
-    try:
-        for _, future in ahead(
-            job.batches(), lambda b: pool.submit(job.run, engine, b), 3 * workers
-        ):
+    with ExitStack() as stack:
+        gc.freeze()  # older objects are not looked at, so those collections cost nothing
+        stack.callback(gc.unfreeze)
+        if workers == 1 or job.paths <= job.size:
+            yield from map(run, job.batches())
+            return
+        from concurrent.futures import ThreadPoolExecutor
+
+        pool = ThreadPoolExecutor(workers)
+        stack.callback(pool.shutdown, cancel_futures=True)
+        for _, future in ahead(job.batches(), partial(pool.submit, run), 3 * workers):
             yield future.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def ahead(

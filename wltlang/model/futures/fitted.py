@@ -68,7 +68,7 @@ class Autoregressive(Stochastic):
 
     word = "autoregressive"
 
-    order: int = Field(default=1, ge=0)
+    order: int = Field(default=1, ge=0, le=500)
     """The number of lags."""
     index_year: Year | None = None
     """Makes it a quasi-VAR: adds the lags of an index of all groups, with this year's weights."""
