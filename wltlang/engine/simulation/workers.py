@@ -5,7 +5,6 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
-from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -58,7 +57,7 @@ def _in_threads(job: Job[T], engine: Engine, workers: int) -> Generator[T, None,
 
         pool = ThreadPoolExecutor(workers)
         stack.callback(pool.shutdown, cancel_futures=True)
-        for _, future in ahead(job.batches(), partial(pool.submit, run), 3 * workers):
+        for _, future in ahead(job.batches(), lambda batch: pool.submit(run, batch), 3 * workers):
             yield future.result()
 
 
