@@ -62,6 +62,7 @@ def eurostat(draw: Callable[[], float]) -> Iterator[str]:
 LAYOUTS = {
     "statcan": (statcan, ",", "geo Ontario, labour_force_characteristics Employment"),
     "statcan-by-age": (statcan, ",", "female, age 55..59"),
+    "statcan-by-sex": (statcan, ",", "female"),
     "sdmx": (sdmx, ",", "geo G0001, citizen C0"),
     "eurostat": (eurostat, "\t", "geo G0001, citizen C0"),
 }

@@ -1,5 +1,6 @@
 """`wltlang data`, and the `data` block's properties as a spec writes them."""
 
+import re
 import subprocess
 import sys
 
@@ -118,3 +119,10 @@ def test_reading_text_imports_no_pandas():
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
     assert done.stdout.strip() == "set()"
+
+
+def test_the_summary_in_the_docs_is_what_is_printed(project, monkeypatch):
+    page = (ROOT / "docs" / "data.md").read_text("utf-8")
+    table, shown = re.search(r"csv survey.csv\n(.*?)```.*?```text\n(.*?)```", page, re.S).groups()
+    monkeypatch.chdir(project.folder)
+    assert invoke("data", project.write("survey.csv", table).name).stdout == shown

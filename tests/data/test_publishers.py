@@ -1,9 +1,13 @@
 """The publishers' own files, untouched. Each known cell was looked up in the file's text."""
 
+import re
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from tests.conftest import ROOT, table_of
 from wltlang.data import Part, Request, read
 
 M, F, T = ({"sex": sex} for sex in ("male", "female", "total"))
@@ -108,29 +112,11 @@ def test_statcan_groups_add_up_to_its_total(shared):
 
 
 def test_working_life_in_germany_from_two_downloads(shared, project):
-    spec = f"""
-        data life {{ file = "{(shared / "data/agencies/destatis_12621-0001_de.csv").as_posix()}" }}
-        data work {{ file = "{(shared / "data/agencies/eurostat_lfsa_argan_DE.json").as_posix()}" }}
-        decrement death {{ probability = life.qx }}
-        assumption active {{
-          share = cases {{
-            age 15..74: work[total]
-            otherwise: 0%
-          }}
-        }}
-        population germans {{
-          ages = 15..100
-          decrements = death
-          participation = active
-        }}
-        table t: working_life {{
-          population = germans
-          method = sullivan
-          years = 2024
-          ages = 15
-        }}
-    """
+    page = (ROOT / "docs" / "data.md").read_text("utf-8")
+    spec = re.search(r"```text germany.wlt\n(.*?)```", page, re.DOTALL)[1]
     assert spec.count("\n") <= 30
-    by_sex = project.table(spec).ewl
-    assert len(by_sex) == 2
+    for name in ("destatis_12621-0001_de.csv", "eurostat_lfsa_argan_DE.json"):
+        shutil.copy(shared / "data" / "agencies" / name, project.folder)
+    by_sex = table_of(project.write("germany.wlt", spec), "working").ewl
     assert by_sex.mean() == pytest.approx(40.0, abs=0.3)  # Eurostat's duration of working life
+    assert f"{by_sex[0]:.1f} years for men and {by_sex[1]:.1f} for women" in " ".join(page.split())

@@ -61,7 +61,7 @@ def test_sex(text, sex):
     ],
 )
 def test_neighbours_settle_an_age_group(labels, groups):
-    assert " ".join(map(str, age_groups(labels.split("|"), False).values())) == groups
+    assert " ".join(map(str, age_groups(labels.split("|")).values())) == groups
 
 
 @pytest.mark.parametrize(

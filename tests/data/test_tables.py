@@ -66,6 +66,14 @@ LAYOUTS = {
     "months": ("date,p\n2021-01-01,1\n2021-02-01,2", "month,year,p 1,2021,1 2,2021,2"),
     "a column of months": ("year,month,p\n2021,Feb,2\n2021,Jan,1", "month,year,p 1,2021,1 2,2021,2"),
     "quarters across": ("age,2021Q1,2021Q2\n50,1,2", "quarter,year,age,value 1,2021,50,1 2,2021,50,2"),
+    "months across": ("Year,Jan,Feb\n2020,1,2", "month,year,value 1,2020,1 2,2020,2"),
+    "sex over each table's corner": ("Males,,,Females\nage,q,,age,q\n50,.1,,50,.3\n51,.2,,51,.4", BY_SEX),
+    "units under the letters": (",Males,,Females,\n,lx,ex,lx,ex\nAge,no.,years,no.,years\n0,1,2,3,4", "sex,age,lx,ex male,0,1,2 female,0,3,4"),
+    "letters under the words": ("Age,Dying,Surviving\n,qx,lx\n0–1,.1,9\n1–2,.2,8", "age,qx,lx 0,0.1,9 1,0.2,8"),
+    "first and last ages": ("age_from,age_to,q\n15,19,.1\n20,44,.2\n45,,.3", "age,q 15-19,0.1 20-44,0.2 45+,0.3"),
+    "single ages called groups": ("Age group,q\n0 years,.1\n110 years and over,.2", "age,q 0,0.1 110+,0.2"),
+    "R's row names": ('"age" "q"\n"1" 50 0.1\n"2" 51 0.2', ONE),
+    "Eurostat's workbook": ("Unit of measure,,Percentage\nSex,,Females\n\nTIME,2022,,2023\nGEO (Labels)\nBelgium,10,b,:,u\nSpain,20,,30,p", "geo,sex,year,value Belgium,female,2022,0.1 Spain,female,2022,0.2 Spain,female,2023,0.3"),
     "cohorts": ("birth year,age,q\n1950,50,.1\n1951,50,.2", "born,age,q 1950,50,0.1 1951,50,0.2"),
 }  # fmt: skip
 
@@ -162,6 +170,12 @@ def test_a_column_of_numbers_becomes_an_axis_when_named(reader):
     assert "axes = age, grade" in reader.error(text).fix
     assert reader(text, axes=("grade",)).columns["pay"].at({"grade": "2", "age": 51}) == 4.5
     assert reader.rows(text, rows={"grade": ("2",)}) == "age,pay 50,2.5 51,4.5"
+
+
+def test_thousands_of_columns_and_a_heading_full_of_marks(reader):
+    names = [f"v{i}_{sex}" for i in range(1000) for sex in ("male", "female")]
+    dataset = reader(f"age,{'*' * 150}x,{','.join(names)}\n50{',1' * 2001}")
+    assert (len(dataset.columns), dataset.columns["v999"].names) == (1001, ("sex", "age"))
 
 
 def test_a_short_row_is_read_with_a_warning(reader):

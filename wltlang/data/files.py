@@ -20,7 +20,7 @@ HEAD_BYTES = 1 << 16
 WHOLE_BYTES = 500_000_000  # of a workbook, JSON or XML file, which cannot be read as a stream
 PACKING = 250  # unpacked size over packed; real tables stay under 100
 _TRUSTED_BYTES = 10_000_000  # a file may be packed as tightly as it likes up to here
-_DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError)
+_DAMAGE = (OSError, OverflowError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError)
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OTHER_FILES = {
     b"%PDF": "a PDF document",
@@ -192,6 +192,8 @@ def _gunzipped(file: File) -> File:
 def _unzipped(file: File) -> File:
     with file.open() as stream, zipfile.ZipFile(stream) as archive:
         members = [member for member in archive.infolist() if not member.is_dir()]
+    if any(member.header_offset < 0 for member in members):
+        raise damaged(file.name, "part of the archive is lost")
     if _WORKBOOK_PARTS & {member.filename for member in members}:
         return file
     member, sheet = _choose(file, members)

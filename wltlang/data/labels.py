@@ -14,7 +14,6 @@ from wltlang.data.stacking import Rows
 from wltlang.diagnostics import Diagnostic, WltError, closest, error, listing, warning
 
 Bandings = dict[str, dict[str, Band]]  # by axis, what each label stands for
-_BY_START = re.compile(r"start|from|gr(ou)?p|band|interval")
 _NO_SEX = ("unk", "unknown", "_u", "_z", "nrp", "not stated", "sex_o")
 
 
@@ -54,8 +53,8 @@ def _part_key(year: Key, part: str, found: dict[str, Period]) -> Key:
 
 
 def _ages(key: Key, request: Request, remarks: Remarks) -> dict[str, Band]:
-    by_start = "age_start" in request.renames or bool(_BY_START.search(plain(key.heading)))
-    groups = age_groups({*key.cells.texts, *key.seen}, by_start)
+    heading = "age start" if "age_start" in request.renames else key.heading
+    groups = age_groups({*key.cells.texts, *key.seen}, heading)
     widened = [label for label, band in groups.items() if band != age_of(label)]
     if widened:
         label = max(widened, key=lambda label: (groups[label].is_finite, groups[label]))

@@ -1,5 +1,6 @@
 """`rows = [...]`: which rows of a file a block keeps."""
 
+import re
 from collections.abc import Callable, Mapping
 
 from wltlang.bands import BANDED_AXES, Band, describe
@@ -33,7 +34,7 @@ def _band(name: str, label: str | Band) -> Band | None:
 def part_number(label: str) -> str:
     """`6` from `06` or `June`, and `3` from `Q3`."""
     text = plain(label)
-    return str(MONTHS.get(text, text.lstrip("q0")))
+    return str(MONTHS.get(text, re.sub(r"^q?0*(?=\d+$)", "", text)))
 
 
 def may_match(name: str, wanted: Wanted, iso_months: bool) -> Callable[[str], bool]:

@@ -176,7 +176,7 @@ def _repeated(rows: Rows, first: int, row: int, cell: dict[str, str], count: int
     elif names := differing or whole:
         axes = ", ".join([*cell, names[0]])
         fix = f"they differ in `{names[0]}`: choose one with `rows`, or write `axes = {axes}`"
-    elif not cell:
+    elif not set(rows.keys) & set(SHARED_AXES):
         fix = 'no column names an age, a year or a sex: say which does, as in `age = "Heading"`'
     related = [(rows.place(first), "first given here")]
     message = f"two rows give {what}"

@@ -22,7 +22,7 @@ class Piece:
 
     frame: Frame
     labels: Mapping[str, str]
-    series: Mapping[str, Series]
+    series: dict[str, Series]
 
     def key(self, name: str) -> Key | None:
         if name in self.labels:
@@ -102,11 +102,10 @@ def stack(frames: list[tuple[Part, Frame]], request: Request) -> list[Rows]:
     groups: dict[object, list[Piece]] = {}
     for name, found in by_name.items():
         shape = tuple((position, *labels.items()) for position, labels, _ in found)
-        pieces = groups.get(shape) or [Piece(frames[i][1], labels, {}) for i, labels, _ in found]
-        groups[shape] = [
-            replace(piece, series={**piece.series, name: series})
-            for piece, (_, _, series) in zip(pieces, found, strict=True)
-        ]
+        if shape not in groups:
+            groups[shape] = [Piece(frames[i][1], labels, {}) for i, labels, _ in found]
+        for piece, (_, _, series) in zip(groups[shape], found, strict=True):
+            piece.series[name] = series
     return [_rows(pieces) for pieces in groups.values()]
 
 
@@ -117,6 +116,8 @@ def _key_name(key: Key, request: Request) -> str:
 
 
 def _series_name(series: Series, frame: Frame, request: Request) -> str:
+    if not request.renames:
+        return series.name
     for new, old in request.renames.items():
         if old in (series.heading, series.name):
             return new

@@ -12,7 +12,8 @@ from wltlang.data.spelling.words import is_total, plain
 
 _CLASSIFICATION = re.compile(r"^age_(\d+yrbands|ythadult|aggregate|[a-z]+bands)_")  # the ILO's
 _FILLER = re.compile(
-    r"(?<![a-z])(years? of age|years? olds?|years?|yrs?|ans?|jahren?|jahr|anos?|anni|jaar|aged?s?"
+    r"(?<![a-z])(years? of age|years? olds?|years?|yrs?|ans?|jahren?|jahr"
+    r"|jahrige|anos?|anni|jaar|aged?s?"
     r"|from|von|de|y|x)(?![a-z])"
 )
 _MORE = r"(and|or|&|et|ou|und|oder|e|o|en|of)? ?(over|older|above|more|up|plus|mehr|alter|mas|piu)"
@@ -41,7 +42,7 @@ def age_of(label: str) -> Band | None:
 
 
 def _bare(label: str) -> str:
-    text = _CLASSIFICATION.sub("", plain(label)).replace("_", " ")
+    text = _CLASSIFICATION.sub("", plain(label)).replace("_", " ").replace("-jahrig", " jahrig")
     text = re.sub(r"^y(?=ge|lt|le|gt)", "", re.sub(r"(?<=years|older)( \d\d?)+$", "", text))
     return " ".join(_FILLER.sub(" ", text).split())
 
@@ -67,27 +68,28 @@ def is_no_group(label: str) -> bool:
     return is_total(text) or bool(_NO_GROUP.fullmatch(text))
 
 
-def age_groups(labels: Iterable[str], by_start: bool) -> dict[str, Band]:
+def age_groups(labels: Iterable[str], heading: str = "") -> dict[str, Band]:
     """The groups of a whole column, in which neighbours settle what one label leaves open."""
     found = {label: band for label in labels if (band := age_of(label))}
     ends = {band.last for band in found.values()}
     for label, band in found.items():
         if band.first in ends and _OVER.fullmatch(_bare(label)):  # `60-64`, `over 64`
             found[label] = Band(band.first + 1, OPEN)
-    changes = _from_starts(sorted(set(found.values())), by_start)
+    changes = _from_starts(sorted(set(found.values())), plain(heading))
     changes = changes or without_shared_ends(found.values())
     return {label: changes.get(band, band) for label, band in found.items()}
 
 
-def _from_starts(bands: list[Band], by_start: bool) -> dict[Band, Band]:
+def _from_starts(bands: list[Band], heading: str) -> dict[Band, Band]:
     """0, 1, 5, 10… are the starts of groups, and so are 60, 65, 70+. But 60, 65, 70 are ages."""
     if len(bands) < 2 or any(band.width > 1 for band in bands[:-1]):
         return {}
     starts, last = [band.first for band in bands], bands[-1]
     steps = [b - a for a, b in pairwise(starts)]
     abridged = starts[:4] == [0, 1, 5, 10] and set(steps[2:]) == {5}
-    regular = last.is_open and len(steps) > 1 and set(steps) in ({5}, {10})
-    if not (abridged or regular or (by_start and min(steps[-2:]) > 1)):
+    grouped = (last.is_open and len(steps) > 1) or re.search(r"gr(ou)?p|band|interval", heading)
+    regular = grouped and set(steps) in ({5}, {10})
+    if not (abridged or regular or re.search("start|from", heading)):
         return {}
     groups = {a: Band(a.first, b.first - 1) for a, b in pairwise(bands)}
     if last.width == 1:

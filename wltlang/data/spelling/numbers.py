@@ -14,7 +14,7 @@ from wltlang.data.spelling.words import clean
 
 _MISSING = re.compile(
     r"|[.…]+|[-–—]+|\*+|[/?xfc]|:( ?[a-z@]{1,4})?|n[./]?[ad]\.?|nan|null|none|missing|suppressed"
-    r"|not available|<na>|\[[a-z]\]|\([a-z]{1,2}\)|#[a-z/0]+[!?]?|< ?\d+",
+    r"|unreliable|not a(vailable|pplicable)|<na>|\[[a-z]\]|\([a-z]{1,2}\)|#[a-z/0]+[!?]?|< ?\d+",
     re.I,
 )
 _NUMBER = re.compile(
@@ -83,18 +83,20 @@ class Figures:
 
     def _plain(self, texts: Sequence[str]) -> Floats | None:
         """Most columns hold nothing but bare numbers, which NumPy reads at once."""
-        bare = [text if text not in ("", ".") else "nan" for text in texts]
         joined = "\n".join(texts)
+        mark = "," if "," in joined and "." not in joined else "."
+        joined = joined.replace(mark, ".")
         sure = bool(_SURE_POINT.search(joined.replace("\n.\n", "\n").strip(".")))
         if _NOT_PLAIN.search(joined) or ("." in joined and not sure):
             return None
+        bare = [text.replace(mark, ".") if text not in ("", ".") else "nan" for text in texts]
         try:
             values = np.array(bare, dtype=np.float64)
         except ValueError:
             return None
         if np.isinf(values).any():
             return None
-        self.marks = {"."} if sure else set()
+        self.marks = {mark} if sure else set()
         return values
 
     def _read(self, index: int, raw: str) -> float:

@@ -25,7 +25,9 @@ _MONTH_NAMES = (
 )
 MONTHS = {name: i for i, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 
-_YEAR = re.compile(r"(?:[xy]|yr|year ?)?([12])[, .']?(\d{3})(?:[.,]0+)?(?: ?\(?[pre]\)?| \d)?")
+_YEAR = re.compile(
+    r"(?:[xy]|yr|year ?)?([12])[, .']?(\d{3})(?:[.,]0+)?(?: ?\(?[pre]\)?| \d| \[yr\d{4}\])?"
+)
 _SPAN = re.compile(r"x?(\d{4}) ?(?:-+|/|to|a|bis|\.\.?|_| (?=\d{4})) ?(\d{4}|\d\d)")
 _QUARTER = re.compile(r"(?P<y>\d{4})[- ]?[qt](?P<q>[1-4])|[qt](?P<r>[1-4])[- /]?(?P<z>\d{4})")
 _MONTH = re.compile(r"(?P<y>\d{4})(?:[- ]?m|-)(?P<m>\d\d?)|(?P<n>\d\d?)[-/](?P<z>\d{4})")

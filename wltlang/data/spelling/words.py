@@ -9,7 +9,7 @@ _PLAINER: dict[int, int | None] = dict.fromkeys(
 )
 _PLAINER |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _DASHES = dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
-_FOOTNOTE = re.compile(r"(\s*(\[[a-z\d]\]|\[note \d+\]|\(\d\)|\*+|[¹²³⁴⁵⁶⁷⁸⁹†‡]+))+$", re.I)
+_FOOTNOTE = re.compile(r"( ?(\[[a-z\d]\]|\[note \d+\]|\(\d\)|[*¹²³⁴⁵⁶⁷⁸⁹†‡])){1,8}$", re.I)
 _SYMBOL = re.compile(r"(?<![^\W_])(\d*[A-Za-z])\([xX](?:\s*,[^)]*)?\)")
 _TOTAL = re.compile(r"(_t|tot|all|ensemble|insgesamt|gesamt|totale?|(grand |sub-?)?totals?\b.*)")
 

@@ -1,5 +1,6 @@
 """Reads the rows under the header, keeping only those that `rows` may want."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
@@ -13,12 +14,14 @@ from wltlang.data.tables.grid import Grid, Row, Screen
 from wltlang.data.tables.sieves import Sieve
 from wltlang.diagnostics import error
 
+_FLAG = re.compile(r"\s*[bcdefimnprsuz]{0,3}\s*")
+
 
 @dataclass(frozen=True)
 class Body:
     columns: dict[int, Coded]
     lines: NDArray[np.int64]
-    widths: Codes  # cells in each row as written, without empty ones past the header's end
+    widths: Codes  # cells in each row as written, without flags or empty ones past the header's end
 
     def take(self, rows: NDArray[np.bool_]) -> "Body":
         if rows.all():
@@ -77,6 +80,6 @@ def read_body(
 
 def _written(row: Row, width: int) -> int:
     size = len(row)
-    while size > width and not row[size - 1].strip():
+    while size > width and _FLAG.fullmatch(row[size - 1]):
         size -= 1
     return size

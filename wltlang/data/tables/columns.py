@@ -23,7 +23,9 @@ PLACES = re.compile(
 _NOTES = re.compile(
     r"(\w+_)?((foot)?notes?|comments?|remarks?|flags?|symbol)|sources?|id|index|row|unnamed_\d+"
 )
-_CODES = re.compile(rf"month|quarter|duration|percentile|\w+_(code|id)|code|{PLACES.pattern}")
+_CODES = re.compile(
+    rf"month|quarter|week|age_(to|end)|duration|percentile|\w+_(code|id)|code|{PLACES.pattern}"
+)
 _UNITS = re.compile(r"units?|uom|unit_(of_)?measure")
 _VAGUE = ("x", "time", "period", "cohort", "alter", "eta", "genre")  # content must agree
 
@@ -97,7 +99,7 @@ def _name(heading: str, texts: list[str]) -> str:
     axis = axis_named(heading)
     if axis and (plain(heading) not in _VAGUE or _mostly(axis, texts)):
         return axis
-    return name_of(heading)
+    return name_of(heading.removesuffix("(Labels)"))
 
 
 def _mostly(axis: str | None, texts: list[str]) -> bool:
@@ -124,11 +126,14 @@ def _counts_rows(texts: list[str]) -> bool:
 
 def _settled(keys: list[KeyColumn], sample: list[Row]) -> list[KeyColumn]:
     """Name the columns that only their content explains, and tell apart those named alike."""
+    headings = {name_of(key.heading) for key in keys}
     for key in keys:
         taken = {other.name for other in keys if other is not key}
         texts = [text for row in sample if (text := cell(row, key.index))]
         if key.name == "age_start" and "age" not in taken:
             key.name, key.heading = "age", "age start"
+        elif key.role == "label" and key.name.removesuffix("_code") in headings - {key.name}:
+            key.role = "note"
         elif key.role == "label" and (axis := _by_content(key, texts)) and axis not in taken:
             key.name, key.role = axis, "dimension"
         elif not key.name:

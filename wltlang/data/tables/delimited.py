@@ -5,6 +5,7 @@ import csv
 import io
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import accumulate, chain, islice
 from typing import Any
 
@@ -18,7 +19,7 @@ LINE_CHARACTERS = 1_000_000
 WESTERN = "cp1252"
 _BLOCK = 1 << 18
 _HELD_BLOCKS = 64
-_SEPARATORS = "\t;|, "  # a later one may be part of the cells that an earlier one separates
+_SEPARATORS = "\t;|,"  # a later one may be part of the cells that an earlier one separates
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -56,16 +57,17 @@ def _blocks(file: File, encoding: str) -> Iterator[str]:
 
 def _separator(lines: list[str]) -> str:
     """The first separator that sets numbers apart on about as many lines as any does."""
-    scores = {}
-    for separator in _SEPARATORS:
-        rows = (_cells(line, separator) for line in lines if separator in line)
-        scores[separator] = sum(len(row) > 1 and any(map(_is_figure, row)) for row in rows)
-    # Prose has spaces between numbers too, so they do not set the standard.
-    best = max(scores[separator] for separator in _SEPARATORS[:-1])
-    if scores[" "] > 4 * best and not any(mark in lines[0] for mark in "\t;|" * (best > 1)):
-        spaced = [line for line in lines if " " in line and _mostly_figures(line)]
-        if len(spaced) > best:
-            return " "
+    scores = dict.fromkeys(_SEPARATORS, 0)
+    spaced = 0
+    for line in lines:
+        rows = {mark: _cells(line, mark) for mark in _SEPARATORS if mark in line}
+        marks = [mark for mark, row in rows.items() if len(row) > 1 and any(map(_is_figure, row))]
+        for mark in marks:
+            scores[mark] += 1
+        spaced += not marks and _mostly_figures(line)
+    best = max(scores.values())
+    if spaced > best:
+        return " "
     return next(mark for mark in _SEPARATORS if 2 * scores[mark] > best) if best else ","
 
 
@@ -80,7 +82,7 @@ def _is_figure(text: str) -> bool:
 
 def _mostly_figures(line: str) -> bool:
     words = line[:10_000].split()
-    return 3 * sum(map(_is_figure, words)) >= len(words)
+    return len(words) > 1 and 3 * sum(_is_figure(w.strip('"')) for w in words) >= len(words)
 
 
 class _Text:
@@ -159,7 +161,23 @@ class _Text:
 def text_grid(file: File, encoding: str, guessed: bool) -> Grid:
     text = _Text(file, encoding)
     guess = encoding if guessed else ""
-    return Grid(file.name, text.batches, text.line, text.separator, guessed_encoding=guess)
+    grid = Grid(file.name, text.batches, text.line, text.separator, guessed_encoding=guess)
+    return _with_row_names(grid) if text.separator in " \t" else grid
+
+
+def _with_row_names(grid: Grid) -> Grid:
+    """R's `write.table` numbers the rows, and gives those numbers no heading."""
+    header, *rows = grid.head[:10] or [[]]
+    if not rows or any(
+        len(row) != len(header) + 1 or row[0] != str(number) for number, row in enumerate(rows, 1)
+    ):
+        return grid
+
+    def batches(screen: Screen | None) -> Iterator[Batch]:
+        for numbers, rows in grid.batches(screen):
+            yield numbers, [["", *rows[0]], *rows[1:]] if numbers[0] == 1 else rows
+
+    return replace(grid, batches=batches)
 
 
 def _height(row: list[str]) -> int:

@@ -65,10 +65,9 @@ def _repeated_header(body: Body, keys: list[KeyColumn]) -> Mask:
 
 def _summary(body: Body, keys: list[KeyColumn], data: Mask) -> Mask:
     """`Total,,,1234`: one word stands for all of a row's labels. The last may even sum the ages."""
-    axes = [key for key in keys if key.role != "note"]
     found = np.zeros(len(body.lines), dtype=bool)
-    for position, key in enumerate(axes):
-        later = [other for other in axes[position + 1 :] if other.name in SHARED_AXES]
+    for position, key in enumerate(keys):
+        later = [other for other in keys[position + 1 :] if other.name in SHARED_AXES]
         if not later or not (totals := body.columns[key.index].where(is_total) & data).any():
             continue
         last = int(np.flatnonzero(totals)[-1])
@@ -100,7 +99,8 @@ def _footer(body: Body, keys: list[KeyColumn], values: list[int], data: Mask) ->
         fitting = all(fits(name, text) for name, text in labels if text)
         texts = [clean(body.columns[j][row]) for j in values]
         figure = any(map(is_number, texts))
-        if fitting and (figure or (all(map(is_missing, texts)) and all(t for _, t in labels))):
+        complete = bool(labels) and all(text for _, text in labels)
+        if fitting and (figure or (complete and all(map(is_missing, texts)))):
             break
         # A row that is half right is a mistake to report, unless a gap sets it off from the table.
         remark = any(_REMARK.match(body.columns[key.index][row]) for key in keys)

@@ -14,6 +14,8 @@ from wltlang.data.tables.layout import fits
 from wltlang.data.tables.profile import Profile
 
 _WORD = re.compile(r"\d{4}[-_/]\d{4}|[A-Z]?[a-z]+|[^\W\d_]+|\d+")
+_VAGUE_UNIT = re.compile(r"no\.?|rate|ratio|-", re.I)
+_LETTER = re.compile(r"n?[a-zA-Z](_?x|\(x\))")
 _CAPITALS = re.compile(r"n?[CDLNPST]x")  # which demographers tell from `lx`, `dx` and `px`
 
 
@@ -47,9 +49,15 @@ def read_headings(
     for row in reversed(header):
         texts = [cell(row, j) for j in positions]
         stub = next((text for text in reversed(row[: positions[0]]) if text), "")
+        if not lowest and _axis_across(row, taken):  # its labels may stand over the ages
+            starts = (0, *(j + 1 for j in positions))
+            texts, stub = (
+                ["".join(row[a : b + 1]) for a, b in zip(starts, positions, strict=False)],
+                "",
+            )
         if not any(texts):
             titles.append(row)
-        elif row is not header[0] and all(scale_of(text) for text in texts if text):
+        elif row is not header[0] and _are_units(texts):
             _state_units(columns, texts)
         elif lowest:
             lowest = False
@@ -72,7 +80,14 @@ def _names_all(row: Row, positions: list[int], taken: set[str]) -> bool:
 
 
 def _has_labels(row: Row, positions: list[int], taken: set[str]) -> bool:
-    return any(map(axis_named, row)) or bool(_axis_across([cell(row, j) for j in positions], taken))
+    texts = [cell(row, j) for j in positions]
+    letters = all(map(_LETTER.fullmatch, texts))
+    return letters or any(map(axis_named, row)) or bool(_axis_across(texts, taken))
+
+
+def _are_units(texts: list[str]) -> bool:
+    sure = [bool(scale_of(text)) for text in texts if text and not _VAGUE_UNIT.fullmatch(text)]
+    return bool(sure) and all(sure)
 
 
 def _state_units(columns: list[ValueColumn], texts: list[str]) -> None:
@@ -91,6 +106,8 @@ def _axis_across(texts: list[str], taken: set[str]) -> str | None:
         return "age"
     if "year" not in taken and parts and all(map(period_of, parts)):
         return "year"
+    if "month" not in taken and len(parts) > 1 and all(fits("month", text) for text in parts):
+        return "month"
     return None
 
 
@@ -101,7 +118,7 @@ def _read_lowest(columns: list[ValueColumn], taken: set[str]) -> None:
         text, scale = split_scale(column.heading)
         column.words, column.scale = [text] if text else [], scale or column.scale
     texts = ["".join(column.words) for column in columns]
-    labelled = [t for t in texts if period_of(t) or age_of(t) or sex_word(t)]
+    labelled = [t for t in texts if period_of(t) or age_of(t) or sex_word(t) or fits("month", t)]
     # A column or two of another kind may stand beside those that run across.
     axis = _axis_across(texts, taken) or (len(labelled) > 1 and _axis_across(labelled, taken))
     for column, text in zip(columns, texts, strict=True):
@@ -125,9 +142,12 @@ def _take_from_names(columns: list[ValueColumn], axis: str) -> None:
         if len(hits) == 1 and len(text) > 1:
             source, (start, end) = hits[0].string, hits[0].span()
             found.append((column, f"{source[:start]} {source[end:]}".strip(" _.-,"), hits[0][0]))
+    siblings: dict[str, set[str | None]] = {}
+    for _, rest, label in found:
+        siblings.setdefault(name_of(rest), set()).add(sex_of(label) if axis == "sex" else label)
     for column, rest, label in found:
-        alike = {other for _, same, other in found if name_of(same) == name_of(rest)}
-        both = {"male", "female"} <= {sex_of(other) for other in alike}
+        alike = siblings[name_of(rest)]
+        both = {"male", "female"} <= alike
         if both if axis == "sex" else len(alike) > 1:
             column.words, column.labels[axis] = [rest] if name_of(rest) else [], label
 

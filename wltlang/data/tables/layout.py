@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from wltlang.data.spelling.ages import age_of, group_behind_date, is_no_group
 from wltlang.data.spelling.numbers import is_missing, is_number
-from wltlang.data.spelling.periods import period_of
+from wltlang.data.spelling.periods import MONTHS, period_of
 from wltlang.data.spelling.sexes import sex_of
 from wltlang.data.spelling.words import axis_named, plain
-from wltlang.data.tables.grid import Grid, Row, cell, filled
+from wltlang.data.tables.grid import HEAD_ROWS, Grid, Row, cell, filled
 from wltlang.diagnostics import error
 
 _HEADER_ROWS = 8
@@ -26,12 +26,12 @@ class Layout:
 
 
 def fits(axis: str, text: str) -> bool:
-    """Whether a cell could be a label of `sex`, `age`, `year` or `born`."""
+    """Whether a cell could be a label of `sex`, `age`, `year`, `born` or `month`."""
     if axis == "sex":
         return sex_of(text) is not None
     if axis == "age":
         return bool(age_of(text)) or is_no_group(text) or group_behind_date(text) is not None
-    return period_of(text) is not None
+    return plain(text) in MONTHS if axis == "month" else period_of(text) is not None
 
 
 def find_layout(grid: Grid) -> Layout:
@@ -39,7 +39,8 @@ def find_layout(grid: Grid) -> Layout:
     first = _first_data(rows)
     if first is None:
         if not any(rows):
-            raise error("E510", f"`{grid.name}` is empty", fix="download or save it again")
+            state = "is empty" if len(rows) < HEAD_ROWS else f"starts with {HEAD_ROWS} empty rows"
+            raise error("E510", f"`{grid.name}` {state}", fix="download or save it again")
         fix = "a table has a row of headings, then rows with labels and at least one number"
         top = grid.head_span(next(i for i, row in enumerate(rows) if row))
         raise error("E510", f"`{grid.name}` has no rows of data", top, fix)
@@ -56,7 +57,9 @@ def find_layout(grid: Grid) -> Layout:
             break
         if rows[i]:
             header.insert(0, i)
-    return Layout(header, last + 1, spread)
+    if last + 1 < first and cell(rows[last + 1], 0).endswith(("(Labels)", "(Codes)")):
+        header.append(last + 1)  # Eurostat's workbooks name the rows under the years
+    return Layout(header, header[-1] + 1, spread)
 
 
 def is_numeric(sample: list[Row], column: int) -> bool:

@@ -36,12 +36,16 @@ def screened(block: str, separator: str, screen: Screen) -> tuple[list[int], lis
     for column, test in screen.tests.items():
         cells = firsts[lines] + column
         lines = lines[_passing(data, ends[cells] + 1, ends[cells + 1], test)]
-    keep[lines] = True
-    bounds = zip((ends[firsts[keep]] + 1).tolist(), ends[lasts[keep] + 1].tolist(), strict=True)
-    texts = [raw[start:stop].decode() for start, stop in bounds]
-    if any(text.count('"') % 2 for text in texts):
+
+    def texts(chosen: NDArray[np.bool_]) -> list[str]:
+        starts, stops = ends[firsts[chosen]] + 1, ends[lasts[chosen] + 1] + 1
+        pieces = map(raw.__getitem__, map(slice, starts.tolist(), stops.tolist()))
+        return b"".join(pieces).decode().split("\n")[:-1]
+
+    if any(text.count('"') % 2 for text in texts(keep)):
         return None
-    return np.flatnonzero(keep).tolist(), texts
+    keep[lines] = True
+    return np.flatnonzero(keep).tolist(), texts(keep)
 
 
 def _passing(

@@ -1,6 +1,5 @@
 """Drops the rows that `rows` cannot want while a long file is read, so that they take no memory."""
 
-
 from wltlang.bands import BANDED_AXES
 from wltlang.data.narrowing import may_match
 from wltlang.data.request import Request, Wanted

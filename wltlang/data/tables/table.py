@@ -52,7 +52,7 @@ def read_table(grid: Grid, profile: Profile, request: Request) -> Frame:
     _check_widths(frame, grid, body, width)
     last = max((key.index for key in keys if key.role != "note"), default=0)
     frame.keys = [_key(k, body, profile, sieves.get(k.index), k.index == last) for k in keys]
-    frame.keys = _without_repeats(frame.keys, top) + rows.keys
+    frame.keys = _with_age_ends(_without_repeats(frame.keys, top)) + rows.keys
     numbers = _with_numbers(frame, columns, body)
     _check_headings([column for column, _ in numbers], top)
     add_series(frame, grid, numbers, request.decimal)
@@ -104,7 +104,7 @@ def _key(column: KeyColumn, body: Body, profile: Profile, sieve: Sieve | None, l
     others = [clean(text) for text in sieve or ()]
     if profile.label:
         cells, others = cells.mapped(profile.label), list(map(profile.label, others))
-    if "" in cells.texts and role != "note":
+    if "" in cells.texts and role != "note" and column.name not in ("age_to", "age_end"):
         # Only a label that holds for several rows can have been written once for them all.
         if complete := None if last or sieve else filled_down(cells):
             cells = complete
@@ -122,6 +122,17 @@ def _without_repeats(keys: list[Key], top: Span) -> list[Key]:
             message = f"two columns are headed `{key.heading}`, and their labels differ"
             raise error("E512", message, top, "rename one of them, or give each table its own file")
     return list(kept.values())
+
+
+def _with_age_ends(keys: list[Key]) -> list[Key]:
+    """`age_from` and `age_to` are one column of groups. An empty end leaves a group open."""
+    start = next((key for key in keys if key.name == "age"), None)
+    end = next((key for key in keys if key.name in ("age_to", "age_end")), None)
+    if not start or not end:
+        return keys
+    groups = Coded.of(f"{start.cells[i]}-{end.cells[i]}" for i in range(len(end.cells.codes)))
+    joined = replace(start, heading="age", cells=groups, seen=())
+    return [joined if key is start else key for key in keys if key is not end]
 
 
 def _with_numbers(

@@ -64,7 +64,7 @@ def _inspect(file: File, content: bytes) -> bool:
                     styles += re.sub(
                         rb"(?s)<cellStyleXfs.*</cellStyleXfs>", b"", archive.read(name)
                     )
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as cause:
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as cause:
         raise damaged(file.name, str(cause)) from None
     return bool(_PERCENT_STYLE.search(styles))
 
