@@ -111,6 +111,16 @@ def test_a_missing_value_is_an_error_only_where_it_is_needed(project):
     assert "q.csv:4:1" in project.error(spec.format("50..53"))
 
 
+def test_an_unstated_percentage_is_an_error_that_suggests_dividing(project):
+    project.write("p.csv", "age,p\n50,81.5\n51,80")
+    spec = """
+        data d { file = "p.csv" }
+        assumption work { share = d }
+        expect work[age 50] = 81.5%
+    """
+    assert "/ 100" in project.error(spec)
+
+
 def test_reading_text_imports_no_pandas():
     code = (
         "import sys; from pathlib import Path; from wltlang.data import Part, Request, read;"

@@ -103,6 +103,19 @@ def test_the_only_sheet_with_a_table_is_taken(reader):
     assert reader.error(workbook(Men=table), sheet="Man").fix == "did you mean `Men`?"
 
 
+def test_an_opendocument_sheet(reader):
+    text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    number = '<table:table-cell office:value-type="float" office:value="{}"/>'
+    rows = (text.format("age") + text.format("q"), number.format(50) + number.format(0.5))
+    cells = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+    parts = {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest:manifest/>",
+        "content.xml": f'<table:table table:name="a">{cells}</table:table>',
+    }
+    assert reader.rows(zipped(parts)) == "age,q 50,0.5"
+
+
 def test_a_group_that_became_a_date_cell(reader):
     found = reader.error(workbook(a=[["age", "q"], [0, 0.1], [datetime.date(2024, 1, 4), 0.2]]))
     assert (found.code, found.span.line) == ("E522", 3)

@@ -162,6 +162,16 @@ def test_sdmx(reader, text):
     assert reader(text).format == "sdmx"
 
 
+def test_sdmx_names_choose_rows(reader):
+    text = """
+        STRUCTURE,STRUCTURE_ID,STRUCTURE_NAME,ACTION,REF_AREA,Reference area,OBS_VALUE,Value
+        DATAFLOW,X,Work,I,DEU,Germany,1,
+        DATAFLOW,X,Work,I,FRA,France,2,
+    """
+    assert reader.rows(text) == "ref_area,value DEU,1 FRA,2"
+    assert reader.rows(text, rows={"ref_area_name": ("France",)}) == "value 2"
+
+
 def test_wpp_csv(reader):
     text = """
         SortOrder,LocID,Notes,ISO3_code,Location,VarID,Variant,Time,MidPeriod,AgeGrp,AgeGrpStart,AgeGrpSpan,PopMale,PopFemale,PopTotal
