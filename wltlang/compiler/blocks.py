@@ -1,6 +1,6 @@
 """Blocks and `let`s: the statements that give something a name."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from wltlang import units
@@ -21,6 +21,14 @@ from wltlang.model.node import Node, Place
 from wltlang.model.series import Future, Series
 from wltlang.model.table import Table
 from wltlang.units import UnitError
+
+Builder = Callable[[list[s.Property], Place, Scope], Node]
+_BUILDERS: dict[type[Node], Builder] = {}
+
+
+def builds(cls: type[Node]) -> Callable[[Builder], Builder]:
+    """Registers how a block is compiled, where its lines cannot be read one at a time."""
+    return lambda builder: _BUILDERS.setdefault(cls, builder)
 
 
 def define(definition: Definition, scope: Scope) -> Meaning:
@@ -90,6 +98,8 @@ def _type_of(block: s.Block) -> type[Node]:
 
 def _node(cls: type[Node], block: s.Block, lines: list[s.Property], scope: Scope) -> Node:
     place = Place(block.name.span, block.name.text)
+    if cls in _BUILDERS:
+        return _BUILDERS[cls](lines, place, scope)
     if cls is Schedule:
         return build(cls, lines, place, scope, rules=_rules(block, scope))
     derived = {"kind": (block.kind or block.name).text} if "kind" in cls.derived else {}

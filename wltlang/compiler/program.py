@@ -1,7 +1,7 @@
 """Compiles every scenario of a spec."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
 from wltlang import limits
@@ -30,8 +30,13 @@ class Compiled:
     base: Scope  # compiles further text, such as a figure named on the command line
 
 
-def compile_spec(spec: Spec, changes: Sequence[s.Property] = ()) -> Compiled:
-    """Never raises. `changes` edit the base, as `--set` does, and scenarios build on that."""
+def compile_spec(
+    spec: Spec, changes: Sequence[s.Property] = (), skipped: Container[str] = ()
+) -> Compiled:
+    """Never raises. `changes` edit the base, as `--set` does, and scenarios build on that.
+
+    The scenarios `skipped` get no graph, so that an editor can answer at once.
+    """
     import_all("wltlang.compiler")
     # Compiling and evaluating both recurse, and the depth limit must be met before Python's.
     sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.DEPTH * _FRAMES_PER_LEVEL))
@@ -43,8 +48,9 @@ def compile_spec(spec: Spec, changes: Sequence[s.Property] = ()) -> Compiled:
     graphs = {BASE: graph_of(base)}
     with shared.recording():
         for name, scenario in _within_limit(spec).items():
-            with shared.recording():
-                graphs[name] = graph_of(shared.scope(scenario.name))
+            if name not in skipped:
+                with shared.recording():
+                    graphs[name] = graph_of(shared.scope(scenario.name))
     expects = []
     for line in spec.expects:
         with shared.recording():

@@ -1,9 +1,10 @@
 """Scenarios are changes to the text of the spec, and they combine."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from wltlang.compiler.calls import methods, named_arguments
+from wltlang.compiler.mentions import fields_of
 from wltlang.compiler.spec import Definition, Spec, set_twice
 from wltlang.diagnostics import Diagnostic, Span, WltError, error, suggestion
 from wltlang.grammar import syntax as s
@@ -60,17 +61,17 @@ def cycle(path: Sequence[str], span: Span) -> WltError:
 def refuse_repeats(changes: Sequence[s.Property]) -> None:
     for position, change in enumerate(changes):
         for earlier in changes[:position]:
-            if _touch(change, earlier):
+            if touch(change, earlier):
                 raise set_twice(".".join(change.words), change.span, earlier.span)
 
 
-def _touch(a: s.Property, b: s.Property) -> bool:
+def touch(a: s.Property, b: s.Property) -> bool:
     return all(x == y for x, y in zip(a.words, b.words, strict=False))
 
 
 def _is_new(change: s.Property, earlier: list[s.Property], scenario: s.Combination) -> bool:
     for other in earlier:
-        if _touch(change, other):
+        if touch(change, other):
             if change.words == other.words and shape(change.value) == shape(other.value):
                 return False
             raise error(
@@ -83,16 +84,18 @@ def _is_new(change: s.Property, earlier: list[s.Property], scenario: s.Combinati
     return True
 
 
-def shape(syntax: object) -> object:
-    """What was written, without its layout."""
+def shape(syntax: object, files: Mapping[Span, str] | None = None) -> object:
+    """What was written, without its layout. `files` has what stands for the name of each file."""
     if isinstance(syntax, s.Bracketed):
-        return shape(syntax.inner)
+        return shape(syntax.inner, files)
+    if files and isinstance(syntax, s.Text) and syntax.span in files:
+        return "File", files[syntax.span]
     if isinstance(syntax, s.Quantity):
         return syntax.digits / (100 if syntax.suffix else 1)
     if isinstance(syntax, s.Syntax):
-        parts = (getattr(syntax, part.name) for part in fields(syntax) if part.name != "span")
-        return type(syntax).__name__, *map(shape, parts)
-    return tuple(map(shape, syntax)) if isinstance(syntax, tuple) else syntax
+        parts = (shape(part, files) for part in fields_of(syntax).values())
+        return type(syntax).__name__, *parts
+    return tuple(shape(item, files) for item in syntax) if isinstance(syntax, tuple) else syntax
 
 
 def changed(

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from wltlang import limits
@@ -17,6 +18,7 @@ from wltlang.model.node import Node
 
 # A `let` of text, a range or a list stays syntax, to be read as each of its uses requires.
 Meaning = Block | s.Syntax
+_SCENARIO = "(scenario)"
 
 
 @dataclass
@@ -31,7 +33,12 @@ class Compilation:
     changes: dict[str, list[s.Property]] = field(default_factory=dict)
     scopes: dict[str, Scope] = field(default_factory=dict)
     trail: list[tuple[str, str]] = field(default_factory=list)  # (scenario, name) being defined
+    references: set[Span] = field(default_factory=set)  # where a name stands for a definition
     nesting: int = 0
+
+    def apart(self) -> Compilation:
+        """For trying out changes: its errors are its own, and what is compiled stays so."""
+        return replace(self, errors=[], fragments=[], scopes=dict(self.scopes))
 
     def scope(self, scenario: s.Name) -> Scope:
         if scenario.text not in self.scopes:
@@ -69,6 +76,12 @@ class Scope:
         self._rests_on: dict[str, set[str]] = {}
         self._open: list[str] = []
 
+    def under(self, changes: Sequence[s.Property], shared: Compilation | None = None) -> Scope:
+        """The same scope, with these changes in place of its own."""
+        other = copy.copy(self)
+        Scope.__init__(other, shared or self.shared, self.scenario, changes)
+        return other
+
     def defines(self, name: str) -> bool:
         return name in self.shared.definitions
 
@@ -77,6 +90,7 @@ class Scope:
         if not self.defines(name.text):
             choices = [*self.shared.definitions, *also]
             raise unknown(self.shared.spec, name, "block or value named", choices)
+        self.shared.references.add(name.span)
         if name.text not in self._meanings and not self._inherit(name.text):
             self._define(name)
         if self._open:
@@ -84,6 +98,11 @@ class Scope:
         if (meaning := self._meanings[name.text]) is None:
             raise Reported
         return meaning
+
+    def tie_to_scenario(self) -> None:
+        """What is being defined differs by scenario, whatever blocks a scenario touches."""
+        if self._open:
+            self._rests_on[self._open[-1]].add(_SCENARIO)
 
     def expanded(self, syntax: s.Syntax) -> s.Syntax:
         """The syntax that a `let` stands for, where it stays syntax."""
@@ -112,7 +131,9 @@ class Scope:
     def _inherit(self, name: str) -> bool:
         """What a scenario does not touch is the base's own node, compiled once."""
         base = self.shared.scopes[BASE]
-        if name not in base._meanings or not base._rests_on[name].isdisjoint(self.edited):
+        if name not in base._meanings or not base._rests_on[name].isdisjoint(
+            [*self.edited, _SCENARIO]
+        ):
             return False
         self._meanings[name], self._rests_on[name] = base._meanings[name], base._rests_on[name]
         return True

@@ -1,6 +1,6 @@
 """What a run gives: tidy tables, and the verdict on each `expect`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,9 +36,7 @@ class TableResult:
     @property
     def keys(self) -> tuple[str, ...]:
         """The columns that tell rows apart."""
-        names = {axis.name for part in self.scenarios.values() for axis in axes_of(part)}
-        own = sorted(names.difference(_LEADING))
-        return (*(name for name in _LEADING if name in names or name == "scenario"), *own)
+        return in_key_order({a.name for part in self.scenarios.values() for a in axes_of(part)})
 
     def columns(self, groups_in_full: bool = False) -> dict[str, NDArray[np.generic]]:
         """The tidy form: keys as objects, then measures as floats with NaN for an empty cell.
@@ -51,7 +49,9 @@ class TableResult:
     def _rows(
         self, scenario: str, part: Tabulation, in_full: bool
     ) -> dict[str, NDArray[np.generic]]:
-        by_name = {axis.name: axis for axis in axes_of(part)}
+        # A scenario with no randomness repeats its value at each percentile of the others.
+        others = (a for p in self.scenarios.values() for a in axes_of(p) if a.name == "percentile")
+        by_name = {axis.name: axis for axis in (*others, *axes_of(part))}
         axes = [by_name[name] for name in self.keys if name in by_name]
         shape = tuple(len(axis) for axis in axes)
         size = int(np.prod(shape))
@@ -60,7 +60,7 @@ class TableResult:
             for name in self.keys
         }
         for axis, index in zip(axes, np.indices(shape, sparse=True), strict=True):
-            labels = np.array(_keys(axis, in_full), dtype=object)
+            labels = np.array(keys_of(axis, in_full), dtype=object)
             rows[axis.name] = np.broadcast_to(labels[index], shape).ravel()
         measures: dict[str, Floats] = {name: np.full(size, np.nan) for name in self.symbols}
         for name, value in part.measures.items():
@@ -69,11 +69,17 @@ class TableResult:
         return {name: column[kept] for name, column in (rows | measures).items()}
 
 
+def in_key_order(axes: Collection[str]) -> tuple[str, ...]:
+    own = sorted(set(axes).difference(_LEADING))
+    return (*(name for name in _LEADING if name in axes or name == "scenario"), *own)
+
+
 def axes_of(part: Tabulation) -> tuple[Axis, ...]:
-    return next(iter(part.measures.values())).axes
+    """A measure may lack an axis that it does not vary by, as a total does beside its parts."""
+    return max((value.axes for value in part.measures.values()), key=len)
 
 
-def _keys(axis: Axis, in_full: bool) -> Sequence[Key]:
+def keys_of(axis: Axis, in_full: bool = False) -> Sequence[Key]:
     if isinstance(axis, Bands):
         return [
             str(b) if in_full and b.width > 1 else axis.label(i) for i, b in enumerate(axis.labels)

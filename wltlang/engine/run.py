@@ -10,10 +10,13 @@ from wltlang.diagnostics import Diagnostic, Span, WltError, error, listing, sugg
 from wltlang.engine.data import dataset
 from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.gaps import gap_error, has_no_meaning
+from wltlang.engine.reports import report_errors
 from wltlang.engine.results import Results, TableResult, Verdict, table_result
+from wltlang.engine.selection import selected
 from wltlang.model.data import Column, Data
 from wltlang.model.graph import BASE, Expect, Model
 from wltlang.model.node import Node
+from wltlang.model.ranges import Term
 from wltlang.model.series import Series
 from wltlang.model.table import Measure
 from wltlang.model.values import History, Value
@@ -65,7 +68,7 @@ def run(
     """
     model, findings = engine.model, Findings(errors)
     if not findings.errors:
-        _check_choice(model, scenarios, tables)
+        check_choice(model, scenarios, tables)
     chosen = [name for name in model.graphs if name in scenarios or not scenarios]
     check_inputs(engine, chosen, fragments, findings)
     results = {}
@@ -79,11 +82,12 @@ def run(
         if set(expect.scenarios) <= set(chosen):
             with findings.recording():
                 verdicts.append(_judge(expect, engine))
+    findings.errors += report_errors(engine, {} if scenarios else results, figure)
     findings.raise_any()
     return Results(model, results, tuple(verdicts), tuple(engine.warnings), engine)
 
 
-def _check_choice(model: Model, scenarios: Sequence[str], tables: Sequence[str]) -> None:
+def check_choice(model: Model, scenarios: Sequence[str], tables: Sequence[str]) -> None:
     known = model.graphs[BASE].tables
     for names, choices, noun in ((scenarios, model.graphs, "scenario"), (tables, known, "table")):
         for name in names:
@@ -142,9 +146,17 @@ def _table(
 
 
 def _judge(expect: Expect, engine: Engine) -> Verdict:
-    found = figure(engine.value(expect.value), expect.where.of("value"))
-    target = figure(engine.value(expect.target), expect.where.of("target"))
+    found = figure(at_median(engine.value(expect.value)), expect.where.of("value"))
+    target = figure(at_median(engine.value(expect.target)), expect.where.of("target"))
     return Verdict(expect, found, target, expect.within * (abs(target) if expect.relative else 1))
+
+
+def at_median(value: Labelled) -> Labelled:
+    """The percentile is 50 unless one is selected, as the scenario is `base`."""
+    axis = value.axis("percentile")
+    if axis is None or len(axis) == 1 or axis.index("50") < 0:
+        return value
+    return selected(value, Term(axis="percentile", names=("50",), single=True))
 
 
 def figure(value: Labelled, span: Span | None) -> float:
