@@ -1,0 +1,3 @@
+# No bundled spec has this name.
+# wltlang init project --spec kanada
+wlt 1

@@ -1,0 +1,116 @@
+"""`wltlang diff`"""
+
+import sys
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from wltlang.cli.messages import FAILED, WRONG, show
+from wltlang.cli.options import FILE, scenario_option, set_option
+from wltlang.cli.progress import Progress
+from wltlang.diagnostics import printable
+
+if TYPE_CHECKING:
+    from wltlang.review.diff import Review
+
+
+@click.command("diff")
+@click.argument("specs", nargs=-1, required=True, type=FILE, metavar="OLD NEW | SPEC --from REV")
+@click.option("--from", "since", metavar="REV", help="The git revision of the old version.")
+@click.option("--to", "until", metavar="REV", help="That of the new; the working tree by default.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "markdown", "json", "csv"]),
+    default="text",
+    help="markdown is for a pull request. csv is one table, with a row for each change.",
+)
+@click.option(
+    "--table", "tables", multiple=True, metavar="NAME", help="Only this table. May be repeated."
+)
+@scenario_option
+@set_option
+@click.option("--exit-code", is_flag=True, help="Exit with 1 if anything differs.")
+@click.option(
+    "--fail-over",
+    "limits",
+    multiple=True,
+    metavar="LIMIT",
+    help="Exit with 1 if a result moves this far, as in 'cohort.ewf > 0.25'. May be repeated.",
+)
+@click.option(
+    "--top",
+    type=click.IntRange(1),
+    default=3,
+    metavar="N",
+    help="The figures shown for each measure; 3 by default.",
+)
+@click.option(
+    "--samples",
+    type=click.IntRange(4, 4096),
+    default=32,
+    metavar="N",
+    help="The orders tried where over 8 changes meet in one table; 32 by default.",
+)
+@click.option("--workers", type=click.IntRange(1, 256), metavar="N", help="Threads to simulate on.")
+def command(
+    specs: tuple[Path, ...],
+    since: str | None,
+    until: str | None,
+    form: str,
+    tables: tuple[str, ...],
+    scenarios: tuple[str, ...],
+    changes: tuple[str, ...],
+    exit_code: bool,
+    limits: tuple[str, ...],
+    top: int,
+    samples: int,
+    workers: int | None,
+) -> None:
+    """Show which assumptions changed, and what each did to the results."""
+    if len(specs) != (2 if since is None else 1) or (until is not None and since is None):
+        raise click.UsageError("Give two files, OLD NEW, or one with --from REV [--to REV].")
+    from wltlang.compiler import parse_change
+    from wltlang.engine.evaluator import Compute
+    from wltlang.review import versions
+    from wltlang.review.diff import Request, review
+    from wltlang.review.thresholds import Threshold
+
+    thresholds, compute = tuple(map(Threshold.parse, limits)), Compute(workers, None, Progress())
+    request = Request(scenarios, tables, thresholds, samples, compute)
+    settings = [parse_change(change) for change in changes]
+    with tempfile.TemporaryDirectory(prefix="wltlang-") as scratch:
+        if since is None:
+            old, new = (versions.in_file(path, settings) for path in specs)
+        else:
+            old, new = versions.in_history(specs[0], since, until, Path(scratch), settings)
+        found = review(old, new, request)
+        show([*found.warnings, *found.errors])
+        _print(found, form, tables, top)
+    if found.errors:
+        raise SystemExit(WRONG)
+    if any(one.is_crossed for one in found.judgements) or (exit_code and found.differs):
+        raise SystemExit(FAILED)
+
+
+def _print(found: "Review", form: str, tables: tuple[str, ...], top: int) -> None:
+    from wltlang.report import review_rows, review_text
+
+    if form == "json":
+        review_rows.write_json(found, sys.stdout)
+    elif form != "csv":
+        sys.stdout.write(review_text.document(found, form, top))
+    elif not found.errors:
+        review_rows.write_csv(found, review_rows.only_table(found, tables), sys.stdout)
+        if sampled := review_rows.largest_error(found):
+            size, measure = sampled
+            words = (
+                f"Contributions are sampled; the largest standard error is {size:.3g} ({measure})."
+            )
+            click.echo(printable(f"{words} --format json gives each."), err=True)
+    sys.stdout.flush()
+    for one in found.judgements if form in ("csv", "json") else ():
+        if one.is_crossed:
+            click.echo(printable(f"FAILED --fail-over {review_text.judgement(one)}"), err=True)
