@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from wltlang.model.report import MEASURE
 
+OWN_MEASURE = f"{MEASURE} "  # a table's own axis of that name, kept apart from its measures
 _INNER = ("age", "year", "born")
 _MOST_INNER_ACROSS = 8
 _MOST_ACROSS = 16
@@ -43,6 +44,8 @@ def plan_of(
 
 
 def _across(sizes: Mapping[str, int]) -> list[str]:
+    if sizes.get(MEASURE, 0) > 1 and set(sizes) <= {MEASURE, "sex", "percentile"}:
+        return [axis for axis in ("sex", "percentile") if axis in sizes]
     inner = next((axis for axis in _INNER if axis in sizes), None)
     if (
         inner
@@ -53,14 +56,14 @@ def _across(sizes: Mapping[str, int]) -> list[str]:
     else:
         across = [MEASURE] if sizes.get(MEASURE, 0) > 1 else []
     # Few measures and many years leave room to set scenarios side by side.
-    for axis in ("sex", "percentile", *(() if across else ("scenario",))):
+    for axis in ("sex", "percentile", *(("scenario",) if inner and not across else ())):
         if axis in sizes and _count([*across, axis], sizes) <= _MOST_ACROSS:
             across.insert(len(across) if axis == "percentile" else 0, axis)
     return across or [MEASURE] * (MEASURE in sizes)
 
 
 def _depth(axis: str) -> int:
-    order = ("scenario", "", "sex", "year", "born", "age", MEASURE, "percentile")
+    order = ("scenario", "", "sex", "year", "born", "age", OWN_MEASURE, MEASURE, "percentile")
     return order.index(axis if axis in order else "")
 
 

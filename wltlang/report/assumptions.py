@@ -3,15 +3,19 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from wltlang.diagnostics import WltError
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.results import Results
 from wltlang.engine.selection import latest
 from wltlang.engine.series import history_of
 from wltlang.limits import LAST_YEAR
+from wltlang.model.catalogue import descriptions
 from wltlang.model.data import Data
 from wltlang.model.futures.schedule import Schedule
 from wltlang.model.graph import BASE, Block, Graph
+from wltlang.model.node import Node
 from wltlang.model.population import Population
 from wltlang.model.series import Decrement, Future, Series
 from wltlang.model.values import Value
@@ -19,8 +23,8 @@ from wltlang.report.wording import Wording, one_line, properties, summary, writt
 
 _GROUPS = {
     "population": "Who is followed",
-    "decrement": "Ways out",
-    "assumption": "Other series",
+    "decrement": "Deaths and other exits",
+    "assumption": "Other assumptions",
     "let": "Named values",
     "schedule": "Futures",
     "projection": "Futures",
@@ -85,19 +89,30 @@ def _scenario(graph: Graph, base: dict[str, Statement], engine: Engine) -> State
         changes.setdefault(change.partition("=")[0].partition(".")[0].strip(), []).append(change)
     sentences: list[str] = []
     for name, lines in changes.items():
+        node = graph.blocks[name].node if name in graph.blocks else None
         words = _sentences(graph.blocks[name], graph, engine) if name in base else ()
-        new = [f"“{name}”: {line}" for line in words if line not in base[name].sentences]
+        new = [_naming(name, line) for line in words if line not in base[name].sentences]
         is_told = new and name in base and base[name].keyword != "projection"
-        sentences += new if is_told else [f"Sets {one_line(line)}." for line in lines]
+        sentences += new if is_told else [f"Sets {_explained(one_line(x), node)}" for x in lines]
     told = tuple(sentences) or ("The same as the base.",)
     return Statement("scenario", graph.scenario, told, graph.source, graph.note)
 
 
+def _naming(name: str, sentence: str) -> str:
+    """A sentence about a block, to be read away from it."""
+    if sentence.startswith(("After ", "In later years ")):
+        return sentence.replace(" it ", f" “{name}” ", 1)
+    if sentence.startswith("Stands for "):
+        return f"“{name}” is {sentence.removeprefix('Stands for ')}"
+    return f"In “{name}”, {sentence[:1].lower()}{sentence[1:]}"
+
+
 def _sentences(block: Block, graph: Graph, engine: Engine) -> Iterator[str]:
     node, words = block.node, Wording(graph)
-    is_alias = block.keyword == "let" and node.where.name not in ("", block.name)
+    is_alias = block.keyword == "let" and node.where.name in set(graph.blocks) - {block.name}
     if is_alias:
-        yield f"Another name for “{node.where.name}”."
+        is_own = node is graph.blocks[node.where.name].node
+        yield f"Stands for “{node.where.name}”{'' if is_own else ' in another scenario'}."
     elif isinstance(node, Population):
         yield from _population(node, words)
     elif isinstance(node, Series):
@@ -107,12 +122,20 @@ def _sentences(block: Block, graph: Graph, engine: Engine) -> Iterator[str]:
     elif isinstance(node, Future):
         method = words.method(node)
         yield f"{method[:1].upper()}{method[1:]}. {summary(node).rstrip('.')}."
-        yield from _settings(properties(node))
+        yield from (_explained(line, node) for line in properties(node))
     elif isinstance(node, Data):
         yield f"Read from {_and([file.path.name for file in node.file])}."
         yield from _settings(properties(node, ("file",)))
     elif isinstance(node, Value):
         yield f"Stands for {words.value(node, spelled_out=True)}."
+
+
+def _explained(setting: str, node: Node | None) -> str:
+    """`block = 25`, with what the method's documentation says of it."""
+    name = setting.partition("=")[0].strip().split(".")[-1]
+    meaning = descriptions(type(node)).get(name, "") if isinstance(node, Future) else ""
+    meaning = meaning.replace("`", "").partition(". ")[0].partition("; by default")[0].rstrip(".")
+    return f"{setting}: {meaning[:1].lower()}{meaning[1:]}." if meaning else f"{setting}."
 
 
 def _settings(stated: Sequence[str]) -> Iterator[str]:
@@ -121,9 +144,14 @@ def _settings(stated: Sequence[str]) -> Iterator[str]:
 
 
 def _population(node: Population, words: Wording) -> Iterator[str]:
-    causes = _and([f"“{decrement.where.name}”" for decrement in node.decrements], "or")
+    names = {f"“{one.where.name}”": one.kind for one in node.decrements}
+    moves = [name for name, kind in names.items() if kind == "net_migration"]
+    causes = _and([name for name in names if name not in moves], "or")
     leave = f", who leave by {causes}" if causes else ""
-    yield f"People aged {str(node.ages.extent).replace('-', ' to ')}{leave}."
+    ages = str(node.ages.extent).replace("-", " to ").replace("+", " and over")
+    yield f"People aged {ages}{leave}."
+    if moves:
+        yield f"They gain or lose by {_and(moves)}."
     if written(node, "radix"):
         yield f"Life tables start from {node.radix:,.10g} people."
     told = {
@@ -155,7 +183,8 @@ def _series(node: Series, words: Wording, engine: Engine) -> Iterator[str]:
 
 def last_observed(series: Series, engine: Engine) -> int | None:
     try:
-        year = latest(history_of(series, engine)).as_of
+        with np.errstate(all="ignore"):  # as in the engine, a bad cell is a gap
+            year = latest(history_of(series, engine)).as_of
     except WltError:  # only in a scenario that the run left out
         return None
     return year if year is not None and year < LAST_YEAR else None

@@ -1,22 +1,33 @@
 """What a report shows: its tables, each with the choices of the `report` and `layout` blocks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from wltlang.diagnostics import error, listing, suggestion
-from wltlang.engine.results import Results, TableResult
+from wltlang.engine.results import Results, TableResult, table_result
 from wltlang.model.graph import BASE, Block, Model
 from wltlang.model.report import Arrangement, Layout, Report
-from wltlang.model.table import ByAge
+from wltlang.model.table import ByAge, Symbol
+from wltlang.model.tables.decrements import Workforce
 from wltlang.report.cells import Cells
+from wltlang.report.differences import styles_by_label, without_baseline
 from wltlang.report.figures import Style, heading_of, style_of
+from wltlang.report.wording import summary, written
+from wltlang.units import Unit
 
+_FEW = 4
 _KINDS = {
     "life": "life table",
     "working_life": "working life table",
     "multiple_decrement": "multiple-decrement table",
     "workforce": "workforce projection",
     "dependency": "dependency ratios",
+}
+_PHRASES = {
+    "solve": "The value of {vary} at which {until}",
+    "comparison": "Scenarios against {baseline}, for {of}",
+    "sensitivity": "Sensitivity of {of}",
+    "decomposition": "The gap from {from} to {to}",
 }
 _METHODS = {"exact_age": "participation at exact ages", "sullivan": "by Sullivan's method"}
 
@@ -31,6 +42,7 @@ class Shown:
     table: TableResult
     cells: Cells  # those selected, with the measures chosen
     styles: dict[str, Style]
+    styles_by_label: dict[tuple[str, str], Style]  # where the table has a `measure` axis
     rows: Sequence[str] | None
     columns: Sequence[str] | None
     names_scenario: bool  # whether there is another that it could be
@@ -80,10 +92,12 @@ def shown_of(table: TableResult, block: Block, report: Report, names_scenario: b
         cells = cells.selected(select)
     wanted = [name for name in layout.measures or report.measures or () if name in table.symbols]
     measures = {name: cells.measures[name] for name in wanted or table.symbols}
-    styles = {
-        name: style_of(table.symbols[name], values, _places(name, layout, report))
-        for name, values in measures.items()
-    }
+    cells = without_baseline(table.table, Cells(cells.labels, cells.codes, measures))
+    places = {name: places_of(name, layout, report) for name in measures}
+    symbols = dict(table.symbols)
+    if table.table.word == "dependency":  # ratios, which the field quotes per hundred
+        symbols = {n: Symbol(s.meaning, Unit.PERCENT, s.decimals) for n, s in symbols.items()}
+    styles = {name: style_of(symbols[name], measures[name], places[name]) for name in measures}
     axes = layout if layout.rows or layout.columns else report
     return Shown(
         block.name,
@@ -92,15 +106,36 @@ def shown_of(table: TableResult, block: Block, report: Report, names_scenario: b
         block.source or table.block.source,
         block.note or table.block.note,
         table,
-        Cells(cells.labels, cells.codes, measures),
+        cells,
         styles,
+        styles_by_label(table.table, cells, places),
         axes.rows,
         axes.columns,
         names_scenario,
     )
 
 
-def _places(measure: str, *arrangements: Arrangement) -> int | None:
+def summed(shown: Shown, results: Results) -> Shown:
+    """A workforce by age or by many regions is headlined and drawn as their total."""
+    table, block = shown.table.table, shown.table.block
+    if not isinstance(table, Workforce):
+        return shown
+    whole = Cells.of(shown.table).labels
+    many = [axis for axis in table.by if axis == "age" or len(whole.get(axis, ())) > _FEW]
+    kept = tuple(a for a in table.by if a not in many or shown.cells.labels[a] != whole[a])
+    if kept == table.by:
+        return shown
+    graphs = results.model.graphs
+    tables = {s: graphs[s].tables[block.name].but(by=kept) for s in shown.cells.labels["scenario"]}
+    parts = {scenario: results.engine.table(one) for scenario, one in tables.items()}
+    total = table_result(block.model_copy(update={"node": table.but(by=kept)}), tables, parts)
+    cells = Cells.of(total)
+    for axis, labels in shown.cells.labels.items():
+        cells = cells.only(axis, labels)
+    return replace(shown, table=total, cells=cells)
+
+
+def places_of(measure: str, *arrangements: Arrangement) -> int | None:
     for arrangement in arrangements:
         places = {decimals.measure: decimals.places for decimals in arrangement.decimals}
         if (found := places.get(measure, places.get(None))) is not None:
@@ -111,7 +146,11 @@ def _places(measure: str, *arrangements: Arrangement) -> int | None:
 def _kind(result: TableResult) -> str:
     table = result.table
     if table.word not in _KINDS:
-        return ""
+        stated = {name: written(table, field) for name, field in table.properties().items()}
+        baseline = getattr(table, "baseline", "")
+        phrase = _PHRASES.get(table.word or table.keyword)
+        usual = "" if table.word == "measures" else summary(table).rstrip(".").replace("`", "")
+        return phrase.format_map(stated | {"baseline": baseline}) if phrase else usual
     kind = _KINDS[table.word]
     if isinstance(table, ByAge) and kind.endswith("table") and (table.years or table.born):
         kind = f"{'cohort' if table.born else 'period'} {kind}"

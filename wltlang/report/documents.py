@@ -36,7 +36,12 @@ def check_of(verdict: Verdict) -> Check:
     elif target.endswith("%"):
         found = f"{verdict.found * 100:.7g}%"
     claim = written(verdict.expect).removeprefix("expect ")
-    return Check(verdict.holds, claim, found, f"{span.source.name}:{span.line}" if span else "")
+    return Check(verdict.holds, claim, found, place_of(span))
+
+
+def place_of(span: Span | None) -> str:
+    """With no folder, as a published page should tell nothing of the author's machine."""
+    return f"{Path(span.source.name).name}:{span.line}" if span else ""
 
 
 def own_template(settings: Report, form: str) -> tuple[Path, Span | None] | None:

@@ -1,16 +1,19 @@
 """Numbers and labels as a reader sees them."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from wltlang.arrays import Floats
-from wltlang.model.table import Symbol
+from wltlang.model.table import Symbol, Table
+from wltlang.model.tables.life import Life, WorkingLife
 from wltlang.units import Unit
 
 _SIGNIFICANT = 4
 _ALIKE = 1e3  # figures within this ratio of each other share their decimals
+_LARGEST_IN_FULL = 1e16
 _FRACTIONS = (Unit.SHARE, Unit.PERCENT, Unit.POINTS)
 
 
@@ -20,20 +23,20 @@ class Style:
 
     places: int | None = None
     suffix: str = ""  # `%` and ` pp` both show a fraction times 100
+    in_millions: bool = False
 
     def __call__(self, value: float) -> str:
         if math.isnan(value):
             return ""
+        if self.in_millions:
+            return f"{value / 1e6:z,.1f} M"
         shown = value * 100 if self.suffix else value
-        if self.places is None and shown and not 1e-6 <= abs(shown) < 1e15:
+        if self.places is None and shown and not 1e-6 <= abs(shown) < _LARGEST_IN_FULL:
             return f"{shown:.{_SIGNIFICANT - 1}e}{self.suffix}"
-        return f"{shown:z,.{self.places_of(value)}f}{self.suffix}"
-
-    def places_of(self, value: float) -> int:
-        if self.places is not None:
-            return self.places
-        shown = value * 100 if self.suffix else value
-        return 0 if float(shown).is_integer() else _places_for(abs(shown))
+        places = self.places
+        if places is None:
+            places = 0 if float(shown).is_integer() else _places_for(abs(shown))
+        return f"{shown:z,.{places}f}{self.suffix}"
 
 
 def _places_for(size: float) -> int:
@@ -45,15 +48,28 @@ def style_of(symbol: Symbol, values: Floats, places: int | None = None) -> Style
     suffix = "" if symbol.unit not in _FRACTIONS else " pp" if symbol.unit is Unit.POINTS else "%"
     if places is not None:
         return Style(places, suffix)
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)]) * (100 if suffix else 1)
+    if len(sizes) and sizes.max() >= _LARGEST_IN_FULL:
+        return Style(None, suffix)
+    if len(sizes) and not suffix and sizes.max() >= 1e9 and sizes.min() >= 1e7:
+        return Style(0, in_millions=True)
     if symbol.decimals is not None:
         return Style(max(0, symbol.decimals - 2) if suffix else symbol.decimals, suffix)
-    sizes = np.abs(values[np.isfinite(values) & (values != 0)]) * (100 if suffix else 1)
     if not len(sizes) or (sizes == sizes.round()).all():
         return Style(0, suffix)
     if sizes.max() > _ALIKE * sizes.min() or sizes.max() < 1e-6:
         return Style(None, suffix)
     # The smallest keeps two significant digits.
     return Style(max(_places_for(sizes.max()), _places_for(sizes.min()) - 2), suffix)
+
+
+def is_in_years(table: Table, measure: str) -> bool:
+    return isinstance(table, Life) and measure in ("e", "median", "ewl", "enl", "ewf", "enf")
+
+
+def at_exact_age(text: str) -> str:
+    """An expectancy in the row `60-64` is that at 60."""
+    return re.sub(r"\b([Aa]ge \d+)(-\d+|\+)", r"\1", text)
 
 
 def ordinal(label: str) -> str:
@@ -78,7 +94,7 @@ def full_label(axis: str, label: str) -> str:
 def sentence(text: str) -> str:
     """With a capital, unless it opens with a symbol or a name from the spec."""
     first = text.split(" ")[0].rstrip(",")
-    is_word = first.replace("-", "").isalpha() and first not in ("e", "ewl", "enl", "ewf", "enf")
+    is_word = first.replace("-", "").isalpha() and first not in WorkingLife.symbols
     return text[:1].upper() + text[1:] if is_word else text
 
 

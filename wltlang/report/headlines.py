@@ -1,7 +1,7 @@
 """The few figures that open a report."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,21 +10,42 @@ from wltlang.engine.results import Results
 from wltlang.engine.run import figure
 from wltlang.model.graph import BASE
 from wltlang.model.report import Report
-from wltlang.model.table import Measure, Symbol
+from wltlang.model.table import Measure, Symbol, Table
+from wltlang.model.tables.life import Life
 from wltlang.model.values import Select, Value
 from wltlang.report.cells import Cells, start_of
-from wltlang.report.contents import Shown
-from wltlang.report.figures import Style, full_label, heading_of, ordinal, sentence, style_of
+from wltlang.report.contents import Shown, places_of, summed
+from wltlang.report.figures import (
+    Style,
+    at_exact_age,
+    full_label,
+    heading_of,
+    is_in_years,
+    ordinal,
+    sentence,
+    style_of,
+)
+from wltlang.report.wording import written
 
 _MOST = 6
 _MOST_SIDE_BY_SIDE = 3
+_KINDS = ("life", "working_life", "workforce", "dependency", "measures", "")  # the last is `solve`
 _LEADING = {
     "life": ("e",),
     "exact_age": ("e", "ewf", "enf"),
     "sullivan": ("e", "ewl", "ewl_share"),
     "workforce": ("count", "income"),
     "dependency": ("odr", "aodr"),
-    "solve": ("value",),
+    "backtest": ("mae", "coverage"),
+}
+_TITLES = {
+    ("workforce", "count"): "People in the workforce",
+    ("workforce", "income"): "Total earnings",
+    ("dependency", "odr"): "Old-age dependency ratio",
+    ("dependency", "aodr"): "Dependency ratio, adjusted for work",
+    ("dependency", "poadr"): "Prospective dependency ratio",
+    ("dependency", "addr"): "Disability dependency ratio",
+    ("working_life", "ewl_share"): "Share of remaining life spent working",
 }
 
 
@@ -37,47 +58,69 @@ class Figure(NamedTuple):
 class Headline(NamedTuple):
     title: str
     about: str
+    unit: str
     figures: tuple[Figure, ...]
 
 
-def leading_measures(shown: Shown) -> list[str]:
-    """Those that a reader looks for first, among those shown."""
-    table = shown.table.table
+def leading(table: Table, measures: Collection[str]) -> list[str]:
+    """Those of these measures that a reader looks for first."""
     wanted = _LEADING.get(getattr(table, "method", "")) or _LEADING.get(table.word, ())
-    return [name for name in wanted if name in shown.styles] or list(shown.styles)[:2]
+    return [name for name in wanted if name in measures] or list(measures)[:2]
+
+
+def title_of(table: Table, measure: str) -> str:
+    if table.keyword == "solve":
+        return f"The {written(table, 'vary')} needed"
+    if table.word == "measures":
+        return heading_of(measure)
+    symbol = table.offered().get(measure)
+    return _TITLES.get((table.word, measure)) or sentence(symbol.meaning if symbol else measure)
+
+
+def middle_of(cells: Cells) -> list[str]:
+    """The percentile nearest the median, if there are any."""
+    levels = [level for level in cells.labels.get("percentile", ()) if level]
+    return sorted(levels, key=lambda level: abs(start_of(level) - 50))[:1]
 
 
 def headlines_of(results: Results, settings: Report, contents: Sequence[Shown]) -> list[Headline]:
     if settings.headlines == "none":
         return []
     if settings.headlines:
-        return [_stated(value, results) for value in settings.headlines]
-    kinds = (*_LEADING, "working_life", "measures")
+        return [_stated(value, results, settings) for value in settings.headlines]
     tables = {shown.table.name: shown for shown in reversed(contents)}  # each one's first layout
-    each = [list(_usual(s)) for s in reversed(tables.values()) if s.table.table.word in kinds]
+    each = [
+        list(_usual(summed(s, results)))
+        for s in reversed(tables.values())
+        if s.table.table.word in _KINDS
+    ]
     # Every table gets its first figure before any gets its second.
     ranked = sorted((rank, i) for i, found in enumerate(each) for rank in range(len(found)))
     return [each[i][rank] for rank, i in sorted(ranked[:_MOST], key=lambda pair: pair[::-1])]
 
 
-def _stated(value: Value, results: Results) -> Headline:
+def _stated(value: Value, results: Results, settings: Report) -> Headline:
     number = figure(results.engine.value(value), value.where.span)
-    written = " ".join(value.where.span.text.split()) if value.where.span else ""
+    text = written(value)
     blocks = results.model.graphs[BASE].blocks.values()
     name = next((block.name for block in blocks if block.node is value), "")
     inner = value.of if isinstance(value, Select) else value
-    symbol, about = Symbol(written, value.unit, None), written if name else ""
+    symbol, about = Symbol(text, value.unit, None), ""
+    unit = ""
     if isinstance(inner, Measure):
+        unit = "years" * is_in_years(inner.table, inner.name)
         symbol = inner.table.offered()[inner.name]
-        about = sentence(written.partition("[")[2].rstrip("]"))
-    style = style_of(symbol, np.array([number]))
+        about = sentence(text.partition("[")[2].rstrip("]"))
+    style = style_of(symbol, np.array([number]), places_of(getattr(inner, "name", ""), settings))
     title = heading_of(name) if name else sentence(symbol.meaning)
-    return Headline(title, about, (Figure("", _brief(style, number), ()),))
+    return Headline(title, about, unit, (Figure("", brief(style, number), ()),))
 
 
 def _usual(shown: Shown) -> Iterator[Headline]:
     """At the first age, in the last year, in the first scenario."""
     cells, facts = shown.cells, []
+    if shown.table.table.word == "dependency" and "total" in cells.labels.get("sex", ()):
+        cells = cells.only("sex", ["total"])
     time = next((axis for axis in ("year", "born") if axis in cells.labels), "")
     own = [a for a in cells.varying() if a not in ("scenario", "percentile", "age", time)]
     beside = next((a for a in own if len(cells.labels[a]) <= _MOST_SIDE_BY_SIDE), "")
@@ -90,21 +133,23 @@ def _usual(shown: Shown) -> Iterator[Headline]:
     if shown.names_scenario:
         facts.append(full_label("scenario", cells.labels["scenario"][0]))
     about = f"{shown.title}: {', '.join(filter(None, facts))}".removesuffix(": ")
-    for name in leading_measures(shown):
+    about = at_exact_age(about) if isinstance(shown.table.table, Life) else about
+    for name in leading(shown.table.table, shown.styles):
         groups = cells.groups([beside] if beside else [])
-        figures = [_figure("".join(k), part, name, time, shown.styles[name]) for k, part in groups]
-        meaning = shown.table.symbols[name].meaning
-        title = heading_of(name) if shown.table.table.word == "measures" else sentence(meaning)
+        unit, style = "years" * is_in_years(shown.table.table, name), shown.styles[name]
+        style = Style(min(style.places or 0, 1)) if unit else style
+        figures = [_figure("".join(k), part, name, time, style) for k, part in groups]
+        title = title_of(shown.table.table, name)
         if any(found.text for found in figures):
-            yield Headline(title, about, tuple(found for found in figures if found.text))
+            yield Headline(title, about, unit, tuple(found for found in figures if found.text))
 
 
 def _figure(label: str, cells: Cells, name: str, time: str, style: Style) -> Figure:
     def text(part: Cells) -> str:
-        return _brief(style, float(part.measures[name][0])) if len(part) else ""
+        return brief(style, float(part.measures[name][0])) if len(part) else ""
 
     levels = [level for level in cells.labels.get("percentile", ()) if level]
-    middle = sorted(levels, key=lambda level: abs(start_of(level) - 50))[:1]
+    middle = middle_of(cells)
     first = cells.only("scenario", cells.labels["scenario"][:1])
     times = first.labels.get(time, ())
     last, details = first.only(time, times[-1:]), []
@@ -113,18 +158,28 @@ def _figure(label: str, cells: Cells, name: str, time: str, style: Style) -> Fig
     if middle and (start_of(middle[0]) != 50) and central.labels["percentile"] != ("",):
         details.append(full_label("percentile", middle[0]))
     if low != high:
-        details.append(f"{ordinal(levels[0])}–{ordinal(levels[-1])} percentile: {low} to {high}")
+        details.append(
+            f"{ordinal(levels[0])}–{ordinal(levels[-1])} percentile: {_between(low, high)}"
+        )
     if len(times) > 1 and (then := text(first.only(time, times[:1]).only("percentile", middle))):
         details.append(f"{then} {'in' if time == 'year' else 'if born'} {times[0]}")
     others = cells.only(time, times[-1:]).only("percentile", middle).measures[name]
     if np.isfinite(others).any():
-        least, most = (_brief(style, float(x)) for x in (np.nanmin(others), np.nanmax(others)))
-        details += [f"scenarios: {least} to {most}"] * (least != most)
+        least, most = (brief(style, float(x)) for x in (np.nanmin(others), np.nanmax(others)))
+        details += [f"scenarios: {_between(least, most)}"] * (least != most)
     return Figure(sentence(label), text(central), tuple(details))
 
 
-def _brief(style: Style, value: float) -> str:
+def _between(low: str, high: str) -> str:
+    unit = high.partition(" ")[2]
+    low = low.removesuffix(f" {unit}")
+    return (
+        f"{low} to {high}".replace("-", "−") if low[:1] == "-" or len(low) > 5 else f"{low}–{high}"
+    )
+
+
+def brief(style: Style, value: float) -> str:
     for size, word in ((1e12, "trillion"), (1e9, "billion"), (1e7, "million")):
-        if abs(value) >= size and not style.suffix and math.isfinite(value):
+        if size <= abs(value) < 1e16 and not style.suffix:
             return f"{value / (1e6 if word == 'million' else size):,.1f} {word}"
-    return style(value)
+    return replace(style, in_millions=False)(value)

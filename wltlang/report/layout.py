@@ -3,17 +3,20 @@
 These classes are what a user's template sees, so they hold only text and numbers.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from wltlang.model.report import MEASURE
-from wltlang.report.arrangement import Plan, plan_of
+from wltlang.model.tables.comparison import CHANGE, Comparison
+from wltlang.report.arrangement import OWN_MEASURE, Plan, plan_of
 from wltlang.report.cells import Cells, Ints, distinct
 from wltlang.report.contents import Shown
+from wltlang.report.differences import by_change, compared
 from wltlang.report.figures import Style, full_label, sentence, short_label
 
 
@@ -77,35 +80,29 @@ class View:
 
 
 def view_of(shown: Shown, most_cells: int | None = None) -> View:
-    cells, styles = _stacked(shown.cells), list(shown.styles.values())
+    cells, origins = _figures(shown)
+
+    @cache
+    def style(measure: str, label: str) -> Style:
+        name = origins[measure]
+        return shown.styles_by_label.get((name, label), shown.styles[name])
+
     sizes = {axis: len(cells.labels[axis]) for axis in (*cells.varying(), MEASURE)}
-    rows, columns = (
-        axes and [_own(a, shown) for a in axes] for axes in (shown.rows, shown.columns)
-    )
+    rows, columns = ([_own(a, shown) for a in axes or ()] for axes in (shown.rows, shown.columns))
     plan = plan_of(sizes, rows, columns)
     grids, room, left_out = [], most_cells, 0
     for labels, part in cells.groups(plan.parts):
-        grid, omitted = _grid(_phrase(plan.parts, labels), part, plan, styles, room)
+        grid, omitted = _grid(_phrase(plan.parts, labels), part, plan, style, room)
         left_out += omitted
         if grid.sections:
             grids.append(grid)
             room = None if room is None else room - len(grid.rows) * len(grid.columns)
-    symbols = shown.table.symbols
-    shared = [axis for axis in cells.labels if axis not in sizes and axis != "scenario"]
-    facts = [full_label(axis, cells.labels[axis][0]) for axis in shared]
-    if MEASURE not in (*plan.rows, *plan.columns, *plan.sections):
-        only = cells.labels[MEASURE][0]
-        facts.insert(0, only if shown.table.table.word == "measures" else symbols[only].meaning)
-    if "scenario" not in sizes and shown.names_scenario:
-        facts.append(full_label("scenario", cells.labels["scenario"][0]))
-    about = ". ".join(filter(None, [shown.kind, sentence(", ".join(filter(None, facts)))]))
-    key = tuple((name, symbols[name].meaning) for name in shown.styles if symbols[name].meaning)
     return View(
         shown.name,
         shown.title,
-        about,
+        _about(shown, cells, plan),
         tuple(grids),
-        key,
+        _key(shown, origins),
         shown.source,
         shown.note,
         shown.table.name,
@@ -113,18 +110,54 @@ def view_of(shown: Shown, most_cells: int | None = None) -> View:
     )
 
 
+def _figures(shown: Shown) -> tuple[Cells, dict[str, str]]:
+    """The cells to lay out, and the table's measure behind each label of their `measure` axis."""
+    table, wide = shown.table, shown.cells
+    origins = {name: name for name in wide.measures}
+    # Where measures differ between scenarios, each scenario shows only its own.
+    parts = table.scenarios.values()
+    is_uneven = any(part.sparse or len(part.measures) < len(table.symbols) for part in parts)
+    placed = (*(shown.rows or ()), *(shown.columns or ()))
+    if isinstance(table.table, Comparison) and CHANGE in wide.labels and CHANGE not in placed:
+        (wide, origins), is_uneven = by_change(wide), True
+    cells = _stacked(wide)
+    is_known = ~np.isnan(cells.measures[""])
+    return cells.take(is_known) if is_uneven and is_known.any() else cells, origins
+
+
+def _about(shown: Shown, cells: Cells, plan: Plan) -> str:
+    placed = [axis for axes in plan for axis in axes]
+    shared = [axis for axis in cells.labels if axis not in (*placed, "scenario", MEASURE)]
+    shared += ["scenario"] * (shown.names_scenario and "scenario" not in placed)
+    facts = ", ".join(filter(None, (full_label(a.strip(), cells.labels[a][0]) for a in shared)))
+    subject, word = "", shown.table.table.word
+    if MEASURE not in placed and word:
+        subject = cells.labels[MEASURE][0]
+        if word != "measures" and subject in shown.table.symbols:
+            subject = sentence(shown.table.symbols[subject].meaning)
+    return ". ".join(filter(None, [shown.kind, subject, sentence(facts)]))
+
+
+def _key(shown: Shown, origins: Collection[str]) -> tuple[tuple[str, str], ...]:
+    meanings = {name: shown.table.symbols[name].meaning for name in shown.styles}
+    if inner := compared(shown.table.table):
+        meanings |= {name: inner.offered()[name].meaning for name in shown.cells.labels[MEASURE]}
+        if "contribution" not in origins:
+            meanings = {{"contribution": "due to"}.get(k, k): x for k, x in meanings.items()}
+    if any(style.in_millions for style in (shown.styles_by_label or shown.styles).values()):
+        meanings["M"] = "millions"
+    return tuple((name, meaning) for name, meaning in meanings.items() if meaning)
+
+
 def _own(axis: str, shown: Shown) -> str:
     """A table may have an axis of its own called `measure`, and then that is the one meant."""
-    return _OWN_MEASURE if axis == MEASURE and MEASURE in shown.cells.labels else axis
-
-
-_OWN_MEASURE = f"{MEASURE} "
+    return OWN_MEASURE if axis == MEASURE and MEASURE in shown.cells.labels else axis
 
 
 def _stacked(cells: Cells) -> Cells:
     """With a row for each figure, and the measures as an axis."""
     count = len(cells.measures)
-    names = {axis: _OWN_MEASURE if axis == MEASURE else axis for axis in cells.labels}
+    names = {axis: OWN_MEASURE if axis == MEASURE else axis for axis in cells.labels}
     codes = {names[axis]: np.tile(column, count) for axis, column in cells.codes.items()}
     return Cells(
         {names[axis]: labels for axis, labels in cells.labels.items()}
@@ -141,7 +174,7 @@ def _phrase(axes: Sequence[str], labels: Sequence[str]) -> str:
 
 
 def _grid(
-    caption: str, cells: Cells, plan: Plan, styles: Sequence[Style], room: int | None
+    caption: str, cells: Cells, plan: Plan, style: Callable[[str, str], Style], room: int | None
 ) -> tuple[Grid, int]:
     """The grid, and the number of rows that found no room in it."""
 
@@ -157,7 +190,10 @@ def _grid(
     kept = line_of < count
     at = (line_of[kept], column_of[kept])
     values, measure = np.full((count, len(columns)), np.nan), np.zeros((count, len(columns)), int)
-    values[at], measure[at] = cells.measures[""][kept], cells.codes[MEASURE][kept]
+    about = cells.labels.get(OWN_MEASURE, ("",))
+    styles = [style(name, label) for name in cells.labels[MEASURE] for label in about]
+    which = cells.codes[MEASURE] * len(about) + cells.codes.get(OWN_MEASURE, 0)
+    values[at], measure[at] = cells.measures[""][kept], which[kept]
     sections: dict[tuple[str, ...], list[Row]] = {}
     above: tuple[str, ...] = ()
     depth = len(plan.sections)

@@ -72,7 +72,9 @@ def publish(
     context |= {
         "figures": plates,
         "warnings": [
-            f"{one.span}: {one.message}" if one.span else one.message for one in results.warnings
+            f"{one.message} ({documents.place_of(one.span)})".removesuffix(" ()")
+            for one in results.warnings
+            if one.severity == "warning"
         ],
         "csv_files": csv_files,
         "command": command,

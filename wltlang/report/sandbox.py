@@ -24,6 +24,7 @@ OURS = "wltlang/"  # opens the name by which a template of the user's extends or
 SECONDS = 60.0
 CHARACTERS = 200_000_000
 _LARGEST_REPEAT = 1_000_000
+_DEEPEST = 100  # macros and includes, one within another
 
 _ESCAPES: Mapping[str, Callable[[str], str]] = {
     "html": lambda text: Markup.escape(escapes.plain(text)),
@@ -128,11 +129,15 @@ def render_own(path: Path, form: str, context: Mapping[str, object] | None, at: 
 @contextmanager
 def _within(seconds: float) -> Iterator[None]:
     """Reads the clock at each line of a template, which works in any thread and on Windows."""
-    deadline, earlier = time.monotonic() + seconds, sys.gettrace()
+    deadline, earlier, depth = time.monotonic() + seconds, sys.gettrace(), 0
 
     def trace(frame: FrameType, event: str, argument: object) -> Any:
+        nonlocal depth
         if "__jinja_template__" not in frame.f_globals:
             return None
+        depth += (event == "call") - (event == "return")
+        if depth > _DEEPEST:
+            raise RecursionError
         if time.monotonic() > deadline:
             raise SecurityError(f"it ran for more than {seconds:g} seconds")
         return trace
@@ -147,13 +152,18 @@ def _within(seconds: float) -> Iterator[None]:
 def _template_error(
     problem: Exception, loader: _Loader, context: Mapping[str, object], at: Span | None
 ) -> WltError:
-    span, entry = at, problem.__traceback__
+    places, entry = [], problem.__traceback__
     while entry:  # Jinja has put the templates' own files and lines into the traceback
         if source := loader.sources.get(entry.tb_frame.f_code.co_filename):
-            lines = source.text.split("\n")
-            number = min(entry.tb_lineno, len(lines))
-            span = Span.of_row(source.name, number, lines[number - 1])
+            places.append((source, entry.tb_lineno))
         entry = entry.tb_next
+    span = at
+    if places:
+        source, number = (
+            max(places, key=places.count) if isinstance(problem, RecursionError) else places[-1]
+        )
+        lines = source.text.split("\n")
+        span = Span.of_row(source.name, min(number, len(lines)), lines[:number][-1])
     cause, fix = str(problem)[:300], f"a template can use: {', '.join(context)}"
     if isinstance(problem, TemplateSyntaxError):
         cause, fix = problem.message or "", "correct its Jinja syntax"

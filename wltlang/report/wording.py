@@ -1,9 +1,11 @@
 """Values and futures in plain words. A method with no phrase here is told by its docstring."""
 
 import inspect
+import re
 from collections.abc import Mapping
 
 from wltlang.model.data import Column
+from wltlang.model.futures.combined import Percentile
 from wltlang.model.futures.schedule import GrowPhase, Move, Phase, Rule, Schedule
 from wltlang.model.graph import Graph
 from wltlang.model.node import Node
@@ -12,7 +14,8 @@ from wltlang.model.series import Future
 from wltlang.model.steps.extend_ages import ExtendAges
 from wltlang.model.steps.functions import Function, Reduction
 from wltlang.model.steps.interpolate import Interpolate
-from wltlang.model.values import Arithmetic, Cases, History, Select, Step, Value
+from wltlang.model.values import Arithmetic, Case, Cases, History, Select, Step, Value
+from wltlang.report.figures import ordinal
 
 _OPERATORS = {"+": ("+", 1), "-": ("−", 1), "*": ("×", 2), "/": ("÷", 2), "^": ("^", 3)}
 _REDUCTIONS = {"max": "highest", "min": "lowest", "mean": "mean", "sum": "sum of every"}
@@ -24,6 +27,7 @@ _STEPS = {
     "centre_ages": "centred on birthdays",
     "kernel_smooth": "smoothed",
     "normalise": "scaled to a total",
+    "estimate_migration": "read as net migration from one year to the next",
     "fit_curve": "replaced by a fitted curve",
 }
 _FUTURES = {
@@ -75,10 +79,12 @@ class Wording:
     def value(self, node: Value, spelled_out: bool = False) -> str:
         if not spelled_out and (name := self._names.get(id(node))):
             return f"“{name}”"
+        if re.search(r"[\[,]\s*scenario\s", written(node)):  # the graph no longer says which
+            return written(node)
         match node:
             case Column(data=data, name=name):
                 block = f"“{data.where.name}”"
-                return f"{name} from {block}" if name else f"the figures in {block}"
+                return f"“{name}” from {block}" if name else f"the figures in {block}"
             case History(part=part):
                 return "the last observed value" if part == "last" else "the observed values"
             case Select(of=of, selector=selector):
@@ -90,7 +96,7 @@ class Wording:
                 return f"{self._operand(left, level)} {sign} {self._operand(right, level + 1)}"
             case Cases(cases=cases):
                 ordered = sorted(cases, key=lambda case: _line_of(case, case.selector))
-                return "; ".join(f"{cells(c.selector)}: {self.value(c.value)}" for c in ordered)
+                return "; ".join(map(self._case, ordered))
             case Reduction(of=History(part="observed")) if node.over == ("year",):
                 return f"the {_REDUCTIONS[node.word]} observed value"
             case Reduction() | Function():
@@ -100,7 +106,14 @@ class Wording:
                 first = self.value(of)
                 first = f"({first})" if isinstance(of, Cases | Arithmetic) else first
                 return f"{first}, {self._step(node)}"
-        return written(node).replace(" pp", " points")
+        text = written(node)
+        return "1 point" if text == "1 pp" else text.replace(" pp", " points")
+
+    def _case(self, case: Case) -> str:
+        value = self.value(case.value)
+        return (
+            f"{value} for {cells(case.selector)}" if case.selector.terms else f"otherwise {value}"
+        )
 
     def _operand(self, node: Value, level: int) -> str:
         is_loose = _OPERATORS[node.operator][1] < level if isinstance(node, Arithmetic) else False
@@ -142,8 +155,10 @@ class Wording:
             pace = "the share taken off each year" if field == "by" else "the yearly log change"
             words = f"changes at a stated pace, {pace} being {self.value(dict(node)[field])}"
             return _with_properties(words, node, field)
-        if node.word == "percentile":
-            return f"follows one surface from the simulated paths: {_whole_call(node)}"
+        if isinstance(node, Percentile):
+            paths = f"“{node.of.where.name}”" if node.of.where.name else written(node.of)
+            level = ordinal(f"{node.at:g}")
+            return f"follows the paths of {paths} at the {level} percentile of life expectancy"
         return _with_properties(f"follows {self.method(node)}", node)
 
     def method(self, node: Future) -> str:
@@ -181,7 +196,3 @@ def _line_of(node: Node, selector: Selector) -> tuple[bool, int]:
 def _with_properties(words: str, node: Node, *without: str) -> str:
     stated = properties(node, without)
     return f"{words} ({', '.join(stated)})" if stated else words
-
-
-def _whole_call(node: Node) -> str:
-    return _with_properties(node.word, node)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 from io import BytesIO
 from itertools import islice
@@ -112,7 +113,7 @@ class _Book:
             sheet = self._book.add_worksheet(names[-1])
             for column, name in enumerate(header):
                 cells = [row[column] for row in chunk[:: 1 + len(chunk) // 2000]]
-                style = styles.get(name)
+                style = replace(styles[name], in_millions=False) if name in styles else None
                 texts = (style(x) if style and isinstance(x, float) else str(x) for x in cells)
                 widest = max(len(name) + 3, *map(len, texts), 0 if forms[column] else 8)
                 sheet.set_column(column, column, min(widest + 3, 60))
@@ -163,6 +164,8 @@ class _Book:
 
     def _like(self, text: str) -> Any:
         """The number format that shows a figure as this text does."""
+        if text.endswith(" M"):
+            return self._format(num_format='#,##0.0,," M"')
         digits = text.rstrip("% p")
         if "e" in digits:
             return None

@@ -1,7 +1,10 @@
 """Which charts come with each kind of table, and with each series."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from wltlang.diagnostics import WltError
 from wltlang.engine.results import Results
@@ -9,11 +12,12 @@ from wltlang.model.graph import BASE
 from wltlang.model.report import Report
 from wltlang.report.assumptions import scenarios_of
 from wltlang.report.charts.chart import Figure
-from wltlang.report.charts.profiles import age_structure, survival
+from wltlang.report.charts.profiles import age_structure, survival, with_history
 from wltlang.report.charts.series import series_figures
-from wltlang.report.charts.trends import bars, trend
-from wltlang.report.contents import Shown
-from wltlang.report.headlines import leading_measures
+from wltlang.report.charts.trends import bars, together, trend
+from wltlang.report.charts.waterfalls import by_age, sweeps, waterfalls
+from wltlang.report.contents import Shown, summed
+from wltlang.report.headlines import leading
 
 Maker = Callable[[], list[Figure]]
 
@@ -27,7 +31,7 @@ def figures_of(results: Results, settings: Report, contents: Sequence[Shown]) ->
     for shown in contents:  # a table with several layouts is drawn with the first
         if shown.table.name not in drawn and (shown.table.name in chosen or not chosen):
             drawn.add(shown.table.name)
-            makers += [(shown.name, maker) for maker in _of_table(shown, results)]
+            makers += [(shown.name, maker) for maker in _of_table(summed(shown, results), results)]
     for name, block in results.model.graphs[BASE].blocks.items():
         if block.keyword in ("decrement", "assumption") and (name in chosen or not chosen):
             makers.append((name, partial(series_figures, name, results, scenarios_of(results))))
@@ -37,22 +41,46 @@ def figures_of(results: Results, settings: Report, contents: Sequence[Shown]) ->
 def _made(name: str, maker: Maker) -> list[Figure]:
     """A chart may need cells that no table did. If they are lacking, the page says so."""
     try:
-        return maker()
+        with np.errstate(all="ignore"):  # as in the engine, a bad cell is a gap
+            return maker()
     except WltError as problem:
         note = f"It would need more than the tables do: {problem.diagnostics[0].message}."
         return [Figure(name, "", f"A chart of “{name}” is left out.", note, "", "", ())]
 
 
-def _of_table(shown: Shown, results: Results) -> Iterator[Maker]:
-    word, cells = shown.table.table.word, shown.cells
-    along = [axis for axis in ("year", "born", "age") if len(cells.labels.get(axis, ())) > 1]
-    measures = leading_measures(shown)[:2]
-    for measure in measures:
-        if along:
-            yield partial(trend, shown, measure, along[0], list(results.model.graphs))
-        else:
-            yield partial(bars, shown, measure)
-    if word in ("life", "working_life", "multiple_decrement"):
-        yield partial(survival, shown, results)
-    elif word == "workforce":
-        yield partial(age_structure, shown, results)
+def _of_table(shown: Shown, results: Results) -> list[Maker]:
+    table, measures = shown.table.table, list(shown.styles)
+    match table.word:
+        case "sensitivity":
+            return [partial(sweeps, shown, list(results.model.graphs))]
+        case "comparison" | "decomposition":
+            return [partial(waterfalls, shown), partial(by_age, shown)]
+        case "multiple_decrement":
+            causes = {name: name[2:] for name in measures if name.startswith("d_")}
+            exits = partial(together, shown, causes, "age", "Exits by cause", "People")
+            return [partial(survival, shown, results), exits]
+        case "entry_exit":
+            rates = {name: name for name in measures if name != "step"}
+            return [partial(together, shown, rates, "age", "Entry and exit", "Share, per step")]
+        case "fit_curve":  # its coefficients share no scale
+            return []
+        case "mortality_index":
+            names = {name: name for name in measures}
+            return [partial(together, shown, names, "year", "Indexes of mortality", "Index")]
+        case "dependency" if "total" in shown.cells.labels.get("sex", ()):
+            shown = replace(shown, cells=shown.cells.only("sex", ["total"]))
+    drawn = leading(table, [name for name in measures if not name.endswith("_se")])[:2]
+    makers: list[Maker] = [partial(_of_measure, shown, name, results) for name in drawn]
+    if table.word in ("life", "working_life"):
+        makers.append(partial(survival, shown, results))
+    elif table.word == "workforce":
+        makers.append(partial(age_structure, shown, results))
+    return makers
+
+
+def _of_measure(shown: Shown, measure: str, results: Results) -> list[Figure]:
+    along = [axis for axis in ("year", "born", "age") if axis in shown.cells.varying()]
+    if not along or shown.table.table.word == "backtest":
+        return bars(shown, measure)
+    figures = trend(shown, measure, along[0], list(results.model.graphs))
+    return [with_history(figure, shown, measure, results) for figure in figures]

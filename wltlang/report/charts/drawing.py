@@ -24,7 +24,7 @@ _INK, _SOFT, _RULE = "#1b2530", "#56616d", "#e1e6ea"
 _FONTS = "'Helvetica Neue', Arial, 'Liberation Sans', sans-serif"
 
 # In points. Margins are set by hand, as Matplotlib's own fitting would treble the time.
-_WIDTH, _PLOT_HEIGHT, _SIZE, _LETTER, _LEADING = 340.0, 150.0, 9.0, 5.1, 13.5
+_WIDTH, _PLOT_HEIGHT, _SIZE, _LETTER, _LEADING = 340.0, 150.0, 10.0, 5.6, 14.5
 
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
@@ -86,13 +86,13 @@ def _svg(axes: "Axes") -> str:
     return re.sub(r"<text [^>]*>", lambda t: re.sub("'DejaVu Sans'[^;\"]*", _FONTS, t[0]), text)
 
 
-def _frame(title: str, left: float, height: float, below: float, right: float = 14) -> "Axes":
+def _frame(title: str, left: float, height: float, below: float, right: float = 16) -> "Axes":
     from matplotlib.figure import Figure as Canvas
 
-    total = height + below + (22 if title else 8)
+    total = height + below + 22
     canvas = Canvas(figsize=(_WIDTH / 72, total / 72))
     if title:
-        canvas.text(0.005, 1 - 12 / total, _cut(title, 54), weight="bold", size=_SIZE + 1)
+        canvas.text(0.005, 1 - 12 / total, _cut(title, 48), weight="bold", size=_SIZE + 1)
     box = (left / _WIDTH, below / total, (_WIDTH - left - right) / _WIDTH, height / total)
     return canvas.add_axes(box)
 
@@ -108,7 +108,7 @@ def _scale(low: float, high: float, figure: Figure) -> tuple[list[float], list[s
     if figure.logarithmic:
         powers = range(int(np.floor(np.log10(low))), int(np.floor(np.log10(high))) + 2)
         ticks = [10.0**power for power in powers]
-        return ticks, [np.format_float_positional(t, 12, trim="-") for t in ticks], ""
+        return ticks, [f"{t:g}" if t != 1e-5 else "0.00001" for t in ticks], ""
     if high - low <= 1e-9 * abs(high):
         margin = abs(high) / 10 or 1.0
         low, high = low - margin * (low != 0), high + margin
@@ -120,6 +120,8 @@ def _scale(low: float, high: float, figure: Figure) -> tuple[list[float], list[s
     step = np.format_float_positional((found[1] - found[0]) * factor, 3, fractional=False, trim="-")
     places, suffix = len(step.partition(".")[2]), "%" * figure.percent
     labels = [f"{tick * factor:z,.{places}f}{suffix}".replace("-", "−") for tick in found]
+    if max(map(len, labels)) > 12:
+        labels, unit = [f"{tick:z.4g}" for tick in found], ""
     return [float(tick) for tick in found], labels, unit
 
 
@@ -132,12 +134,14 @@ def _lines(chart: Chart, figure: Figure) -> "Axes":
     values = np.append(values, [0.0] * figure.from_zero) if len(values) else np.ones(1)
     ticks, labels, unit = _scale(values.min(), values.max(), figure)
     named = [line for line in chart.lines if line.label]
-    entries = [_cut(line.label, 56) for line in named]
+    entries = [_cut(line.label, 50) for line in named]
     longest = max(map(len, entries), default=0)
-    across = max(1, min(len(entries), int(_WIDTH // (longest * _LETTER + 40))))
-    up = textwrap.wrap(_cut(figure.up, 60) + unit, 32)
-    left = 10 + 11 * len(up) + _LETTER * max(map(len, labels))
-    axes = _frame(chart.title, left, _PLOT_HEIGHT, 36 + _LEADING * -(-len(entries) // across))
+    across = max(1, min(len(entries), int(_WIDTH // (longest * _LETTER + 28))))
+    depth = -(-len(entries) // across)
+    across = -(-len(entries) // max(depth, 1))
+    up = textwrap.wrap(_cut(figure.up, 60) + unit, 28)
+    left = 10 + 12 * len(up) + _LETTER * max(map(len, labels))
+    axes = _frame(chart.title, left, _PLOT_HEIGHT, 38 + _LEADING * depth)
     handles = [_plot(axes, line) for line in chart.lines]
     if figure.logarithmic:
         axes.set_yscale("log", nonpositive="mask")
@@ -148,8 +152,10 @@ def _lines(chart: Chart, figure: Figure) -> "Axes":
     axes.margins(x=0.02)
     points = np.unique(np.concatenate([line.x for line in lines]))
     if figure.ticks:
-        most = int(46 / len(figure.ticks))
-        axes.set_xticks(range(len(figure.ticks)), [_cut(t, max(most, 4)) for t in figure.ticks])
+        count, step = len(figure.ticks), 1 + (len(figure.ticks) - 1) // 10
+        most = 50 * step // count - 1
+        axes.set_xticks(range(0, count, step), [_cut(t, most) for t in figure.ticks[::step]])
+        axes.set_xlim(-0.5, count - 0.5)
     elif len(points) <= 8:
         axes.set_xticks(points, [f"{x:g}" for x in points])
     else:
@@ -194,7 +200,7 @@ def _plot(axes: "Axes", line: Line) -> Any:
         linewidth=1.2 if line.colour == HISTORY else 1.6,
         marker="o" if len(line.x) <= 8 else "",
         markersize=3,
-        zorder=3 if line.colour == 0 else 2,  # the base stays in sight
+        zorder=3 - min(line.colour, 1),  # history and the base stay in sight
         clip_on=False,
     )[0]
 
@@ -205,8 +211,8 @@ def _bars(chart: Chart, figure: Figure) -> "Axes":
     ticks, labels, unit = _scale(min(ends), max(ends), figure)
     names = [textwrap.wrap(_cut(bar.label, 44), 22) for bar in chart.bars]
     left = 10 + _LETTER * min(22, max(len(bar.label) for bar in every))
-    right = 10 + _LETTER * max(len(bar.text) for bar in every)
-    axes = _frame(chart.title, left, 24.0 * len(chart.bars), 34, right)
+    right = 10 + _LETTER * min(20, max(len(bar.text) for bar in every))
+    axes = _frame(chart.title, left, 25.0 * len(chart.bars), 36, right)
     _draw_bars(axes, chart.bars, figure.is_waterfall)
     axes.set_yticks(range(len(names)), ["\n".join(lines) for lines in names], color=_INK)
     axes.set_ylim(len(names) - 0.5, -0.5)

@@ -13,9 +13,10 @@ from wltlang.engine.results import Results, axes_of
 from wltlang.engine.series import history_of
 from wltlang.limits import FIRST_YEAR, LAST_YEAR
 from wltlang.model.graph import BASE
+from wltlang.model.node import Node
 from wltlang.model.population import Population
 from wltlang.model.ranges import Selector, Term
-from wltlang.model.series import Decrement, Series
+from wltlang.model.series import Decrement, Future, Series
 from wltlang.model.values import Select, Value
 from wltlang.report.assumptions import last_observed
 from wltlang.report.charts.chart import HISTORY, MOST_LINES, Chart, Figure, Line, merged, sentences
@@ -26,6 +27,8 @@ _OLDEST_DRAWN = 110
 _USUAL_AGE = 65
 _UNUSED_FUTURE = 25  # years drawn of a future that no table reads
 _MOST_FANS = 3
+# With every path and year, the fans would take several times as long as the tables.
+_FAN_PATHS, _FAN_YEARS = 2_000, 20
 
 
 def series_figures(name: str, results: Results, scenarios: Sequence[str]) -> list[Figure]:
@@ -82,17 +85,24 @@ class _Drawing:
         ] or [Band(0, _OLDEST_DRAWN)]
         low, high = min(e.first for e in extents), min(max(e.last for e in extents), _OLDEST_DRAWN)
         starts = {band.first for axis in own for band in axis.spelled_out().labels}
+        if not self.first.unit.adds_up and high < _OLDEST_DRAWN:
+            starts.add(high)  # so that an open group reaches the population's last age
         return Bands("age", tuple(Band(x, x) for x in sorted(starts) if low <= x <= high))
 
     def _values(self, age: int | None = None) -> dict[str, Labelled]:
         need = Need(Band(self.years.label(0), self.years.label(-1)) if self.years else None)
         found = {}
         for scenario, series in self.series.items():
-            node: Value = series
+            node, wanted = _with_fewer_paths(series), need
+            if self.years and self.engine.paths(series):
+                start = self.observed or self.years.label(0)
+                later = range(self.years.label(-1), start, -1)
+                chosen = {start, *later[:: 1 + len(later) // _FAN_YEARS]}
+                wanted = need.but(only=tuple(sorted(chosen)))
             if age is not None and self.engine.paths(series):  # only that age is then kept
                 term = Term(axis="age", bands=(Band(age, age),), single=True)
-                node = Select(of=series, selector=Selector(terms=(term,)))
-            found[scenario] = self.engine.value(node, need)
+                node = Select(of=node, selector=Selector(terms=(term,)))
+            found[scenario] = self.engine.value(node, wanted)
         return found
 
     def figures(self) -> Iterator[Figure]:
@@ -158,6 +168,9 @@ class _Drawing:
             lines = self._scenario_lines(values, [*cell, *at], years)
             if lines and self.observed and any(node.future for node in self.series.values()):
                 past = [_between(line, -np.inf, self.observed) for line in lines]
+                if self.is_random:  # the paths were not given the history to carry
+                    whole = _line("", self.history, [*cell, *at], years, HISTORY)
+                    past = [_between(whole, -np.inf, self.observed)]
                 if len(past[0].x) > 1 and all(past[0].coincides(other) for other in past):
                     later = (_between(line, self.observed, np.inf) for line in lines)
                     history = replace(past[0], label="history", colour=HISTORY, bands=())
@@ -168,7 +181,11 @@ class _Drawing:
         own = self.history.bands("age")
         group = own.labels[own.index(age)] if own and age is not None else None
         label = group if own and group in own.groups else age
-        shading = "Lines show the median, and shading runs from the 5th to the 95th percentile"
+        shading = (
+            f"Medians of up to {_FAN_PATHS:,} paths, shaded from the 5th to the 95th percentile"
+        )
+        if sum(bool(self.engine.paths(node)) for node in set(self.series.values())) > _MOST_FANS:
+            shading += " in the first scenario"
         figure = self._figure("by year", "Year", charts, facts, shading * self.is_random)
         title = f"{figure.title} at age {label}" if age is not None else figure.title
         return replace(figure, title=title, divide=divide)
@@ -183,7 +200,10 @@ class _Drawing:
                 then = Bands("year", (Band(self.observed, self.observed),))
                 last = _line(str(self.observed), self.history, [*cell, then], ages, HISTORY)
                 if len(lines) > 1 or (lines and not lines[0].coincides(last)):
-                    when = f"Coloured lines are for {end[0].label(0)}"
+                    if len(self.results.model.graphs) == 1:
+                        lines = [replace(lines[0], label=str(end[0].label(0)))]
+                    else:
+                        when = f"Coloured lines are for {end[0].label(0)}"
                 else:
                     lines = []
                 lines = [last] * bool(len(last.x)) + lines
@@ -205,6 +225,16 @@ class _Drawing:
         apart = f"Not drawn, being in another unit: {', '.join(self.apart)}" * bool(self.apart)
         note, up = sentences(*notes, apart), unit.value.capitalize()
         return Figure(self.name, name, title, note, across, up, tuple(charts), unit is Unit.SHARE)
+
+
+def _with_fewer_paths(series: Series) -> Value:
+    def fewer(node: Node) -> Node | None:
+        if isinstance(node, Future) and (node.simulated() or 0) > _FAN_PATHS:
+            return node.but(paths=_FAN_PATHS)
+        return node if getattr(node, "summarises", False) else None
+
+    found: Value = series.rewritten(fewer)
+    return found
 
 
 def _line(label: str, value: Labelled, cell: Sequence[Axis], across: Bands, colour: int) -> Line:

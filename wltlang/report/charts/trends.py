@@ -1,19 +1,34 @@
 """A table's measure along one axis: a line for each scenario, and a chart for each sex."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wltlang.bands import SEXES
+from wltlang.model.table import Table
 from wltlang.report.cells import Cells, start_of
 from wltlang.report.charts.chart import MOST_LINES, Bar, Chart, Figure, Line, merged, sentences
 from wltlang.report.contents import Shown
-from wltlang.report.figures import full_label, heading_of, ordinal, sentence
+from wltlang.report.figures import (
+    at_exact_age,
+    full_label,
+    heading_of,
+    is_in_years,
+    ordinal,
+    sentence,
+)
+from wltlang.report.headlines import middle_of, title_of
 
 _MOST_CHARTS = 4
 _MOST_FANS = 3
+_UNITS = {
+    ("workforce", "count"): "People",
+    ("workforce", "income"): "Earnings",
+    ("backtest", "mae"): "Error",
+    **{("dependency", name): "Ratio" for name in ("odr", "aodr", "poadr", "addr")},
+}
 _AXIS_LABELS = {"born": "Year of birth"}
-_IN_YEARS = ("e", "median", "ewl", "enl", "ewf", "enf")
 
 
 @dataclass(frozen=True)
@@ -31,6 +46,8 @@ class Cut:
 
 def cut(cells: Cells, free: Sequence[str], names_scenario: bool = False) -> Cut:
     """Every axis but these and a panel's is fixed: time at its last label, others at the first."""
+    if cells.labels.get("sex") == SEXES and "sex" not in free:
+        cells = cells.only("sex", SEXES[:2])
     others = [a for a in cells.varying() if a not in (*free, "percentile", "age", "year", "born")]
     panel = [a for a in others if a != "scenario" and len(cells.labels[a]) <= _MOST_CHARTS][:1]
     facts = []
@@ -38,7 +55,11 @@ def cut(cells: Cells, free: Sequence[str], names_scenario: bool = False) -> Cut:
         if axis not in (*free, *panel, "percentile") and len(cells):
             label = cells.labels[axis][-1 if axis in ("year", "born") else 0]
             cells = cells.only(axis, [label])
-            facts += [full_label(axis, label)] * (axis != "scenario" or names_scenario)
+            facts += (
+                [full_label(axis, label)]
+                * (axis != "measure")
+                * (axis != "scenario" or names_scenario)
+            )
     return Cut(cells, tuple(panel), ", ".join(filter(None, facts)))
 
 
@@ -70,53 +91,63 @@ def is_numeric(cells: Cells, axis: str) -> bool:
 
 def band_note(shown: Shown, cells: Cells, measure: str, charts: Sequence[Chart]) -> str:
     levels = [level for level in cells.labels.get("percentile", ()) if level]
-    middle = min(levels, key=lambda level: abs(start_of(level) - 50), default="50")
+    middle = "".join(middle_of(cells)) or "50"
     line = "the median" if middle == "50" else f"the {ordinal(middle)} percentile"
     if not any(one.bands for chart in charts for one in chart.lines):
         return f"Lines show {line}" if levels else ""
     if f"{measure}_low" in cells.measures:
-        return f"Shading is the {getattr(shown.table.table, 'interval', 0.95) * 100:g}% interval"
+        lines = [one for chart in charts for one in chart.lines]
+        widest = max(np.max(high - low) for one in lines for low, high in one.bands)
+        is_thin = widest < np.ptp(np.concatenate([one.y for one in lines])) / 60
+        level = f"{getattr(shown.table.table, 'interval', 0.95) * 100:g}% interval"
+        return f"The {level} is within the line's width" if is_thin else f"Shading is the {level}"
     ends = f"{ordinal(levels[0])} to the {ordinal(levels[-1])}"
     return f"Lines show {line}, and shading runs from the {ends} percentile"
 
 
-def names_of(shown: Shown, measure: str) -> tuple[str, str]:
+def names_of(table: Table, measure: str) -> tuple[str, str]:
     """The title of a measure's figure, and the label of its axis."""
-    word = shown.table.table.word
-    title = heading_of(measure) if word == "measures" else shown.table.symbols[measure].meaning
-    if word in ("life", "working_life") and measure in _IN_YEARS:
-        return sentence(title), "Years"
-    return sentence(title or measure), heading_of(measure) if len(measure) > 4 else measure
+    label = "Years" if is_in_years(table, measure) else _UNITS.get((table.word, measure))
+    return title_of(table, measure), label or (heading_of(measure) if len(measure) > 4 else measure)
 
 
 def trend(
     shown: Shown, measure: str, across: str, scenarios: Sequence[str], by: str = "scenario"
 ) -> list[Figure]:
     """Where fans would hide one another, the first has a figure to itself."""
-    found = cut(shown.cells, (across, by), shown.names_scenario)
+    free = (across, by) if by in shown.cells.varying() else (across,)
+    found = cut(shown.cells, free, shown.names_scenario)
     names = list(found.cells.labels[by])
     colours = scenarios if by == "scenario" else names
     charts, left_out = [], 0
     for title, part in found.panels():
         lines = [
-            line_of(label, cells, across, measure, colours.index(label))
+            line_of(
+                label if by == "scenario" else f"{by} {label}",
+                cells,
+                across,
+                measure,
+                colours.index(label),
+            )
             for (label,), cells in part.groups([by])
             if np.isfinite(cells.measures[measure]).any()
         ]
         lines = list(merged(lines)) if by == "scenario" else lines
-        if by == "scenario" and not shown.names_scenario:
+        if len(names) == 1:
             lines = [replace(line, label="") for line in lines]
         left_out = max(left_out, len(lines) - MOST_LINES)
         charts += [Chart(title, tuple(lines[:MOST_LINES]))] * bool(lines)
-    title, up = names_of(shown, measure)
+    title, up = names_of(shown.table.table, measure)
     more = f"{left_out} more lines are left out" if left_out else ""
+
+    facts = at_exact_age(found.facts) if up == "Years" else found.facts
 
     def figure(name: str, charts: Sequence[Chart]) -> Figure:
         return Figure(
             shown.name,
             name,
             title,
-            sentences(found.facts, band_note(shown, found.cells, measure, charts), more),
+            sentences(facts, band_note(shown, found.cells, measure, charts), more),
             _AXIS_LABELS.get(across, sentence(across)),
             up,
             tuple(charts),
@@ -133,12 +164,28 @@ def trend(
     return [figure(f"{measure} fan", first), scenarios_figure]
 
 
+def together(
+    shown: Shown, names: Mapping[str, str], across: str, title: str, up: str
+) -> list[Figure]:
+    """Several measures in one unit, each a line with the label given."""
+    if not names or across not in shown.cells.varying():
+        return []
+    found, first = cut(shown.cells, (across,), shown.names_scenario), next(iter(names))
+    charts = tuple(
+        Chart(label, tuple(line_of(names[x], part, across, x, i) for i, x in enumerate(names)))
+        for label, part in found.panels()
+    )
+    note = sentences(found.facts, band_note(shown, found.cells, first, charts))
+    percent = bool(shown.styles[first].suffix)
+    return [Figure(shown.name, title, title, note, sentence(across), up, charts, percent)]
+
+
 def bars(shown: Shown, measure: str) -> list[Figure]:
     """For a table with no ages or years to draw along."""
     cells = shown.cells
     down = sorted(
         (axis for axis in cells.varying() if axis != "percentile"),
-        key=lambda axis: (axis == "sex", -len(cells.labels[axis])),
+        key=lambda axis: (axis != "method", axis == "sex", -len(cells.labels[axis])),
     )[:1]
     found, charts = cut(cells, down, shown.names_scenario), []
     for title, part in found.panels() if down else ():
@@ -148,7 +195,7 @@ def bars(shown: Shown, measure: str) -> list[Figure]:
         charts += [Chart(title, bars=tuple(drawn[: 2 * MOST_LINES]))] * bool(drawn)
     if not charts:
         return []
-    title, label = names_of(shown, measure)
+    title, label = names_of(shown.table.table, measure)
     more = f"the first {2 * MOST_LINES} are drawn" * (len(cells.labels[down[0]]) > 2 * MOST_LINES)
     middle = band_note(shown, found.cells, measure, charts).replace("Lines", "Bars")
     note, percent = sentences(found.facts, middle, more), bool(shown.styles[measure].suffix)
