@@ -4,7 +4,6 @@ import shlex
 import shutil
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -14,15 +13,11 @@ from wltlang.cli.progress import Progress
 from wltlang.cli.watching import watchable
 from wltlang.diagnostics import printable
 
-if TYPE_CHECKING:
-    from wltlang.engine.results import Results
-    from wltlang.model.graph import Block
-
 _TIDY = ("csv", "json")
 
 
 @click.command("run")
-@click.argument("spec", type=FILE)
+@click.argument("spec", type=FILE, required=False)
 @click.option(
     "--table", "tables", multiple=True, metavar="NAME", help="Only this table. May be repeated."
 )
@@ -37,7 +32,7 @@ _TIDY = ("csv", "json")
     "folder",
     type=FILE,
     metavar="DIR",
-    help="Write report.html, its charts, tables.xlsx and a CSV file for each table here.",
+    help="Write report.html, its charts, tables.xlsx, a CSV per table and record.json here.",
 )
 @click.option(
     "--report", "report_name", metavar="NAME", help="The `report` block, if there are several."
@@ -51,9 +46,16 @@ _TIDY = ("csv", "json")
     help="Threads for simulations; one for each core by default. No result depends on it.",
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Simulate on this Dask cluster.")
+@click.option(
+    "--verify",
+    "record",
+    type=FILE,
+    metavar="RECORD",
+    help="Say whether the results in this record.json still come out. SPEC may then be left out.",
+)
 @watchable
 def command(
-    spec: Path,
+    spec: Path | None,
     tables: tuple[str, ...],
     form: str | None,
     folder: Path | None,
@@ -62,64 +64,64 @@ def command(
     changes: tuple[str, ...],
     workers: int | None,
     scheduler: str | None,
+    record: Path | None,
 ) -> None:
     """Print a spec's tables, and the verdict on each `expect`."""
     from wltlang import pipeline
     from wltlang.engine.evaluator import Compute
-    from wltlang.report import documents
+    from wltlang.report import documents, tidy
     from wltlang.report.contents import report_of
 
+    compute = Compute(workers, scheduler, Progress())
+    if record:
+        from wltlang.cli.verification import verify
+
+        if tables or form or folder or report_name or scenarios or changes:
+            raise click.UsageError("--verify repeats the record's own run, and writes no results.")
+        verify(record, spec, compute)
+        return
+    if spec is None:
+        raise click.UsageError("Missing argument 'SPEC'.")
     compiled, report = pipeline.compile_file(spec, changes), None
     if not compiled.errors:
         report = report_of(compiled.model, report_name, needed=not tables and form not in _TIDY)
         documents.check_templates(compiled.model)
-    compute = Compute(workers, scheduler, Progress())
     results = pipeline.evaluate(compiled, scenarios, tables, compute)
     show(results.warnings)
+    # Whatever can still fail comes before the folder is touched.
+    form, text = form or (None if folder else "text"), ""
     if form == "csv":
-        from wltlang.report.tidy import only_table
-
-        only_table(results)  # refused before anything is written
-    text = _document(results, form or "text", report, bool(tables)) if form or not folder else ""
+        tidy.only_table(results)
+    elif form and form not in _TIDY:
+        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else documents.WIDTH
+        text = documents.render(results, form, report, bool(tables), width)
     if folder:
         from wltlang.report.publishing import publish
+        from wltlang.review.record import record_text
 
-        call = _call(spec, report_name, table=tables, scenario=scenarios, set=changes)
-        sources = [document.source for document in compiled.spec.documents]
         page = publish(
-            results, folder, report, command=call, sources=sources, every_table=bool(tables)
+            results,
+            folder,
+            report,
+            command=_call(spec, report_name, table=tables, scenario=scenarios, set=changes),
+            sources=[document.source for document in compiled.spec.documents],
+            every_table=bool(tables),
+            extra={
+                "record.json": record_text(compiled, results, folder, changes, scenarios, tables)
+            },
         )
         click.echo(printable(f"Wrote {page}"), err=True)
-    if form in _TIDY:
-        _print_tidy(results, form, len(tables) == 1)
+    if form == "csv":
+        tidy.write_csv(tidy.only_table(results), sys.stdout)
+    elif form == "json":
+        tidy.write_json(results, len(tables) == 1, sys.stdout)
     else:
-        sys.stdout.write(text if form or not folder else documents.verdicts(results))
+        sys.stdout.write(text if form else documents.verdicts(results))
     sys.stdout.flush()
-    has_verdicts = (
-        form not in _TIDY and not tables and not documents.has_own(report, form or "text")
-    )
-    if not has_verdicts and (form or not folder):
+    if form and (form in _TIDY or tables or documents.has_own(report, form)):
         click.echo(documents.verdicts(results, only_failed=True), err=True, nl=False)
     if not results.holds:
         raise SystemExit(FAILED)
-
-
-def _document(results: "Results", form: str, report: "Block | None", tables_only: bool) -> str:
-    from wltlang.report import documents
-
-    if form in _TIDY:
-        return ""
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else documents.WIDTH
-    return documents.render(results, form, report, tables_only, width)
-
-
-def _print_tidy(results: "Results", form: str | None, one_table: bool) -> None:
-    from wltlang.report import tidy
-
-    if form == "csv":
-        tidy.write_csv(tidy.only_table(results), sys.stdout)
-    else:
-        tidy.write_json(results, one_table, sys.stdout)
 
 
 def _call(spec: Path, report: str | None, **options: tuple[str, ...]) -> str:
