@@ -13,19 +13,20 @@ import numpy as np
 from wltlang.methods import Floats
 from wltlang.methods.log_changes import Ints
 
-_TILE = 50_000  # cells worked on at once
+# Cells worked on at once. Fewer would be as quick, but threads would then queue for the interpreter.
+_TILE = 200_000
 
 
 @dataclass(frozen=True)
 class Age:
     """One age of one series, in each row of a table: m = start * exp(loading * change)."""
 
-    start: Floats  # by row
+    start: Floats | float  # by row, or the same in all
     steps: Ints  # by row, where its change is found; -1 for none
     series: int
     group: int
     loading: float
-    is_even: bool  # whether deaths are spread evenly over the year, while m is below 2
+    even_below: float  # the loading * change up to which deaths are spread evenly over the year
 
 
 def expectancies(
@@ -49,14 +50,13 @@ def expectancies(
         reader = _Reader(changes, tile)
         for x in reversed(range(min(shown), len(ages))):
             age, is_last = ages[x], x == len(ages) - 1
-            start = age.start if len(age.start) == 1 else age.start[tile, None]
+            start = age.start if isinstance(age.start, float) else age.start[tile, None]
             change, lowest, highest = reader.of(age)
-            top_factor = np.exp(max(age.loading * lowest, age.loading * highest))
             np.multiply(change, age.loading, out=t)
             np.exp(t, out=t)
             if is_last:
                 np.add(last(t * start), 0.5, out=w)
-            elif age.is_even and start.max() * top_factor < 2:
+            elif max(age.loading * lowest, age.loading * highest) < age.even_below:
                 t *= start / 4
                 t += 0.5
                 np.divide(w, t, out=t)

@@ -67,6 +67,13 @@ def test_arithmetic_comes_before_percentiles_unless_they_are_selected(project):
     assert project.run(text + line).exit_code == 0
 
 
+def test_an_expect_that_selects_no_percentile_is_judged_on_the_median(project):
+    line = f"expect t.e[male] = {np.median(period_e(2040)[0]):.9f}"
+    assert (
+        project.run(spec(project, MODEL, table("life", years=2040, ages=60) + line)).exit_code == 0
+    )
+
+
 def test_scenarios_share_their_draws(project):
     rows = "scenario worse {\ndeath.deaths = d.deaths * 2\n}\n"
     rows += table("measures", ratio="death[scenario worse] / death[scenario base]", years=2050)

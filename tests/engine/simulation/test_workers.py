@@ -26,7 +26,7 @@ MANY_KINDS = (
 
 
 def output(project, *arguments):
-    text = spec(project, "lee_carter(paths = 2_100)", MANY_KINDS)
+    text = spec(project, "lee_carter(paths = 4_100)", MANY_KINDS)
     result = project.run(text, "--format", "json", *arguments)
     assert (result.exit_code, result.stderr) == (0, "")
     return result.stdout
@@ -47,11 +47,11 @@ def cluster():
 def test_results_are_identical_on_a_cluster(project, cluster):
     before = cluster.scheduler.n_tasks
     assert output(project, "--scheduler", cluster.scheduler_address) == output(project)
-    assert cluster.scheduler.n_tasks > before + 10
+    assert cluster.scheduler.n_tasks > before + 5
 
 
 def test_a_cluster_needs_no_files_and_outlives_a_killed_worker(project, cluster, monkeypatch):
-    text = spec(project, "lee_carter(paths = 30_000)", table("life", years=2040, measures="e"))
+    text = spec(project, "lee_carter(paths = 100_000)", table("life", years=2040, measures="e"))
     compiled = pipeline.compile_file(project.write("spec.wlt", "wlt 1\n" + text))
     expected = pipeline.evaluate(compiled).tables["t"].columns()["e"]
     killed, connect = [], on_cluster._connected

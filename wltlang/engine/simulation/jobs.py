@@ -18,7 +18,7 @@ MOST_CELLS = 10**12  # over all paths: some hours of work
 MOST_BYTES = 4 * 10**9
 _BATCH_CELLS = 1_000_000  # up to which chunks are joined: they still fit the processor's cache
 _CHUNK_CELLS = 8_000_000  # beyond which a chunk is cut, to save memory
-_BATCH_PATHS = 4 * CHUNK
+_BATCH_PATHS = 16 * CHUNK
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,8 @@ def rehearse_and_run(
 
 def simulate_together(tables: Iterable[Table], engine: Engine) -> None:
     """Has the engine remember some tables, simulating a projection once for all that share it."""
+    if engine.is_rehearsal:  # its stand-ins must not be remembered
+        return
     due = [t for t in dict.fromkeys(tables) if engine.paths(t) and not engine.knows(t.key)]
     for table, summary in zip(due, of_tables(due, engine), strict=True):
         engine.once(table.key, lambda found=summary: found)  # type: ignore[misc]

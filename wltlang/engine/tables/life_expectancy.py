@@ -81,12 +81,12 @@ def _ages(cells: Cells) -> list[list[Age]]:
     return [
         [
             Age(
-                start[:1] if (start == start[0]).all() else start,
+                float(start[0]) if (start == start[0]).all() else start,
                 steps[x],
                 int(cells.series[cell, x]),
                 int(cells.group[cell, x]),
                 float(cells.loading[cell, x]),
-                is_even=bool(firsts[x] > 0),
+                float(np.log(2 / start.max())) if firsts[x] else -np.inf,  # infants have a rule
             )
             for x, start in enumerate(by_row.T)
         ]
