@@ -9,6 +9,7 @@ import statistics
 import sys
 import tempfile
 import time
+from itertools import count
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
@@ -19,59 +20,78 @@ from wltlang.grammar import parse, source_of  # noqa: E402
 from wltlang.grammar.parser import lark_parser  # noqa: E402
 from wltlang.grammar.scanner import scan  # noqa: E402
 
-LINES, EDITS = 1_000, 25
+LINES, EDITS = 1_000, 10
+CANADA = (ROOT / "specs" / "canada.wlt").read_text("utf-8")
 
 
-def long_spec():
-    """Copies of the Canadian spec, each with names and figures of its own."""
-    body = (ROOT / "specs" / "canada.wlt").read_text("utf-8").split("\n", 2)[2]
+def copies():
+    """The Canadian spec over and over, each time with names and figures of its own."""
+    body = CANADA.split("\n", 2)[2]
     names = "|".join(re.findall(r"^(?!expect)\w+ (\w+)", body, re.MULTILINE))
-    text, copy = "wlt 1\n", 0
-    while text.count("\n") < LINES:
-        copy += 1
+    for copy in count(1):
         part = re.sub(rf"(?<!/)\b({names})\b", rf"\1_{copy}", body)
         part = re.sub(r"(decrement \w+)", r"\1: death", part)
-        text += part.replace("by 2026", f"by {2026 + copy}")
+        yield part.replace("by 2026", f"by {2026 + copy}")
+
+
+def scenarios():
+    for i in count(1):
+        yield f"\nscenario s{i} {{\n  death.future = improve(by = {i / 100}%)\n}}\n"
+
+
+def schedules():
+    for i in count(1):
+        rules = (f"  male, age {x}: linear to last + {i} pp by 2026\n" for x in range(50, 97))
+        yield f"\nschedule s{i} {{\n{''.join(rules)}}}\n"
+
+
+def long_spec(parts):
+    text = CANADA
+    while text.count("\n") < LINES:
+        text += next(parts)
     return text
 
 
 def timed(work, *arguments):
     start = time.perf_counter()
     work(*arguments)
-    return time.perf_counter() - start
+    return (time.perf_counter() - start) * 1000
+
+
+def measure(text, path, editor):
+    """Medians in milliseconds: Lark alone, the whole parser, and an edit."""
+    source = source_of(text, path.name, path.parent)
+    blanked = "".join(statement.text for statement in scan(source)[0])
+
+    def edit(new, errors):
+        editor.type(path, new)
+        assert len(editor.next_problems(path)) == errors
+
+    # An error that only the data can show tells when the server has finished opening the file.
+    edit(f"{text}let wrong = canada.no_such_column\n", 0)
+    editor.next_problems(path)
+    times = []
+    for turn in range(EDITS):
+        parsing = timed(lark_parser().parse, blanked), timed(parse, source)
+        valid = text.replace("100_000", str(turn + 1), 1)
+        times.append((*parsing, timed(edit, valid, 0)))
+        times.append((*parsing, timed(edit, valid.replace("radix =", "radx =", 1), 1)))
+    editor.close_all()
+    return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
 def main():
-    text, editor = long_spec(), Editor()
+    editor = Editor()
+    print("| spec | lines | Lark, ms | parse, ms | edit, ms | edit ÷ Lark | edit ÷ parse |")
+    print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(ROOT / "specs" / "data", Path(folder, "data"))
-        path = Path(folder, "long.wlt")
-        source = source_of(text, path.name, path.parent)
-        blanked = "".join(statement.text for statement in scan(source)[0])
-
-        def edit(new, errors):
-            editor.type(path, new)
-            assert len(editor.next_problems(path)) == errors
-
-        edit(text, 0)
-        times = {}
-        for turn in range(EDITS):
-            valid = text.replace("100_000", str(turn + 1), 1)
-            broken = valid.replace("radix =", "radx =", 1)
-            for name, *work in (
-                ("Lark alone", lark_parser().parse, blanked),
-                ("text to syntax tree", parse, source),
-                ("an edit, to its diagnostics", edit, valid, 0),
-                ("an edit with an error, to its diagnostics", edit, broken, 1),
-            ):
-                times.setdefault(name, []).append(timed(*work))
-        editor.stop()
-    bare = statistics.median(times["Lark alone"])
-    print(f"| {text.count(chr(10)):,} lines | median of {EDITS}, ms | against Lark alone |")
-    print("| --- | ---: | ---: |")
-    for name, each in times.items():
-        median = statistics.median(each)
-        print(f"| {name} | {median * 1000:.0f} | {median / bare:.2f} |")
+        for parts in (copies, scenarios, schedules):
+            name, text = parts.__name__, long_spec(parts())
+            lark, tree, edit = measure(text, Path(folder, f"{name}.wlt"), editor)
+            times = f"{lark:.0f} | {tree:.0f} | {edit:.0f} | {edit / lark:.1f} | {edit / tree:.1f}"
+            print(f"| {name} | {len(text.splitlines()):,} | {times} |")
+    editor.stop()
 
 
 if __name__ == "__main__":

@@ -60,6 +60,21 @@ def test_errors_that_need_the_data_follow(editor, spec):
     assert (found.code, place(found)) == ("E405", (2, 15, 17))
 
 
+def test_an_edit_that_breaks_one_of_many_scenarios_is_found(editor, spec):
+    text = ON_CANADA + "let a = 1\nlet b = 2\nlet c = canada.qq\n"
+    text += "".join(f"scenario s{i} {{ a = {i} }}\n" for i in range(30)) + "scenario z { b = 1 }\n"
+
+    def codes():
+        return sorted(found.code for found in editor.next_problems(spec))
+
+    editor.type(spec, text)
+    assert (codes(), codes()) == ([], ["E405"])  # so the pause has passed
+    editor.type(spec, text.replace("let b", "let d").replace("canada.qq", "1"))
+    assert (codes(), codes()) == ([], ["E200"])
+    editor.type(spec, text.replace("let b", "let e"))
+    assert codes() == ["E200"]
+
+
 def test_a_bad_row_is_shown_at_the_name_of_its_file_until_it_is_mended(editor, project):
     project.write("d.csv", "age,q\n50,0.1\n50,0.2\n")
     at = editor.type(project.spec, 'wlt 1\ndata d {\n  file = "d.csv"\n}\n')

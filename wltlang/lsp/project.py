@@ -15,6 +15,7 @@ from wltlang.grammar.parser import lark_tree
 
 _INCLUDE = re.compile(r'^[ \t]*include[ \t]*"([^"\n]*)"', re.MULTILINE)
 _MOST_FOLDERS = 2_000  # searched for specs, in case the workspace is a whole home folder
+_SCENARIOS_AT_ONCE = 12  # of those that an edit left as they were; the rest wait for a pause
 _parse = partial(parse, tree_of=lru_cache(maxsize=4_096)(lark_tree))  # an edit is in one statement
 
 
@@ -27,6 +28,7 @@ class Project:
     roots: list[Path] = field(default_factory=list)
     buffers: dict[Path, Source] = field(default_factory=dict)  # by real path
     _compiled: dict[Path, Compiled] = field(default_factory=dict)
+    _sound: dict[Path, set[str]] = field(default_factory=dict)  # the texts of scenarios
     _on_disk: dict[Path, set[Path]] | None = None  # each spec, with the files that it includes
 
     def edit(self, path: Path, text: str) -> None:
@@ -56,9 +58,24 @@ class Project:
         return self.buffers.get(real) or read_source(path, named_at)
 
     def compiled(self, path: Path) -> Compiled:
+        """Each scenario is a graph to build, so some that were sound may be left for later."""
         if path not in self._compiled:
-            self._compiled[path] = compile_spec(gather(self.read(path), self.read, _parse))
+            spec, sound = gather(self.read(path), self.read, _parse), self._sound.get(path, set())
+            untouched = [name for name, one in spec.scenarios.items() if one.span.text in sound]
+            self._compiled[path] = compile_spec(spec, skipped=set(untouched[_SCENARIOS_AT_ONCE:]))
         return self._compiled[path]
+
+    def completed(self, compiled: Compiled) -> Compiled:
+        """With every scenario. While any has an error of its own, none is left for later."""
+        spec = compiled.spec
+        whole = (
+            compiled if spec.scenarios.keys() < set(compiled.model.graphs) else compile_spec(spec)
+        )
+        texts = {one.span.text for one in spec.scenarios.values()}
+        path = path_of(spec.documents[0].source)
+        base = compile_spec(spec, skipped=spec.scenarios) if whole.errors else whole
+        self._sound[path] = texts if set(whole.errors) == set(base.errors) else set()
+        return whole
 
     def in_context(self, path: Path) -> Compiled:
         """A file may use names that only the spec which includes it defines."""

@@ -28,7 +28,8 @@ def specs_that_see(definition: Definition | Scenario, project: Project) -> list[
 def rename(definition: Definition | Scenario, new: str, project: Project) -> Edits:
     if not re.fullmatch(r"[^\W\d]\w*", new):
         raise Refused("A name has letters, digits and `_`, and does not start with a digit.")
-    specs, old = specs_that_see(definition, project), definition.name
+    specs = [project.completed(one) for one in specs_that_see(definition, project)]
+    old = definition.name
     for document in (document for one in specs for document in one.spec.documents):
         if document.errors and re.search(rf"\b{old.text}\b", document.source.text):
             place = document.errors[0].span

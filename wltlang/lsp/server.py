@@ -78,7 +78,8 @@ class Server(LanguageServer):
                 self._publish(path, compiled, compiled.errors)
         await asyncio.sleep(_PAUSE)
         for path, compiled in stale.items():
-            self._publish(path, compiled, await self._check(compiled))
+            whole = self.project.completed(compiled)
+            self._publish(path, whole, await self._check(whole))
             self.checked[path] = compiled
 
     async def _check(self, compiled: Compiled) -> tuple[Diagnostic, ...]:
