@@ -143,6 +143,9 @@ def test_a_buffer_with_no_file(editor):
         ("schedule s {\n  male: linear to ¦\n}", "last observed by", "to"),
         ("solve s {\n  vary = ¦\n}", "death older_canadians", "log"),
         ("solve s {\n  vary = death.future.¦\n}", "log_change", "rate"),
+        ("table t: sensitivity {\n  ¦\n}", "of death", "ages"),
+        ("table t: sensitivity {\n  canada.¦\n}", "file", "q"),
+        ("table t: decomposition {\n  from = ¦\n}", "period cohort", "high"),
         ("report {\n  tables = ¦\n}", "cohort period", "death"),
         ("let a = cases {\n  male: ¦", "canada", "male"),
         ('data d {\n  file = "data/¦"\n}', "canada.csv", "canada.wlt"),
@@ -248,6 +251,28 @@ def test_each_kind_of_name_in_the_bundled_specs_can_be_renamed(editor, spec):
             marked = f"{text[: name.end()]}¦{text[name.end() :]}"
             assert f"{name.group(1)} other" in editor.renamed(path, marked, "other")[path.name]
         editor.close_all()
+
+
+def test_rename_reaches_sweeps_orders_and_solves(editor, spec):
+    text = textwrap.dedent("""\
+        wlt 1
+        let ¦pace = 1
+        table t: measures { x = pace }
+        table s: sensitivity {
+          of = t
+          pace = 1, 2
+        }
+        table c: comparison {
+          of = t
+          order = pace
+        }
+        solve v {
+          vary = pace
+          between = 0..9
+          until = t.x == 2
+        }
+    """)
+    assert editor.renamed(spec, text, "k") == {"spec.wlt": re.sub("¦?pace", "k", text)}
 
 
 def test_rename_a_scenario(editor, spec):

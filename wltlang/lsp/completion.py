@@ -24,7 +24,8 @@ from wltlang.model.node import Node
 from wltlang.model.series import Future
 from wltlang.model.solve import Varied
 from wltlang.model.table import Symbol, Table
-from wltlang.model.values import Value
+from wltlang.model.tables.comparison import Figures, Sensitivity, Side
+from wltlang.model.values import Equation, Value
 
 Kind = Literal["Keyword", "Property", "Variable", "Function", "Field", "EnumMember", "File"]
 
@@ -131,7 +132,7 @@ class _Cursor:
         line = pieces[-1].rpartition("\n")[2]
         in_block = bool(self.keyword) and len(pieces) == 3
         if member := _MEMBER.search(line):
-            is_change = in_block and self.keyword == "scenario" and "=" not in line
+            is_change = in_block and not re.search("[=:]", line)
             return self._after_dot(member.group(1).split("."), is_change)
         if line.rstrip().endswith("|>"):
             return _methods({word: cls for word, cls in methods().items() if _takes_a_pipe(cls)})
@@ -177,7 +178,8 @@ class _Cursor:
         names = [*self.cls.properties(), *manual.notes_of(self.cls)]
         later = re.split(r"\n\}|\n\w", self.after.partition("\n")[2], maxsplit=1)[0]
         given = "" if later.startswith("}") else later
-        return _properties(self.cls, names, f"{body}\n{given}", self.mark)
+        swept = self._names(lambda definition: self.cls is Sensitivity)
+        return swept + _properties(self.cls, names, f"{body}\n{given}", self.mark)
 
     def _phase(self, line: str) -> list[Offer]:
         words = re.split(r":|\bthen\b", line)[-1].split()
@@ -226,7 +228,7 @@ class _Cursor:
             return _measures(symbols) if field == "measures" else []
         if option.is_a(Varied):
             return self._names(lambda definition: True)
-        if option.type is Value:
+        if option.type in (Value, Figures, Side, Equation):
             return self._values()
 
         def suits(definition: s.Block | s.Let) -> bool:

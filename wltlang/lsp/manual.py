@@ -13,6 +13,7 @@ from wltlang.model.report import Decimals, Template
 from wltlang.model.series import Future
 from wltlang.model.solve import Varied
 from wltlang.model.table import Table
+from wltlang.model.tables.comparison import Figures, Side
 from wltlang.model.values import Equation, Value
 from wltlang.units import Unit
 
@@ -41,6 +42,8 @@ _FAMILIES = {
     Future: "a future",
     Decimals: "a whole number or `cases`",
     Template: "a file",
+    Figures: "a table or values",
+    Side: "a table, or a selection of one",
     Varied: "a property's path",
 }
 _POINTS = {

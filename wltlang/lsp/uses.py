@@ -11,10 +11,12 @@ from wltlang.compiler.calls import methods, named_arguments
 from wltlang.diagnostics import Span, WltError
 from wltlang.grammar import syntax as s
 from wltlang.grammar.walking import parts_of, walk
+from wltlang.lsp.manual import notes_of
 from wltlang.model.catalogue import block_types, by_word
 from wltlang.model.futures.schedule import Phase
 from wltlang.model.node import Node
 from wltlang.model.solve import Varied
+from wltlang.model.tables.comparison import Comparison, Sensitivity
 
 Role = Literal["name", "scenario", "keyword", "type", "property", "member", "file"]
 SCENARIO_FIELDS = ("scenarios", "scenario", "baseline")  # their words name scenarios
@@ -87,9 +89,8 @@ def _use(word: s.Name | s.Text, role: Role, cls: type[Node] | None = None, owner
 
 
 class _Reader:
-    def __init__(self, spec: Spec) -> None:
-        self.spec = spec
-        self.block = ""
+    def __init__(self, spec: Spec, block: str = "") -> None:
+        self.spec, self.block = spec, block
 
     def statement(self, line: s.Syntax) -> Iterator[Use]:
         span = line.span
@@ -120,8 +121,11 @@ class _Reader:
         if block.kind:
             yield _use(block.kind, "type", cls)
         for line in block.properties:
-            yield _use(line.path[0], "property", cls)
-            yield from self._value(line.value, cls, line.words[0])
+            if cls is Sensitivity and line.words[0] not in (*cls.properties(), *notes_of(cls)):
+                yield from self._change(line)
+            else:
+                yield _use(line.path[0], "property", cls)
+                yield from self._value(line.value, cls, line.words[0])
         for plan in block.plans:
             yield from self._value(plan)
 
@@ -129,9 +133,11 @@ class _Reader:
         if change.words in (("source",), ("note",)):
             yield _use(change.path[0], "property", Node)
             return
-        self.block, path = change.words[0], list(self._path(change.path))
+        path = list(self._path(change.path))
         yield from path
-        yield from self._value(change.value, path[-1].cls, change.words[-1])
+        yield from _Reader(self.spec, change.words[0])._value(
+            change.value, path[-1].cls, change.words[-1]
+        )
 
     def _path(self, path: Sequence[s.Name]) -> Iterator[Use]:
         yield from (_use(name, "name") for name in path[:1])
@@ -177,6 +183,8 @@ class _Reader:
         elif any("word" in option.marks for option in choices):
             if field in SCENARIO_FIELDS:
                 yield _use(word, "scenario")
+            elif cls is Comparison and field == "order":
+                yield _use(word, "name")
             elif field == "measures":
                 yield _use(word, "member", owner=self.block)
         elif not is_name:
