@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import wltlang
-from tests.conftest import ROOT, table_of
+from tests.conftest import ROOT, invoke, table_of
 
 CANADA = ROOT / "specs" / "canada.wlt"
 OWN = 'wlt 1\ndata d { file = "absent.csv" }\ntable t: measures { x = d * 1 }\n'
@@ -175,6 +175,15 @@ def test_write(tmp_path):
     page = wltlang.loads(OWN).run(data={"d": frame}).write(tmp_path / "out")
     assert page.read_text("utf-8").count("<table") >= 1
     assert pd.read_csv(page.with_name("t.csv")).x.tolist() == [1.5, 2.5]
+    assert not page.with_name("record.json").exists()
+
+
+def test_the_command_line_verifies_what_python_wrote(project):
+    spec = wltlang.load(project.write("s.wlt", "wlt 1\nlet k = 1\ntable t: measures { x = k }"))
+    record = spec.run(set={"k": 2}).write(project.folder / "out").with_name("record.json")
+    assert invoke("run", "--verify", record).exit_code == 0
+    project.write("s.wlt", "wlt 1\nlet k = 1\ntable t: measures { x = k + 1 }")
+    assert invoke("run", "--verify", record).exit_code == 1
 
 
 def test_importing_is_light_and_the_names_are_few():

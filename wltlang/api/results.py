@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from wltlang.compiler import Compiled
 from wltlang.diagnostics import Diagnostic, WltError, suggestion
@@ -16,6 +16,14 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
+class Call(NamedTuple):
+    """A run as the command line would repeat it."""
+
+    changes: tuple[str, ...]
+    scenarios: tuple[str, ...]
+    tables: tuple[str, ...]
+
+
 class UnknownTable(WltError, KeyError):
     """A KeyError too, as a mapping promises."""
 
@@ -23,8 +31,8 @@ class UnknownTable(WltError, KeyError):
 class Results(Mapping[str, "DataFrame"]):
     """Each table by its name, with the rows and columns of `--format csv`."""
 
-    def __init__(self, found: engine.Results, compiled: Compiled) -> None:
-        self._found, self._compiled = found, compiled
+    def __init__(self, found: engine.Results, compiled: Compiled, call: Call | None) -> None:
+        self._found, self._compiled, self._call = found, compiled, call
 
     def __getitem__(self, name: str) -> DataFrame:
         import pandas as pd
@@ -73,16 +81,23 @@ class Results(Mapping[str, "DataFrame"]):
     def write(self, folder: str | os.PathLike[str], report: str | None = None) -> Path:
         """Writes the report, the workbook and the CSV files, and gives the path of the page.
 
-        `report` names the `report` block, where there are several.
+        `report` names the `report` block, where there are several. A record is written only where
+        `wltlang run --verify` could repeat the run: for a spec in a file, with no frames.
         """
         from wltlang.report.contents import report_of
         from wltlang.report.publishing import publish
+        from wltlang.review.record import record_text
 
         block = report_of(self._found.model, report)
         sources = [document.source for document in self._compiled.spec.documents]
         narrowed = set(self) != set(self._found.model.graphs[BASE].tables)
         target = Path(folder).expanduser()
-        return publish(self._found, target, block, sources=sources, every_table=narrowed)
+        extra = {}
+        if self._call:
+            extra["record.json"] = record_text(self._compiled, self._found, target, *self._call)
+        return publish(
+            self._found, target, block, sources=sources, every_table=narrowed, extra=extra
+        )
 
     def __repr__(self) -> str:
         held = [verdict.holds for verdict in self._found.verdicts]

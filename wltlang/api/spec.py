@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from wltlang import compiler, pipeline
 from wltlang.api import arguments
 from wltlang.api.arguments import Changes, Names
-from wltlang.api.results import Results
+from wltlang.api.results import Call, Results
 from wltlang.compiler import Compiled, compile_spec, gather
 from wltlang.diagnostics import Diagnostic, Source, WltError, error, render
 from wltlang.engine.evaluator import Compute
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
     Frames = Mapping[str, DataFrame | Series[Any]] | None
 
+_NO_FILE = "<spec>"
+
 
 def load(path: str | os.PathLike[str]) -> Spec:
     """Reads a spec and its includes, and raises their errors. Data are read by each run."""
@@ -36,7 +38,7 @@ def load(path: str | os.PathLike[str]) -> Spec:
 
 def loads(text: str, folder: str | os.PathLike[str] = ".") -> Spec:
     """A spec from its text. The paths in it are relative to `folder`."""
-    return _checked(source_of(text, "<spec>", Path(folder).expanduser()))
+    return _checked(source_of(text, _NO_FILE, Path(folder).expanduser()))
 
 
 def from_json(text: str, folder: str | os.PathLike[str] = ".") -> Spec:
@@ -94,12 +96,14 @@ class Spec:
         if workers is not None and (type(workers) is not int or workers < 1):
             raise error("E875", f"`workers` is {workers!r}", fix="give a whole number from 1")
         chosen = arguments.names_of(scenarios), arguments.names_of(tables)
-        compiled = self._compiled(arguments.changes_of(set), data)
+        call = Call(arguments.changes_of(set), *chosen)
+        compiled = self._compiled(call.changes, data)
         found = pipeline.evaluate(compiled, *chosen, Compute(workers, scheduler))
         for one in found.warnings:
             if one.severity == "warning":
                 warnings.warn(render(one), stacklevel=2)
-        return Results(found, compiled)
+        in_a_file = self._written and self._written.documents[0].source.name != _NO_FILE
+        return Results(found, compiled, call if in_a_file and not data else None)
 
     def check(self, *, set: Changes = None, data: Frames = None) -> tuple[Diagnostic, ...]:
         """Raises every error of the spec and its data, with no simulation. Gives the warnings."""
