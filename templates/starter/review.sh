@@ -13,9 +13,10 @@ specs() {
 
 status=0
 while IFS= read -r spec; do
-  wltlang diff --from "$base" --to "$head" --format markdown "$@" -- "$spec"
-  # An error (2) is in the review itself, and may be one that these commits mend.
-  [ $? -eq 1 ] && status=1
-  echo
+  review=$(wltlang diff --from "$base" --to "$head" --format markdown "$@" -- "$spec")
+  code=$?
+  # A broken version (2) is told in the review, and may be one that these commits mend.
+  if [ "$code" -eq 1 ] || [ -z "$review" ]; then status=$code; fi
+  printf '%s\n\n' "$review"
 done < <({ specs "$base"; specs "$head"; } | sort -u)
 exit $status

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -57,6 +58,25 @@ def test_the_tree_is_short_and_its_summary_complete():
     assert re.search(r"observed, \d+ interpolated, \d+ extended, [\d,]+ projected", text)
     assert "canada_trends.csv: rows" in text
     assert "more of cohort.F" not in invoke("explain", CANADA, FIGURE, "--all").stdout
+
+
+def test_the_data_behind_a_fit_are_named(project):
+    shutil.copytree(SPECS, project.folder, dirs_exist_ok=True)
+    rows = (SPECS / "data" / "canada.csv").read_text().replace("0.00285", "0.00286")
+    project.write("other.csv", rows)
+    text = """wlt 1
+    include "canada.wlt"
+    data other { file = "other.csv" }
+    decrement national: death { probability = other.q |> interpolate(year) }
+    scenario s { death.future = lee_carter(learn_from = national, groups = 50..85 step 5) }
+    """
+    spec = project.write("spec.wlt", text)
+    later, earlier = (
+        invoke("explain", spec, f"cohort.q[male, born {born}, age 60]", "--scenario", "s").stdout
+        for born in (1956, 1926)
+    )
+    assert "other.csv: what `lee_carter` is fitted to" in later
+    assert "observed" in earlier and "other.csv" not in earlier
 
 
 def test_depth():

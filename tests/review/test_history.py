@@ -204,6 +204,17 @@ def test_one_review_from_edit_to_merge(repository):
     assert repository.shell(*shlex.split(hooks[1]["entry"])).returncode != 0
 
 
+def test_the_script_passes_a_mended_spec_and_fails_a_wrong_call(repository):
+    fault = ("radix = 100_000", "radix = = 1")
+    repository.edit("canada.wlt", fault).commit().edit("canada.wlt", fault[::-1])
+    shutil.copy("canada.wlt", "new spec.wlt")
+    done = repository.commit().shell("bash", ".github/review.sh", "HEAD^")
+    assert done.returncode == 0
+    assert "error[E100]" in done.stdout and "the spec is new" in done.stdout
+    wrong = repository.shell("bash", ".github/review.sh", "HEAD", "HEAD", "--fail-over", "no.e > 1")
+    assert wrong.returncode == 2
+
+
 def test_the_workflow_installs_nothing_by_name(repository):
     workflow = yaml.safe_load(Path(".github/workflows/review.yml").read_text())
     (step,) = [one for one in workflow["jobs"]["review"]["steps"] if "pip" in one.get("run", "")]

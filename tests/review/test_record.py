@@ -12,8 +12,6 @@ from tests.review.conftest import HIGH, NO_EXPECTS, RANDOM, edited
 from wltlang import pipeline
 from wltlang.review.record import VERSION, record_text
 
-pytestmark = pytest.mark.skipif("--verify" not in invoke("run", "-h").stdout, reason="no option")
-
 KEPT = Path(__file__).parent / "records"
 RECORD = Path("out/record.json")
 

@@ -13,7 +13,7 @@ from wltlang.report.escapes import plain
 from wltlang.review.explain import COMMAND_LINE, MOST_STEPS, Explanation, Step
 
 FORMAT, VERSION = "wltlang-explanation", 1
-_SLOT = re.compile(r"\{(\d+)\}")
+_SLOT = re.compile(r"(?<!\{)\{(\d+)\}")  # a doubled brace is the user's own
 _LONG = 5  # inputs of one kind, of which only the first few are then shown
 _FEW = 2
 _MOST_RANGES = 12
@@ -38,7 +38,7 @@ def formula_of(step: Step, in_full: bool = True) -> str:
         is_base = formula[slot.end() :].lstrip().startswith("^")
         return f"({_number(value)})" if value < 0 and (is_operand or is_base) else _number(value)
 
-    return _SLOT.sub(filled, formula)
+    return _SLOT.sub(filled, formula).replace("{{", "{").replace("}}", "}")
 
 
 def _place(span: Span) -> str:
@@ -130,13 +130,13 @@ def as_text(found: Explanation, depth: int | None, in_full: bool) -> str:
     if tree.is_cut:
         lines += ["", f"Stopped at --depth {depth}."]
     else:
-        lines += ["", *_sources(found.root)]
+        lines += ["", *_sources(found, in_full)]
     return "".join(f"{plain(line).rstrip()}\n" for line in lines)
 
 
-def _sources(root: Step) -> Iterator[str]:
+def _sources(found: Explanation, in_full: bool) -> Iterator[str]:
     """Everything behind the figure, including what the tree leaves out."""
-    steps = list(islice(root.behind(), MOST_STEPS))
+    steps = list(islice(found.root.behind(), MOST_STEPS))
     inputs = {(s.origin.how, s.same_as or s.name) for s in steps if s.origin.how != "computed"}
     counts: Counter[str] = Counter(how for how, _ in inputs)
     marks = ", ".join(f"{counts[how]:,} {how}" for how in _MARKS if counts[how])
@@ -150,9 +150,13 @@ def _sources(root: Step) -> Iterator[str]:
                 files.setdefault((kind, span.source.name), set()).add(span.line)
     for (kind, name), numbers in sorted(files.items()):
         runs = [str(run) for run in merged(Band(n, n) for n in numbers)]
-        more = f" and more, {len(numbers):,} in all" if len(runs) > _MOST_RANGES else ""
+        if len(runs) > _MOST_RANGES and not in_full:
+            runs[_MOST_RANGES:] = [f"… ({len(numbers):,} in all)"]
         noun = kind if len(numbers) > 1 else kind[:-1]
-        yield f"  {name}: {noun} {', '.join(runs[:_MOST_RANGES])}{more}"
+        yield f"  {name}: {noun} {', '.join(runs)}"
+    passed = {span for step in steps for span in (*step.lines, step.origin.span)}
+    for fit in (fit for fit in found.fits if fit.span in passed):
+        yield from (f"  {path}: what `{fit.name}` is fitted to" for path in fit.files)
 
 
 def as_json(found: Explanation, depth: int | None) -> str:

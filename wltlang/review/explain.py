@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 from wltlang.arrays import Cell, Input, Labelled, Origin, describe_cell
 from wltlang.compiler import Compiled
@@ -11,6 +12,8 @@ from wltlang.diagnostics import Diagnostic, Span, WltError
 from wltlang.engine.evaluator import Compute, Engine
 from wltlang.engine.run import at_median, figure, run
 from wltlang.engine.simulation.batch import PATH
+from wltlang.model.data import File
+from wltlang.model.series import Future
 from wltlang.model.values import Value
 from wltlang.review.figures import compile_figure, parse_figure
 
@@ -104,10 +107,20 @@ def _named(value: Labelled, cell: Cell) -> str:
 
 
 @dataclass(frozen=True)
+class Fit:
+    """A projection, and the files that it learns from as a whole, so that no trace leads there."""
+
+    name: str
+    span: Span | None
+    files: tuple[Path, ...]
+
+
+@dataclass(frozen=True)
 class Explanation:
     root: Step
     scenario: str
     meanings: dict[str, str]  # of tables' measures, by name
+    fits: tuple[Fit, ...]
     warnings: tuple[Diagnostic, ...]
 
 
@@ -128,7 +141,16 @@ def explain(compiled: Compiled, text: str, scenario: str, compute: Compute) -> E
     for name, table in compiled.model.graphs[scenario].tables.items():
         own = {**_UNLISTED, **{m: symbol.meaning for m, symbol in table.offered().items()}}
         meanings |= {f"{name}.{measure}": meaning for measure, meaning in own.items()}
-    return Explanation(root, scenario, meanings, tuple(engine.warnings))
+    return Explanation(root, scenario, meanings, _fits(node), tuple(engine.warnings))
+
+
+def _fits(node: Value) -> tuple[Fit, ...]:
+    found = []
+    for future in (one for one in node.walk() if isinstance(one, Future)):
+        if series := getattr(future, "learn_from", None):
+            files = dict.fromkeys(one.path for one in series.walk() if isinstance(one, File))
+            found.append(Fit(future.where.name or future.word, future.where.span, tuple(files)))
+    return tuple(dict.fromkeys(found))
 
 
 def _checked(node: Value, engine: Engine) -> Labelled:
