@@ -1,5 +1,6 @@
 """A spec's assumptions in plain words, each with its source."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -134,7 +135,7 @@ def _explained(setting: str, node: Node | None) -> str:
     """`block = 25`, with what the method's documentation says of it."""
     name = setting.partition("=")[0].strip().split(".")[-1]
     meaning = descriptions(type(node)).get(name, "") if isinstance(node, Future) else ""
-    meaning = meaning.replace("`", "").partition(". ")[0].partition("; by default")[0].rstrip(".")
+    meaning = re.sub("`|; [^;]*by default.*", "", meaning.partition(". ")[0]).rstrip(".")
     return f"{setting}: {meaning[:1].lower()}{meaning[1:]}." if meaning else f"{setting}."
 
 

@@ -25,6 +25,7 @@ _KINDS = {
 }
 _PHRASES = {
     "solve": "The value of {vary} at which {until}",
+    "fit": "What the projection has learnt",
     "comparison": "Scenarios against {baseline}, for {of}",
     "sensitivity": "Sensitivity of {of}",
     "decomposition": "The gap from {from} to {to}",

@@ -54,8 +54,11 @@ def with_history(figure: Figure, shown: Shown, measure: str, results: Results) -
     except WltError:  # the past lacks something that the forecast does not need
         return figure
     found = cut(cells.only("age", shown.cells.labels["age"][:1]), ("year",))
-    past = {title: line_of("history", x, "year", measure, HISTORY) for title, x in found.panels()}
-    charts = (replace(chart, lines=(past[chart.title], *chart.lines)) for chart in figure.charts)
+    past = {title: [line_of("history", x, "year", measure, HISTORY)] for title, x in found.panels()}
+    charts = []
+    for chart in figure.charts:
+        lines = (replace(line, label=line.label or "forecast") for line in chart.lines)
+        charts.append(replace(chart, lines=(*past.get(chart.title, ()), *lines)))
     return replace(figure, charts=tuple(charts), divide=last)
 
 

@@ -193,7 +193,7 @@ def bars(shown: Shown, measure: str) -> list[Figure]:
         pairs = zip(part.labels[down[0]], line.y.tolist(), strict=False)
         drawn = [Bar(x, 0.0, y, shown.styles[measure](y)) for x, y in pairs if np.isfinite(y)]
         charts += [Chart(title, bars=tuple(drawn[: 2 * MOST_LINES]))] * bool(drawn)
-    if not charts:
+    if all(len(chart.bars) < 2 for chart in charts):
         return []
     title, label = names_of(shown.table.table, measure)
     more = f"the first {2 * MOST_LINES} are drawn" * (len(cells.labels[down[0]]) > 2 * MOST_LINES)
