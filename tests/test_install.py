@@ -47,5 +47,7 @@ def test_installed_elsewhere(route, tmp_path):
     found = call(python, "-c", "import wltlang; print(wltlang.__file__)", cwd=tmp_path)
     assert found.startswith(str(home))
 
-    shutil.copytree(f"{paths['purelib']}/wltlang/_bundled/specs", tmp_path / "specs")
-    assert "cohort" in call(python, "-m", "wltlang", "run", "specs/canada.wlt", cwd=tmp_path)
+    call(python, "-m", "wltlang", "init", "study", cwd=tmp_path)
+    call(python, "-m", "wltlang", "run", "study/canada.wlt", "--out", "report", cwd=tmp_path)
+    assert "older Canadians" in (tmp_path / "report" / "report.html").read_text("utf-8")
+    assert (tmp_path / "study" / ".github" / "workflows" / "review.yml").exists()
