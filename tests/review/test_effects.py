@@ -78,6 +78,14 @@ def test_so_do_changes_that_only_the_data_tie_together(pair):
     assert set(rows.change) == {"death.probability + older_canadians.ages"}
 
 
+@pytest.mark.parametrize("name", ["more_work", '"more_work"'])
+def test_a_change_is_followed_into_another_scenario(pair, name):
+    more = f"table t: measures {{ gain = cohort.ewl[scenario {name}] - cohort.ewl }}"
+    pair.start_from("canada", more=more).edit(HIGH, FIVE[2])
+    rows = pair.rows("t", "--scenario", "base")
+    assert rows.groupby("change").contribution.max()["high: male, age 66..70"] > 0.1
+
+
 def many(count, value):
     lets = "".join(f"let x{i} = {value + i / 10}\n" for i in range(count))
     return f"wlt 1\n{lets}table t: measures {{ y = {' * '.join(f'x{i}' for i in range(count))} }}\n"

@@ -24,7 +24,7 @@ def words_in(syntax: object) -> set[str]:
     skipped: set[int] = set()
     words = set()
     for node in walk(syntax):
-        if isinstance(node, s.Name) and id(node) not in skipped:
+        if isinstance(node, s.Name | s.Text) and id(node) not in skipped:
             words.add(node.text)
         elif isinstance(node, s.Member | s.Argument | s.Block | s.Let):
             skipped.add(id(node.name))
