@@ -13,7 +13,7 @@ import numpy as np
 from wltlang.methods import Floats
 from wltlang.methods.log_changes import Ints
 
-# Cells worked on at once. Fewer would be as quick, but threads would then queue for the interpreter.
+# Cells worked on at once. Fewer are as quick, but threads then queue for the interpreter.
 _TILE = 200_000
 
 
@@ -79,7 +79,10 @@ class _Reader:
     def of(self, age: Age) -> tuple[Floats, float, float]:
         if (key := (id(age.steps), age.series, age.group)) != self._key:
             steps = age.steps[self._tile]
-            change = self._changes[steps, age.series, age.group]
-            change[steps < 0] = 0
+            if steps[0] >= 0 and (np.diff(steps) == 1).all():
+                change = self._changes[steps[0] : steps[-1] + 1, age.series, age.group]
+            else:
+                change = self._changes[steps, age.series, age.group]
+                change[steps < 0] = 0
             self._key, self._found = key, (change, float(change.min()), float(change.max()))
         return self._found

@@ -8,12 +8,15 @@ from contextlib import ExitStack, closing
 from itertools import islice
 from typing import Any, TypeVar
 
+import numpy as np
+
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.simulation.jobs import Job
 
 T = TypeVar("T")
 
 _MOST_BY_DEFAULT = 8  # more threads than this mostly wait for the interpreter
+_KEPT_BYTES = 16_000_000
 
 
 def results_of(job: Job[T], engine: Engine) -> Iterator[T]:
@@ -47,6 +50,9 @@ def _in_threads(job: Job[T], engine: Engine, workers: int) -> Generator[T, None,
         gc.collect()
         return result
 
+    # Once it has freed a block this large, glibc keeps a batch's memory for the next one.
+    # Otherwise each would fault in all its pages anew.
+    np.empty(_KEPT_BYTES, dtype=np.uint8)
     with ExitStack() as stack:
         gc.freeze()  # older objects are not looked at, so those collections cost nothing
         stack.callback(gc.unfreeze)

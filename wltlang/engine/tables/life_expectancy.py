@@ -8,7 +8,7 @@ import numpy as np
 from wltlang.arrays import Axis, Floats, Labelled
 from wltlang.engine.evaluator import Engine, Tabulation
 from wltlang.engine.simulation.batch import BatchEngine, Common
-from wltlang.engine.tables.simulated_mortality import Cells, cells_of
+from wltlang.engine.tables.simulated_mortality import Cells, read_from
 from wltlang.methods import separation
 from wltlang.methods.expectancy import Age, expectancies
 from wltlang.model.tables.life import Life
@@ -59,10 +59,11 @@ def life_expectancy(table: Life, engine: Engine) -> Tabulation | None:
 def _plan(table: Life, engine: Engine) -> _Plan | None:
     if table.boys_per_girl or table.ax or not isinstance(table.a0, str | None):
         return None
-    cells = cells_of(table, BatchEngine(engine, Common()))
+    shockless = BatchEngine(engine, Common(), is_traced=True)
+    cells = read_from(shockless, table)
     if not cells or cells.grid.rows != cells.grid.intervals or (cells.grid.widths != 1).any():
         return None
-    e = BatchEngine(engine, Common(), is_traced=True).table(table).measures["e"]
+    e = shockless.table(table).measures["e"]
     outer = cells.axes[:-2]
     if np.isnan(e.values).any() or e.axes[1:-2] != outer:
         return None

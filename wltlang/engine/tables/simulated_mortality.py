@@ -4,7 +4,6 @@ A cohort reads one diagonal of the years and ages that it spans, so this spares 
 """
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -57,17 +56,19 @@ def cells_of(table: Life, engine: Engine) -> Cells | None:
     if not isinstance(engine, BatchEngine) or engine.is_traced:
         return None
     key = ("cells", table.population.death().key, table.population.ages, table.years, table.born)
-    return engine.shared(key, partial(_cells, table))
+    return engine.shared(
+        key, lambda root: read_from(BatchEngine(root, Common(), is_traced=True), table)
+    )
 
 
-def _cells(table: Life, engine: Engine) -> Cells | None:
-    death, ages = death_of(table.population), table.population.ages
+def read_from(shockless: BatchEngine, table: Life) -> Cells | None:
+    engine, death, ages = shockless.parent, death_of(table.population), table.population.ages
     future, need = death.future, need_of(table, ages.extent)
     if not isinstance(future, Stochastic) or not future.paths:
         return None
     if any(engine.paths(child) for child in death.children if child is not future):
         return None
-    central = BatchEngine(engine, Common(), is_traced=True).value(death, need)
+    central = shockless.value(death, need)
     past, grid = past_for(death, engine, need), grid_of(ages, central)
     if past is None or PATH not in central.names:
         return None
