@@ -59,12 +59,24 @@ def eurostat(draw: Callable[[], float]) -> Iterator[str]:
             yield f"A,PC,{sex},Y{age}-{age + 4},C{citizen},G{place:04}\t{figures}\n"
 
 
+def tidy(draw: Callable[[], float]) -> Iterator[str]:
+    yield "region,sex,age,year,value\n"
+    for place in itertools.count():
+        yield "".join(
+            f"R{place:04},{sex},{age},{year},{9000 * draw():.1f}\n"
+            for sex, age, year in itertools.product(("male", "female", "total"), range(101), YEARS)
+        )
+
+
 LAYOUTS = {
     "statcan": (statcan, ",", "geo Ontario, labour_force_characteristics Employment"),
     "statcan-by-age": (statcan, ",", "female, age 55..59"),
     "statcan-by-sex": (statcan, ",", "female"),
     "sdmx": (sdmx, ",", "geo G0001, citizen C0"),
     "eurostat": (eurostat, "\t", "geo G0001, citizen C0"),
+    "tidy": (tidy, ",", "region R0001"),
+    "tidy-by-year": (tidy, ",", "year 2020"),
+    "tidy-by-sex": (tidy, ",", "female"),
 }
 
 

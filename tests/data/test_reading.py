@@ -15,7 +15,8 @@ from wltlang.data.overlaps import finest
 from wltlang.data.summary import tidy_rows
 from wltlang.data.tables import delimited
 from wltlang.data.tables.grid import Screen
-from wltlang.data.tables.screening import screened
+from wltlang.data.tables.screening import Screener
+from wltlang.data.tables.splitting import Split
 from wltlang.diagnostics import WltError
 
 OVERLAPPING = "age,count\n15+,10\n15-19,1\n15-24,3\n20-24,2\n25+,7\nAll ages,12\nUnknown,2"
@@ -153,8 +154,8 @@ def test_skipped_lines_are_those_that_the_csv_module_would_drop(quoting, labels)
     rows = [[first, second, "1"] for first, second in zip(labels, reversed(labels), strict=True)]
     csv.writer(text := io.StringIO(), quoting=quoting, lineterminator="\n").writerows(rows)
     screen = Screen(3, {1: lambda label: label.startswith("a")})
-    positions, lines = screened(text.getvalue(), ",", screen)
-    assert list(csv.reader(lines)) == [rows[i] for i in positions]
+    positions, kept = Screener(screen).batch(Split.of(text.getvalue().encode(), ","), 0)
+    assert kept == [rows[i] for i in positions]
     assert {i for i, row in enumerate(rows) if row[1].startswith("a")} <= set(positions)
     assert not any(rows[i] == ["a", "b", "1"] for i in positions if '","' not in rows[0])
 

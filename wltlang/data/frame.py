@@ -49,17 +49,25 @@ class Coded:
         return self.texts[int(self.codes[row])]
 
     def where(self, test: Callable[[str], object]) -> Mask:
-        return np.array([bool(test(text)) for text in self.texts], dtype=bool)[self.codes]
+        verdicts = np.fromiter(map(bool, map(test, self.texts)), dtype=bool)
+        if verdicts.all() or not verdicts.any():
+            return np.full(len(self.codes), verdicts.any())
+        return verdicts[self.codes]
 
     def mapped(self, change: Callable[[str], str]) -> "Coded":
         book = Codebook()
-        recoded = book.encode(map(change, self.texts))
-        return Coded(list(book), recoded[self.codes])
+        codes = self.recoded(book.encode(map(change, self.texts)))
+        return Coded(list(book), codes)
+
+    def recoded(self, new: Codes) -> Codes:
+        """Each row's new code, given each text's. If none changes, the codes are not copied."""
+        return self.codes if (new == np.arange(len(new))).all() else new[self.codes]
 
     def take(self, rows: NDArray[Any]) -> "Coded":
         """Some of the rows, without the texts that only the others have."""
         codes = self.codes[rows]
-        used = np.bincount(codes, minlength=len(self.texts)) > 0
+        used = np.zeros(len(self.texts), dtype=bool)
+        used[codes] = True
         if used.all():
             return Coded(self.texts, codes)
         recoded = (np.cumsum(used) - 1).astype(np.int32)

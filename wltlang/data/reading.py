@@ -46,7 +46,8 @@ def read(request: Request) -> Dataset:
         found = shape(rows, bandings, request, remarks)
         constants |= found.constants
         for name, values in rows.values.items():
-            cells = np.append(values, np.nan)[found.row_at]
+            cells = np.asarray(values[found.row_at])
+            cells[found.row_at < 0] = np.nan
             trace = Tracer(name, rows, found, before, bandings)
             columns[name] = Labelled(found.axes, cells, units[name], found.as_of, trace)
     warnings = tuple({(w.code, w.message): w for w in remarks.warnings}.values())
@@ -56,7 +57,7 @@ def read(request: Request) -> Dataset:
 
 def _in_stated_units(rows: Rows, remarks: Remarks) -> tuple[Rows, dict[str, Unit]]:
     """Apply the units that columns such as `UOM` state row by row."""
-    powers = np.zeros(len(rows), dtype=np.int64)
+    powers = np.zeros(len(rows), dtype=np.int16)
     by_row: set[Unit] = set()
     for key in rows.keys.values():
         if key.scale:

@@ -54,12 +54,11 @@ def shape(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) ->
             raise blank(rows, name)
     axes = tuple(axis for axis, _ in found.values())
     _check_size(rows, axes)
-    cells = np.zeros(len(rows), dtype=np.int64)
-    for axis, codes in found.values():
-        cells = cells * len(axis) + codes
+    cells = _positions(list(found.values()), len(rows))
     row_at = np.full(math.prod(shape_of(axes)), -1, dtype=np.int32)
     row_at[cells[::-1]] = np.arange(len(rows), dtype=np.int32)[::-1]
-    _check_repeats(rows, row_at[cells], found)
+    if np.count_nonzero(row_at >= 0) < len(rows):
+        _check_repeats(rows, row_at[cells], found)
     constants = {name: label for name, label in constants.items() if label}
     return Shape(axes, row_at.reshape(shape_of(axes)), as_of, constants)
 
@@ -70,7 +69,7 @@ def _axis(key: Key, bandings: Bandings) -> tuple[Axis, Codes]:
     if name in BANDED_AXES:
         bands = [bandings[name][label] for label in cells.texts]
         axis = Bands(name, tuple(sorted(set(bands))))
-        return axis, axis.find([band.first for band in bands]).astype(np.int32)[cells.codes]
+        return axis, cells.recoded(axis.find([band.first for band in bands]).astype(np.int32))
     cells = cells.mapped(part_number) if name in ("month", "quarter") else _one_spelling(cells)
     labels = cells.texts
     if name == "sex":
@@ -78,7 +77,7 @@ def _axis(key: Key, bandings: Bandings) -> tuple[Axis, Codes]:
     elif all(label.isdecimal() and len(label) < 20 for label in labels):
         labels = sorted(labels, key=int)
     axis = Labels(name, tuple(labels))
-    return axis, np.array([axis.index(label) for label in cells.texts], dtype=np.int32)[cells.codes]
+    return axis, cells.recoded(np.array(list(map(axis.index, cells.texts)), dtype=np.int32))
 
 
 def _one_spelling(cells: Coded) -> Coded:
@@ -87,7 +86,21 @@ def _one_spelling(cells: Coded) -> Coded:
     return cells.mapped(lambda t: first.setdefault(t.casefold() if len(t) > 2 else t, t))
 
 
+def _positions(columns: list[tuple[Axis, Codes]], rows: int) -> Codes:
+    """Each row's place among the cells of some axes, which must be within the limit."""
+    cells = np.zeros(rows, dtype=np.int32)
+    for axis, codes in columns:
+        cells *= len(axis)
+        cells += codes
+    return cells
+
+
 def _combinations(columns: list[tuple[Axis, Codes]], rows: int) -> int:
+    # Ticking cells off is quicker than sorting the rows, unless most cells have no row.
+    if (size := math.prod(len(axis) for axis, _ in columns)) <= min(8 * rows, limits.CELLS):
+        ticked = np.zeros(size, dtype=bool)
+        ticked[_positions(columns, rows)] = True
+        return int(np.count_nonzero(ticked))
     cells, size = np.zeros(rows, dtype=np.int64), 1
     for axis, codes in columns:
         if size * len(axis) > 2**62:

@@ -37,7 +37,7 @@ class Rows:
     keys: dict[str, Key]
     values: dict[str, Floats]
     pieces: list[Piece]
-    origins: NDArray[np.int64]  # each row's position among those of all the pieces
+    origins: NDArray[np.int32]  # each row's position among those of all the pieces
 
     def __len__(self) -> int:
         return len(self.origins)
@@ -161,10 +161,15 @@ def _rows(pieces: list[Piece]) -> Rows:
     )
     keys = {name: _joined(name, pieces) for name in dict.fromkeys(names)}
     values = {
-        name: np.concatenate([piece.series[name].values for piece in pieces])
+        name: _end_to_end([piece.series[name].values for piece in pieces])
         for name in pieces[0].series
     }
-    return Rows(keys, values, pieces, np.arange(sum(len(piece.frame) for piece in pieces)))
+    count = sum(len(piece.frame) for piece in pieces)
+    return Rows(keys, values, pieces, np.arange(count, dtype=np.int32))
+
+
+def _end_to_end(arrays: list[NDArray[Any]]) -> NDArray[Any]:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
 def _joined(name: str, pieces: list[Piece]) -> Key:
@@ -180,9 +185,9 @@ def _joined(name: str, pieces: list[Piece]) -> Key:
             fix = "stack files with the same columns, or supply the axis: `file = cases { … }`"
             raise error("E532", message, fix=fix)
         cells = key.cells if key else Coded.constant("", len(piece.frame))
-        codes.append(book.encode(cells.texts)[cells.codes])
+        codes.append(cells.recoded(book.encode(cells.texts)))
     seen = _distinct(text for key in keys if key for text in key.seen)
-    return replace(first, cells=Coded(list(book), np.concatenate(codes)), seen=seen)
+    return replace(first, cells=Coded(list(book), _end_to_end(codes)), seen=seen)
 
 
 def _distinct(texts: Iterable[str]) -> tuple[str, ...]:

@@ -44,10 +44,9 @@ def _coverage(axis: Axis) -> str:
 
 
 def _figures(column: Labelled) -> str:
-    known = column.values[~np.isnan(column.values)]
-    if not known.size:
+    if np.isnan(column.values).all():
         return f"{column.unit}, all missing"
-    return f"{column.unit}, from {known.min():,.8g} to {known.max():,.8g}"
+    return f"{column.unit}, from {np.nanmin(column.values):,.8g} to {np.nanmax(column.values):,.8g}"
 
 
 def _gaps(column: Labelled) -> str:

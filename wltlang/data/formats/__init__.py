@@ -9,7 +9,7 @@ from wltlang.data.files import File
 from wltlang.data.formats import eurostat, hmd, sdmx, ssa, statcan, wpp
 from wltlang.data.frame import Frame
 from wltlang.data.request import Request
-from wltlang.data.tables.delimited import LINE_CHARACTERS, WESTERN, marked_encoding, text_grid
+from wltlang.data.tables.delimited import LINE_BYTES, WESTERN, marked_encoding, text_grid
 from wltlang.data.tables.grid import Grid
 from wltlang.data.tables.profile import Profile
 from wltlang.data.tables.table import read_table
@@ -65,7 +65,7 @@ def _undecodable(file: File, encoding: str) -> WltError:
     span = None
     with file.open() as stream, contextlib.suppress(UnicodeError):
         text = io.TextIOWrapper(stream, encoding, errors="replace")
-        lines = enumerate(iter(lambda: text.readline(LINE_CHARACTERS), ""), 1)
+        lines = enumerate(iter(lambda: text.readline(LINE_BYTES), ""), 1)
         found = (Span.of_row(file.name, n, line.rstrip()) for n, line in lines if "\ufffd" in line)
         span = next(found, None)
     message = f"`{file.name}` is not {encoding.removesuffix('-sig').upper()} text throughout"

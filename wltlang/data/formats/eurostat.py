@@ -1,13 +1,13 @@
 """Eurostat's bulk TSV: the labels are packed into the first column, and periods run across."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
 from wltlang.data.frame import Frame
 from wltlang.data.request import Request
-from wltlang.data.tables.grid import Batch, Grid, Screen
+from wltlang.data.tables.grid import Batch, CodedBatch, Grid, Screen
 from wltlang.data.tables.profile import Profile, Role
 from wltlang.data.tables.table import read_table
 
@@ -22,19 +22,26 @@ def read(grid: Grid, request: Request) -> Frame | None:
     packed, _, across = corners[header].partition("\\")
     names = packed.split(",")
 
-    def batches(screen: Screen | None) -> Iterator[Batch]:
-        if screen:
-            screen = Screen(len(grid.head[header]), {0: partial(_passes, screen, len(names))})
-        for position, (numbers, rows) in enumerate(grid.batches(screen)):
-            unpacked = [row[0].split(",") + row[1:] if len(row) > 1 else row for row in rows]
+    def unpacked(batches: Iterable[Batch | CodedBatch]) -> Iterator[Batch]:
+        for position, batch in enumerate(batches):
+            assert not isinstance(batch, CodedBatch)  # no codes are asked for
+            numbers, rows = batch
+            rows = [row[0].split(",") + row[1:] if len(row) > 1 else row for row in rows]
             if not position:
-                unpacked[header][: len(names)] = names
-            yield numbers, unpacked
+                rows[header][: len(names)] = names
+            yield numbers, rows
+
+    def screened(screen: Screen) -> Iterator[Batch]:
+        if not grid.screened or not screen.tests:
+            return unpacked(grid.batches())
+        tests = {0: partial(_passes, screen, len(names))}
+        return unpacked(grid.screened(Screen(len(grid.head[header]), tests)))
 
     width = len(names) + len(grid.head[header]) - 1
     roles: dict[int, Role] = {j: "dimension" if j < len(names) else "value" for j in range(width)}
     profile = Profile("eurostat", header, roles, iso_months=True)
-    frame = read_table(replace(grid, batches=batches), profile, request)
+    table = replace(grid, batches=lambda: unpacked(grid.batches()), screened=screened)
+    frame = read_table(table, profile, request)
     if not across.lower().startswith("time") and not frame.series[0].labels:
         frame.series = [
             replace(series, name="value", labels={across.lower(): series.heading})

@@ -1,6 +1,7 @@
 """Reads the rows under the header, keeping only those that `rows` may want."""
 
 import re
+from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wltlang.data.frame import KEPT_CELLS, Codebook, Coded, Codes
-from wltlang.data.tables.grid import Grid, Row, Screen
+from wltlang.data.tables.grid import Batch, CodedBatch, Grid, Row, Screen
 from wltlang.data.tables.sieves import Sieve
 from wltlang.diagnostics import error
 
@@ -39,43 +40,40 @@ def read_body(
 ) -> Body:
     """The `wanted` columns. Rows pass in batches, each step a loop that runs in C."""
     books = {j: Codebook() for j in wanted}
-    codes: dict[int, list[Codes]] = {j: [] for j in wanted}
-    lines, widths, kept = [], [], 0
-    waiting: list[Row] = []
-
-    def encode() -> None:
-        for j, book in books.items():
-            codes[j].append(book.encode(map(itemgetter(j), waiting)))
-        waiting.clear()
-
-    tests = {j: sieve.__getitem__ for j, sieve in sieves.items()}
-    screen = Screen(width, tests) if sieves else None
-    for numbers, rows in grid.batches(screen):
-        numbers, rows, start = numbers[start:], rows[start:], 0
-        sizes = list(map(len, rows))
-        if sizes.count(width) < len(rows):
-            sizes = [_written(row, width) for row in rows]
-            rows = [row + [""] * (width - len(row)) for row in rows]
-        for j, sieve in sieves.items():
-            passed = list(map(sieve.__getitem__, map(itemgetter(j), rows)))
-            rows, sizes = list(compress(rows, passed)), list(compress(sizes, passed))
-            numbers = list(compress(numbers, passed))
-        if not rows:
-            continue
-        if (kept := kept + len(rows) * len(books)) > KEPT_CELLS:
+    # These grow in place, where joining the batches' arrays would need the memory twice.
+    codes, lines, widths = {j: array("i") for j in wanted}, array("q"), array("i")
+    screen = Screen(width, {j: sieve.__getitem__ for j, sieve in sieves.items()}, books)
+    for batch in grid.screened(screen) if grid.screened else grid.batches():
+        sizes = None
+        if not isinstance(batch, CodedBatch):
+            numbers, rows, start = batch[0][start:], batch[1][start:], 0
+            batch, sizes = _coded((numbers, rows), screen, books)
+        if (len(lines) + len(batch.lines)) * len(books) > KEPT_CELLS:
             message = f"`{grid.name}` has over {KEPT_CELLS:,} cells to keep, which is the limit"
             raise error("E502", message, fix="narrow it with `rows = [...]`")
-        lines.append(np.array(numbers, dtype=np.int64))
-        widths.append(np.array(sizes, dtype=np.int32))
-        waiting += rows
-        if len(waiting) >= 400:
-            encode()
-    encode()
-    columns = {j: Coded(list(books[j]), np.concatenate(codes.pop(j))) for j in wanted}
-    none = np.zeros(0, dtype=np.int32)
-    return Body(
-        columns, np.concatenate([none.astype(np.int64), *lines]), np.concatenate([none, *widths])
-    )
+        lines.frombytes(batch.lines.astype(np.int64).tobytes())
+        widths += array("i", sizes) if sizes else array("i", [width]) * len(batch.lines)
+        for j, column in batch.codes.items():
+            codes[j].frombytes(column.tobytes())
+    columns = {j: Coded(list(books[j]), np.asarray(codes[j])) for j in wanted}
+    return Body(columns, np.asarray(lines), np.asarray(widths))
+
+
+def _coded(
+    batch: Batch, screen: Screen, books: Mapping[int, Codebook]
+) -> tuple[CodedBatch, list[int]]:
+    """The rows that pass, and the number of cells that each was written with."""
+    (numbers, rows), width = batch, screen.width
+    sizes = list(map(len, rows))
+    if sizes.count(width) < len(rows):
+        sizes = [_written(row, width) for row in rows]
+        rows = [row + [""] * (width - len(row)) for row in rows]
+    for j, test in screen.tests.items():
+        passed = list(map(test, map(itemgetter(j), rows)))
+        rows, sizes = list(compress(rows, passed)), list(compress(sizes, passed))
+        numbers = list(compress(numbers, passed))
+    codes = {j: book.encode(map(itemgetter(j), rows)) for j, book in books.items() if rows}
+    return CodedBatch(np.array(numbers, dtype=np.intp), codes), sizes
 
 
 def _written(row: Row, width: int) -> int:

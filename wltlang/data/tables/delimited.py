@@ -6,19 +6,19 @@ import io
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import accumulate, chain, islice
-from typing import Any
+from itertools import accumulate, chain, islice, pairwise
 
 from wltlang.data.files import File
 from wltlang.data.spelling.numbers import is_missing, is_number
-from wltlang.data.tables.grid import HEAD_ROWS, Batch, Grid, Screen
-from wltlang.data.tables.screening import screened
+from wltlang.data.tables.grid import HEAD_ROWS, Batch, CodedBatch, Grid, Row, Screen
+from wltlang.data.tables.screening import Screener
+from wltlang.data.tables.splitting import Split, parser
 from wltlang.diagnostics import Span, WltError, error
 
-LINE_CHARACTERS = 1_000_000
+LINE_BYTES = 1_000_000
 WESTERN = "cp1252"
-_BLOCK = 1 << 18
-_HELD_BLOCKS = 64
+_BLOCK = LINE_BYTES  # so that only a block's first line can be too long
+_HELD_BLOCKS = 16
 _SEPARATORS = "\t;|,"  # a later one may be part of the cells that an earlier one separates
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,19 +40,38 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def _blocks(file: File, encoding: str) -> Iterator[str]:
-    """Whole lines, many at a time. No line can fill the memory."""
+def _in_utf8(file: File, encoding: str) -> Iterator[bytes]:
+    """The text, in pieces of any length. What is UTF-8 already is checked, but not encoded anew."""
+    decoder = codecs.getincrementaldecoder(encoding)()
     with file.open() as stream:
-        text = io.TextIOWrapper(stream, encoding)
-        while block := text.read(_BLOCK):
-            rest = text.readline(LINE_CHARACTERS)
-            if "\0" in block:
-                fix = "save the table as CSV or as a workbook"
-                raise error("E503", f"`{file.name}` is not text: it holds zero bytes", fix=fix)
-            if len(rest) == LINE_CHARACTERS:
-                message = f"`{file.name}` has a line of over {LINE_CHARACTERS:,} characters"
-                raise error("E502", message, fix="give a table with one row on each line")
-            yield block + rest
+        if encoding == "utf-8-sig" and file.head.startswith(codecs.BOM_UTF8):
+            decoder.decode(stream.read(len(codecs.BOM_UTF8)))
+        while piece := stream.read(_BLOCK):
+            text = decoder.decode(piece)
+            yield piece if encoding in ("utf-8", "utf-8-sig") else text.encode()
+    yield decoder.decode(b"", final=True).encode()
+
+
+def _blocks(file: File, encoding: str) -> Iterator[bytes]:
+    """Whole lines of UTF-8, many at a time, with plain line breaks. No line can fill the memory."""
+    rest = b""
+    for piece, following in pairwise(chain(filter(None, _in_utf8(file, encoding)), [b""])):
+        if b"\0" in piece:
+            fix = "save the table as CSV or as a workbook"
+            raise error("E503", f"`{file.name}` is not text: it holds zero bytes", fix=fix)
+        text = rest + piece
+        if b"\r" in text:
+            half_a_break = text.endswith(b"\r") and following.startswith(b"\n")
+            text = (
+                text[: -1 if half_a_break else None].replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            )
+        if len(text) > LINE_BYTES and text.find(b"\n", 0, LINE_BYTES + 1) < 0:
+            message = f"`{file.name}` has a line of over {LINE_BYTES:,} bytes"
+            raise error("E502", message, fix="give a table with one row on each line")
+        end = text.rfind(b"\n") + 1 if following else len(text)
+        if end:
+            yield text[:end]
+        rest = text[end:]
 
 
 def _separator(lines: list[str]) -> str:
@@ -72,7 +91,7 @@ def _separator(lines: list[str]) -> str:
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    return next(csv.reader([line[:10_000]], delimiter=separator, skipinitialspace=True), [])
+    return next(parser([line[:10_000]], separator), [])
 
 
 def _is_figure(text: str) -> bool:
@@ -88,7 +107,8 @@ def _mostly_figures(line: str) -> bool:
 class _Text:
     def __init__(self, file: File, encoding: str) -> None:
         self.file, self.encoding = file, encoding
-        sample = next(_blocks(file, encoding), "").replace("\xa0", " ").split("\n", 120)[:120]
+        top = next(_blocks(file, encoding), b"").decode()
+        sample = top.replace("\xa0", " ").split("\n", 120)[:120]
         self.separator = _separator([line for line in sample if line.strip()] or [""])
         self._starts: list[int] = []  # the first line of each block that has been read
         self._held: dict[int, list[str]] = {}
@@ -99,41 +119,52 @@ class _Text:
         if index not in self._held:
             if len(self._held) > _HELD_BLOCKS:
                 self._held.clear()
-            block = next(islice(_blocks(self.file, self.encoding), index, None), "")
-            self._held[index] = block.split("\n")
+            block = next(islice(_blocks(self.file, self.encoding), index, None), b"")
+            self._held[index] = block.decode().split("\n")
         offset = number - self._starts[index]
         return "".join(self._held[index][offset : offset + 1])
 
-    def _numbered(self) -> Iterator[tuple[int, str]]:
-        first = 1
-        for index, block in enumerate(_blocks(self.file, self.encoding)):
-            if index == len(self._starts):
-                self._starts.append(first)
-            yield first, block.replace("\xa0", " ") if self.separator == " " else block
-            first += block.count("\n")
+    def _note_start(self, index: int, line: int) -> None:
+        if index == len(self._starts):
+            self._starts.append(line)
 
-    def batches(self, screen: Screen | None) -> Iterator[Batch]:
-        blocks, screen = self._numbered(), None if self.separator == " " else screen
-        for first, block in blocks:
-            kept = screened(block, self.separator, screen) if screen else None
-            if kept is None:
-                yield from self._parsed(first, chain([block], (block for _, block in blocks)))
-                return
-            positions, lines = kept
+    def _counted(self, blocks: Iterable[tuple[int, bytes]], first: int) -> Iterator[str]:
+        for index, block in blocks:
+            self._note_start(index, first)
+            text = block.decode()
+            yield text.replace("\xa0", " ") if self.separator == " " else text
+            first += text.count("\n")
+
+    def batches(self) -> Iterator[Batch]:
+        return self._parsed(enumerate(_blocks(self.file, self.encoding)), 1)
+
+    def screened(self, screen: Screen) -> Iterator[Batch | CodedBatch]:
+        blocks, first = enumerate(_blocks(self.file, self.encoding)), 1
+        screener = Screener(screen)
+        for index, block in blocks:
+            self._note_start(index, first)
             try:
-                rows = list(self._reader(lines)) if first > 1 else None  # the head is read whole
+                if index and (split := Split.of(block, self.separator)):
+                    yield screener.batch(split, first)
+                    first += len(split.firsts) - 1
+                    continue
+                if rows := self._row_for_each_line(block):
+                    yield range(first, first + len(rows)), rows
+                    first += len(rows)
+                    continue
             except csv.Error:
-                rows = None
-            if rows is None or len(rows) != len(lines):
-                yield from self._parsed(first, [block])
-            elif rows:
-                yield [first + position for position in positions], rows
+                pass  # met again below, where its line is known
+            yield from self._parsed(chain([(index, block)], blocks), first)
 
-    def _reader(self, lines: Iterable[str]) -> Any:
-        return csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+    def _row_for_each_line(self, block: bytes) -> list[Row] | None:
+        """None if a cell spans lines: then the block may end within one."""
+        lines = io.StringIO(block.decode()).readlines()
+        rows = list(parser(lines, self.separator))
+        return rows if len(rows) == len(lines) and _height(rows[-1]) == 1 else None
 
-    def _parsed(self, top: int, blocks: Iterable[str]) -> Iterator[Batch]:
-        reader = self._reader(chain.from_iterable(map(io.StringIO, blocks)))
+    def _parsed(self, blocks: Iterable[tuple[int, bytes]], top: int) -> Iterator[Batch]:
+        lines = chain.from_iterable(map(io.StringIO, self._counted(blocks, top)))
+        reader = parser(lines, self.separator)
         while True:
             first = top + reader.line_num
             rows: list[list[str]] = []
@@ -162,6 +193,8 @@ def text_grid(file: File, encoding: str, guessed: bool) -> Grid:
     text = _Text(file, encoding)
     guess = encoding if guessed else ""
     grid = Grid(file.name, text.batches, text.line, text.separator, guessed_encoding=guess)
+    if text.separator != " ":
+        grid = replace(grid, screened=text.screened)
     return _with_row_names(grid) if text.separator in " \t" else grid
 
 
@@ -173,10 +206,11 @@ def _with_row_names(grid: Grid) -> Grid:
     ):
         return grid
 
-    def batches(screen: Screen | None) -> Iterator[Batch]:
-        for numbers, rows in grid.batches(screen):
+    def batches() -> Iterator[Batch]:
+        for numbers, rows in grid.batches():
             yield numbers, [["", *rows[0]], *rows[1:]] if numbers[0] == 1 else rows
 
+    # The header's row is passed over when the body is read, so a screened one needs no change.
     return replace(grid, batches=batches)
 
 

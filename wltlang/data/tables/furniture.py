@@ -33,13 +33,17 @@ def data_rows(grid: Grid, body: Body, keys: list[KeyColumn], values: list[int]) 
         key.index: body.columns[key.index].mapped(clean) for key in keys
     }
     body = replace(body, columns=columns)
-    written = {j: column.where(str.strip) for j, column in columns.items()}
-    count = np.sum(list(written.values()), axis=0)
-    labelled = np.any([np.zeros_like(count), *(written[key.index] for key in keys)], axis=0)
-    valued = np.any([written[j] for j in values], axis=0)
-    lone = (count == 1) & ~valued
+    labelled, valued, several = np.zeros((3, len(body.lines)), dtype=bool)
+    for j, column in columns.items():
+        written = column.where(str.strip)
+        several |= written & (labelled | valued)
+        if j in values:
+            valued |= written
+        else:
+            labelled |= written
+    lone = labelled & ~several
     units = _unit_rows(body, values, valued & ~labelled)
-    data = (count > 0) & ~lone & ~units & ~_repeated_header(body, keys)
+    data = (labelled | valued) & ~lone & ~units & ~_repeated_header(body, keys)
     data &= ~_summary(body, keys, data) & ~_says_nothing(body, keys, values, data)
     data[_footer(body, keys, values, data) :] = False
     _check_lone_rows(grid, body, keys, lone, data)
@@ -135,7 +139,7 @@ def _spread(starts: NDArray[np.intp], texts: list[str], rows: int) -> Coded:
 
 def _sections(body: Body, keys: list[KeyColumn], lone: Mask, data: Mask) -> list[Key]:
     """A line that holds only `Males`, `2022/24` or `Ontario` labels the rows under it."""
-    if not data.any():
+    if not data.any() or not lone.any():
         return []
     first, last = np.flatnonzero(data)[[0, -1]]
     taken = {key.name for key in keys}

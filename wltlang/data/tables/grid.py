@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from wltlang.data.frame import Codebook, Codes
 from wltlang.data.spelling.words import clean
 from wltlang.diagnostics import Span
 
@@ -18,21 +22,32 @@ class Screen(NamedTuple):
 
     width: int
     tests: Mapping[int, Callable[[str], bool]]
+    books: Mapping[int, Codebook] | None = None  # allow it to give these columns alone, coded
+
+
+@dataclass(frozen=True)
+class CodedBatch:
+    """Rows that have passed a screen and have its width, as codes in its books."""
+
+    lines: NDArray[np.intp]
+    codes: dict[int, Codes]
 
 
 @dataclass(frozen=True)
 class Grid:
     name: str
-    batches: Callable[[Screen | None], Iterator[Batch]]  # from the top at each call
+    batches: Callable[[], Iterator[Batch]]  # from the top at each call
     line: Callable[[int], str]
     separator: str = ""  # none in a workbook
     sheet: str = ""
     percent_cells: bool = False  # whether 0.85 may be a cell that is shown as 85%
     guessed_encoding: str = ""
+    # A quicker way through a long text. Its first batch still starts with the first row.
+    screened: Callable[[Screen], Iterator[Batch | CodedBatch]] | None = None
 
     @cached_property
     def _first(self) -> Batch:
-        return next(self.batches(None), ((), []))
+        return next(self.batches(), ((), []))
 
     @cached_property
     def head(self) -> list[Row]:

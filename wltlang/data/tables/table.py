@@ -75,7 +75,7 @@ def _layout(grid: Grid, profile: Profile) -> Layout:
 
 
 def _placer(grid: Grid, body: Body) -> Callable[[int], Span]:
-    lines = body.lines
+    lines = body.lines.astype(np.min_scalar_type(body.lines.max(initial=0)))  # held to the end
     return lambda row: grid.span(int(lines[row]))
 
 
@@ -118,6 +118,8 @@ def _without_repeats(keys: list[Key], top: Span) -> list[Key]:
     kept: dict[str, Key] = {}
     for key in keys:
         first = kept.setdefault(name_of(key.heading) or key.name, key)
+        if first is key:
+            continue
         if first.cells.texts != key.cells.texts or (first.cells.codes != key.cells.codes).any():
             message = f"two columns are headed `{key.heading}`, and their labels differ"
             raise error("E512", message, top, "rename one of them, or give each table its own file")

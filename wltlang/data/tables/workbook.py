@@ -11,7 +11,7 @@ from typing import Any
 from wltlang.data.files import WHOLE_BYTES, File, UndecidedError, check_packing, check_size, damaged
 from wltlang.data.frame import KEPT_CELLS
 from wltlang.data.spelling.numbers import is_number
-from wltlang.data.tables.grid import HEAD_ROWS, Batch, Grid, Row, Screen, trimmed
+from wltlang.data.tables.grid import HEAD_ROWS, Batch, Grid, Row, trimmed
 from wltlang.diagnostics import error, suggestion
 
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
@@ -38,7 +38,7 @@ def sheet_grid(file: File) -> Grid:
     except calamine.CalamineError as cause:
         raise damaged(file.name, str(cause)) from None
 
-    def batches(screen: Screen | None) -> Iterator[Batch]:
+    def batches() -> Iterator[Batch]:
         for start in range(0, len(rows), HEAD_ROWS):
             batch = rows[start : start + HEAD_ROWS]
             yield range(start + 1, start + 1 + len(batch)), batch
