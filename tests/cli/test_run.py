@@ -104,3 +104,8 @@ def test_start_up_is_light(arguments, unused):
     imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert "click" in imported
     assert imported.isdisjoint({"pandas", "xarray", "scipy", "matplotlib", *unused})
+
+
+def test_set_still_judges_the_expects_whose_rows_it_leaves():
+    result = invoke("run", CANADA, "--set", "period.years = 2006", "--set", "death.future = hold")
+    assert (result.stderr.count("[W405]"), result.stdout.count(" expect ")) == (1, 4)

@@ -159,3 +159,10 @@ def test_a_rate_is_no_probability_whatever_route_it_takes(project):
         "decrement a { rate = 0.1 }\ndecrement b { probability = 2 * a }"
     )
     assert project.run(data + "decrement death { probability = d / (1 + d / 2) }").exit_code == 0
+
+
+def test_born_takes_the_place_of_years(project):
+    t = project.table(
+        "table t: measures {\nx = year\nages = 50\nyears = 2000\n}", "t", "--set", "t.born = 1960"
+    )
+    assert (t.born[0], t.x[0]) == (1960, 2010)

@@ -108,3 +108,17 @@ def test_a_formula_may_leave_the_range_only_at_ages_that_no_table_needs(project)
     text = "assumption s {{ share = 1 - age / 100 }}\ntable t: measures {{\nx = s\nages = {}\n}}"
     assert project.table(text.format(100)).x[0] == 0
     assert "age 101: a share must be from 0% to 100%" in project.error(text.format(101))
+
+
+def test_a_pace_that_ends_is_told_how_to_go_on(project):
+    project.write("d.csv", DATA)
+    project.write("scale.csv", "year,by\n2001,0.5\n2002,0.5\n")
+    scale, future = 'data scale { file = "scale.csv" }\n', "improve(by = scale{})"
+    text = (
+        f'data d {{ file = "d.csv" }}\ndecrement s {{\nrate = d\nfuture = {future.format("")}\n}}'
+    )
+    assert "extend_years(hold)" in project.error(f"{scale}{text}\nexpect s[male, year 2003] = 0")
+    held = path(
+        project, future.format(" |> extend_years(hold)"), "decrement s {\nprobability = d", scale
+    )
+    assert_allclose(held["male"], 0.5 * 0.5**STEPS)

@@ -52,6 +52,9 @@ def values(project, expression, rows="", csv=DATA):
         ("interpolate(d, year, log)[male, year 2002, age 60]", math.sqrt(100 * 140)),
         ("shift(d, 5)[male, year 2009, age 60]", 140),
         ("(d |> shift(-1))[male, year 1999, age 60]", 100),
+        ("shift(d, 2, age)[male, year 2000, age 63]", 101),
+        ("sum(shift(d, -61, age)[male, year 2000], over = age)", 203),
+        ("extend_years(d, hold)[male, year 2090, age 60]", 140),
         ("extend_ages(d, hold)[male, year 2000, age 20]", 100),
         ("extend_ages(d, hold)[male, year 2000, age 130]", 102),
         ("extend_ages(d, linear, to = 0, at = 66)[male, year 2000, age 63]", 76.5),
@@ -144,3 +147,34 @@ def test_a_division_by_zero_is_an_empty_cell_in_a_measures_table(project):
 def test_a_measure_may_not_share_its_name_with_an_axis(project):
     project.write("d.csv", "region,v\nnorth,1\nsouth,2\n")
     assert "[E419]" in project.error('data d { file = "d.csv" }\ntable t: measures { region = d }')
+
+
+def test_fill_gives_absent_and_empty_cells_a_value(project):
+    csv = "sex,age,n\nmale,60,3\nmale,62,4\nfemale,62,5\n"
+    found = values(project, "fill(d, 0)", "ages = 59..63", csv)
+    assert list(found) == [0, 3, 0, 4, 0, 0, 0, 0, 5, 0]
+    for age in (60, 63):
+        text = 'data d { file = "d.csv" }\nassumption a { count = d }\ntable t: measures {\nx = a\n'
+        assert "fill(0)" in project.error(f"{text}ages = {age}\n}}")
+
+
+def test_a_sum_of_chosen_rows_needs_no_warning(project):
+    text = "table a: measures {\nx = age\nages = 1, 5, 9\n}\n"
+    result = project.run(text + "expect sum(a.x[age 1, 9], over = age) = 10")
+    assert (result.exit_code, result.stderr) == (0, "")
+
+
+def test_a_renamed_lone_label_stands_in_without_a_warning(project):
+    project.write("a.csv", "region,age,p\nnorth,60,0.5\nnorth,61,0.4\n")
+    project.write("b.csv", "region,n\nnorth,10\nsouth,20\n")
+    text = 'data b { file = "b.csv" }\ntable t: measures { x = a * b }\ndata a {\nfile = "a.csv"\n'
+    assert "[W404]" in project.run(text + "}").stderr
+    result = project.run(text + 'stands_in = "region"\n}')
+    assert (result.exit_code, result.stderr) == (0, "")
+
+
+@pytest.mark.parametrize(("year", "warns"), [(1990, True), (2024, False), (2040, False)])
+def test_one_years_file_is_doubtful_for_earlier_years(project, year, warns):
+    project.write("d.csv", "year,age,p\n2024,60,0.5\n2024,61,0.4\n")
+    text = f'data d {{ file = "d.csv" }}\ntable t: measures {{\nx = d\nyears = {year}\n}}'
+    assert ("[W404]" in project.run(text).stderr) == warns

@@ -131,3 +131,21 @@ def test_a_damaged_spec_runs_or_is_refused_with_a_place(position, word):
         assert results.tables
     except WltError as problem:
         assert all(found.span and found.fix for found in problem.diagnostics)
+
+
+@pytest.mark.parametrize(
+    ("value", "fix"),
+    [
+        ("if age < 62 then 1 else 0", "`cases { … }`"),
+        ("cases { year 2015..2030: 1, otherwise: 2 }", "one rule a line"),
+        ("x[sex=male, age=60]", "`[male, age 60]`"),
+        ("x[region Île-de-France]", "double quotes"),
+        ("min(age, 30)", "clip(…, max = 30)"),
+    ],
+)
+def test_habits_from_elsewhere_get_their_fix(project, value, fix):
+    assert fix in project.error(f"let y = {value}")
+
+
+def test_a_data_file_is_not_taken_for_a_spec():
+    assert "`wltlang data`" in invoke("run", ROOT / "specs" / "data" / "canada.csv").stderr

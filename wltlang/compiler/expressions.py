@@ -80,6 +80,7 @@ def _value(syntax: s.Syntax, scope: Scope) -> Value:
         case s.Selection():
             return _selection(syntax, scope)
         case s.Call():
+            _refuse_two_values(syntax)
             return call(syntax, Value, scope, "step")
         case s.Cases(_, cases) if cases:
             selectors, values = scope.each(
@@ -99,6 +100,17 @@ def _value(syntax: s.Syntax, scope: Scope) -> Value:
         s.Cases: "add a rule, as in `otherwise: 0`",
     }
     raise mismatch(syntax, "a value", fixes.get(type(syntax), "give a number, a column or `cases`"))
+
+
+def _refuse_two_values(syntax: s.Call) -> None:
+    """`min(a, b)` is a habit from elsewhere: here the second argument would be an axis."""
+    unnamed = [argument.value for argument in syntax.arguments if argument.name is None]
+    bound = {"min": "max", "max": "min"}.get(syntax.name.text)
+    for second in unnamed[0 if syntax.piped else 1 :][:1] if bound else ():
+        if not isinstance(second, s.Name | s.Text | s.Bracketed):
+            message = f"`{syntax.name.text}` reduces one value over an axis"
+            fix = f"to bound a value, write `clip(…, {bound} = {brief(second)})`"
+            raise error("E212", message, second.span, fix)
 
 
 def _signed(sign: str, operand: Value, place: Place) -> Value:

@@ -52,9 +52,13 @@ def compile_spec(
                 with shared.recording():
                     graphs[name] = graph_of(shared.scope(scenario.name))
     expects = []
+    edited = {change.words[0] for change in changes}.intersection(graphs[BASE].tables)
     for line in spec.expects:
         with shared.recording():
-            expects.append(expect_of(line, base))
+            expect = expect_of(line, base)
+            if edited and any(node.where.name in edited for node in expect.walk()):
+                expect = expect.but(may_be_hidden=True)
+            expects.append(expect)
     model = Model(title=spec.title, graphs=graphs, expects=tuple(expects))
     errors = tuple(dict.fromkeys(shared.errors))
     return Compiled(spec, model, errors, tuple(shared.fragments), base)

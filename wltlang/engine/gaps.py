@@ -5,17 +5,18 @@ import math
 from wltlang.arrays import Axis, Bands, Cell, Input, Labelled, Origin, describe_cell
 from wltlang.diagnostics import Span, WltError, closest, error
 
+_ZEROS = "if what the data leave out is zero, say so with `|> fill(0)`"
 
-def root_of(value: Labelled, cell: Cell) -> tuple[Input, Origin, Span | None]:
-    """The first value on the way to this one that lacks the cell, and its place in the spec."""
-    span = value.span
-    while True:
-        origin = value.trace(cell)
+
+def trail_of(value: Labelled, cell: Cell) -> list[tuple[Input, Origin]]:
+    """An empty cell, the empty input behind it, and so on to the first."""
+    trail: list[tuple[Input, Origin]] = []
+    empty: Input | None = Input(value, cell)
+    while empty is not None:
+        origin = empty.value.trace(empty.cell)
+        trail.append((empty, origin))
         empty = next((i for i in origin.inputs if math.isnan(i.value.at(i.cell))), None)
-        if empty is None:
-            return Input(value, cell), origin, span
-        value, cell = empty
-        span = value.span or span
+    return trail
 
 
 def lacking_axis(value: Labelled, cell: Cell) -> Axis | None:
@@ -24,23 +25,31 @@ def lacking_axis(value: Labelled, cell: Cell) -> Axis | None:
 
 def has_no_meaning(value: Labelled, cell: Cell) -> bool:
     """Whether an empty cell comes from a division by zero or its like, not from missing data."""
-    root, origin, _ = root_of(value, cell)
+    root, origin = trail_of(value, cell)[-1]
     return origin.how == "computed" and lacking_axis(*root) is None
 
 
 def gap_error(value: Labelled, cell: Cell, needed_at: Span | None) -> WltError:
-    (root, at), origin, span = root_of(value, cell)
+    trail = trail_of(value, cell)
+    (root, at), origin = trail[-1]
+    span = next((step.value.span for step, _ in reversed(trail) if step.value.span), None)
+    is_count = value.unit.adds_up and all(len(found.inputs) <= 1 for _, found in trail)
     shown = describe_cell({name: label for name, label in at.items() if name in root.names})
     related = [(needed_at, "needed for this")]
     name = f"`{_short(root.name)}`" if root.name else "this"
     axis = lacking_axis(root, at)
     if axis is not None and (origin.how == "observed" or not origin.gap):
         missing = describe_cell({axis.name: at[axis.name]})
+        fix = _remedy(axis, at[axis.name])
+        if axis.name == "age" and is_count:
+            fix = _ZEROS
+        elif "`future`" in fix and any(found.how == "projected" for _, found in trail):
+            fix = "this input of the future ends too soon: hold it with `|> extend_years(hold)`"
         return error(
             "E400",
             f"nothing supplies {missing} of `{_short(value.name)}`",
             span,
-            _remedy(axis, at[axis.name]),
+            fix,
             label=f"has {axis.name} {axis.describe()}",
             related=related,
         )
@@ -49,6 +58,8 @@ def gap_error(value: Labelled, cell: Cell, needed_at: Span | None) -> WltError:
     message = f"{name} has no value" + (f" for {shown}" if shown else "")
     message += f": {origin.gap}" if origin.gap else ""
     fix = origin.fix or "give it a value, or fill it with `interpolate`"
+    if is_count and origin.how == "observed" and origin.span is None:
+        fix = _ZEROS
     return error("E401", message, origin.span or span, fix, related=[(span, "read here"), *related])
 
 

@@ -10,6 +10,7 @@ from wltlang.diagnostics import Diagnostic, Span, WltError, error, listing, sugg
 from wltlang.engine.data import dataset
 from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.gaps import gap_error, has_no_meaning
+from wltlang.engine.lone_labels import warn_of_lone_labels
 from wltlang.engine.reports import report_errors
 from wltlang.engine.results import Results, TableResult, Verdict, table_result
 from wltlang.engine.selection import selected
@@ -80,7 +81,7 @@ def run(
     verdicts = []
     for expect in model.expects:
         if set(expect.scenarios) <= set(chosen):
-            with findings.recording():
+            with findings.recording(), _unless_hidden(expect, engine):
                 verdicts.append(_judge(expect, engine))
     findings.errors += report_errors(engine, {} if scenarios else results, figure)
     findings.raise_any()
@@ -142,7 +143,21 @@ def _table(
             tables[scenario] = table
             with findings.recording(scenario):
                 parts[scenario] = engine.table(table)
+                warn_of_lone_labels(table, parts[scenario], engine)
     return table_result(engine.model.graphs[BASE].blocks[name], tables, parts) if parts else None
+
+
+@contextmanager
+def _unless_hidden(expect: Expect, engine: Engine) -> Iterator[None]:
+    """Asking a table for other rows with `--set` is no error in the lines about its usual ones."""
+    try:
+        yield
+    except WltError as problem:
+        if not expect.may_be_hidden or problem.diagnostics[0].code not in ("E406", "E407", "E421"):
+            raise
+        message = f"this is not judged: after `--set`, {problem.diagnostics[0].message}"
+        fix = "run without that change to judge it"
+        engine.warn(Diagnostic("W405", message, expect.where.span, fix, severity="note"))
 
 
 def _judge(expect: Expect, engine: Engine) -> Verdict:

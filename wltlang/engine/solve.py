@@ -9,6 +9,7 @@ from wltlang.arrays import (
     Bands,
     Cell,
     Floats,
+    Input,
     Labelled,
     Labels,
     Origin,
@@ -108,7 +109,12 @@ def _solve(table: Solve, engine: Engine) -> Tabulation:
         text = " ".join(until.where.span.text.split()) if until.where.span else "it holds"
         text = text.replace("{", "{{").replace("}", "}}")
         formula = f"the `{table.vary}` from {low:g} to {high:g} at which {text}"
-        return Origin("computed", formula, span=table.where.of("until"))
+        x = Labelled(axes, roots).at(cell)
+        if np.isnan(x):
+            return Origin("computed", formula, span=table.where.of("until"))
+        met = search.condition(x)
+        sides = tuple(Input(search.evaluated(side, x), cell) for side in (met.left, met.right))
+        return Origin("computed", f"{formula}: {{0}} == {{1}}", sides, table.where.of("until"))
 
     name, span = f"{table.where.name}.value", table.where.span
     return Tabulation({"value": Labelled(axes, roots, Unit.UNKNOWN, None, trace, name, span)})

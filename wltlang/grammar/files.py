@@ -6,6 +6,7 @@ from pathlib import Path
 from wltlang import limits
 from wltlang.diagnostics import Source, Span, error, suggestion
 
+_DATA_FILES = (".csv", ".tsv", ".xls", ".xlsx", ".ods", ".zip", ".gz")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -16,6 +17,9 @@ _MARKS = (
 
 def read_source(path: Path, named_at: Span | None = None) -> Source:
     size = file_size(path, named_at)
+    if path.suffix.lower() in _DATA_FILES:
+        fix = "name it in a spec's `data` block; `wltlang data` shows how it is read"
+        raise error("E110", f"{path} is a file of data, not a spec", named_at, fix)
     if size > limits.SPEC_BYTES:
         message = f"{path} has {size:,} bytes, and the limit for a spec is {limits.SPEC_BYTES:,}"
         raise error("E902", message, named_at, "keep figures in a data file, not in the spec")

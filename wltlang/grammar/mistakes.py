@@ -34,6 +34,10 @@ _EXPECTED = {
 _HABITS = (
     (r"^\s*\w+\s*:", "EQUAL", "write `=` between a property and its value"),
     (r"=\s*[\w./\\-]+\.(csv|txt|tsv|xlsx?)\b", "", "put the file's name in double quotes"),
+    (r"[=:(]\s*if\b", "", "write the alternatives as rules in `cases { … }`"),
+    (r"\[[^\]]*\w\s*=", "RSQB", "a selection has no `=`: write `[male, age 60]`"),
+    (r"\[[^\]]*[^\W\d][-'’./]", "RSQB", "put a label with signs or spaces in double quotes"),
+    (r"\w\s*:.*,.*\w\s*:", "", "write one rule a line"),
     (r"=.*,\s*\w+\s*=", "", "write one property a line"),
     (r"(\.\.|ages?\b\W*)\d+\s+\+\s*$", "", "write an open age with no space, as in `85+`"),
     (r"\d \d{3}\b", "", "group digits with `_`, as in `100_000`"),

@@ -49,6 +49,7 @@ class Expect(Node):
     within: float
     relative: bool
     scenarios: tuple[str, ...]  # those that it reads
+    may_be_hidden: bool = False  # `--set` changed a table that it reads, and perhaps its rows
 
 
 class Model(_Frozen):

@@ -54,6 +54,8 @@ class Table(Node):
 class ByAge(Table):
     """A table whose rows are ages, in calendar years or in cohorts."""
 
+    rivals = ("years", "born")
+
     years: Years | None = None
     """The calendar years of a period table."""
     born: Years | None = None

@@ -4,11 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wltlang.arrays import OTHERWISE, Bands, Cell, Floats, Input, Labelled, Origin
-from wltlang.diagnostics import error, listing, suggestion
+from wltlang.arrays import OTHERWISE, Axis, Bands, Cell, Floats, Input, Labelled, Origin
+from wltlang.bands import merged
+from wltlang.diagnostics import error, listing, suggestion, warning
 from wltlang.engine.alignment import cellwise, spelled_out, without_total
 from wltlang.engine.evaluator import Engine, Need, evaluates
+from wltlang.model.node import Node
 from wltlang.model.steps.functions import Function, Reduction
+from wltlang.model.table import Measure
+from wltlang.model.values import Select
 from wltlang.units import Unit
 
 _FUNCTIONS: dict[str, tuple[Callable[[Floats], Floats], str]] = {
@@ -33,6 +37,10 @@ def _reduction(node: Reduction, engine: Engine, need: Need) -> Labelled:
     value = engine.value(node.of, need.but(years=None) if "year" in node.over else need)
     for name in dict.fromkeys(node.over):
         if name in value.names:
+            if node.word in ("sum", "mean") and _is_thinned(node.of, value.axis(name)):
+                message = f"this {node.word} takes only the rows that its table shows"
+                fix = f"let the table show every {name}, or select those that you mean"
+                engine.warn(warning("W403", message, node.where.span, fix))
             value = _reduced(spelled_out(value, name), name, node)
         elif name != "year" or "born" in value.names or value.as_of is None:
             fix = f"say which axis with `over = …`: it has {listing(value.names) or 'none'}"
@@ -40,6 +48,25 @@ def _reduction(node: Reduction, engine: Engine, need: Need) -> Labelled:
             message = f"`{value.name}` does not vary by {name}"
             raise error("E407", message, node.where.of("over"), fix)
     return value
+
+
+def _is_thinned(node: Node, axis: Axis | None) -> bool:
+    """Whether a value rests on a table that leaves out some of these ages or years."""
+    if not isinstance(axis, Bands):
+        return False
+    pending, seen = [node], set()
+    while pending:
+        node = pending.pop()
+        if node in seen or (isinstance(node, Select) and node.selector.term(axis.name)):
+            continue
+        seen.add(node)
+        if not isinstance(node, Measure):
+            pending += node.children
+        elif len(merged(axis.labels)) > 1 or (
+            axis.name == "age" and getattr(node.table, "ages", None)
+        ):
+            return True
+    return False
 
 
 def _reduced(value: Labelled, name: str, node: Reduction) -> Labelled:

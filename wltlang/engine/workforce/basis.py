@@ -20,6 +20,8 @@ from wltlang.model.tables.decrements import Workforce
 from wltlang.model.values import Value
 from wltlang.units import Unit
 
+_CLOCKS = {"service", "duration", "tenure", "years_of_service"}
+
 
 @dataclass(frozen=True)
 class Basis:
@@ -100,7 +102,12 @@ def basis_of(table: Workforce, engine: Engine) -> Basis:
     outer = groups_of([count, *leavers.values(), *joiners.values()], per_person)
     shape_of((*outer, grid.intervals))
     _check_kept(table, outer)
-    warn_of_copies(count, [axis for axis in outer if axis.name not in table.by], engine)
+    for counted in (count, *leavers.values(), *joiners.values()):
+        warn_of_copies(counted, outer, engine)
+    for name in _CLOCKS.intersection(axis.name for axis in outer):
+        message = f"people keep their `{name}` as they age: it is a fixed group, like a region"
+        fix = "group people by something that stays, such as their age or year of entry"
+        engine.warn(warning("W704", message, table.where.span, fix))
     if population.entrants == "hold":
         joiners = {"entrants": _youngest(count, outer, grid, start, place.of("entrants"))} | joiners
     return Basis(table, grid, outer, start, count, risks, leavers, joiners, rates, earnings)
@@ -113,8 +120,8 @@ def groups_of(counts: Sequence[Labelled], others: Sequence[Labelled]) -> tuple[A
     return without_total(joined(counted, *(value.without(*names) for value in others)))
 
 
-def warn_of_copies(count: Labelled, summed: Sequence[Axis], engine: Engine) -> None:
-    for axis in summed:
+def warn_of_copies(count: Labelled, axes: Sequence[Axis], engine: Engine) -> None:
+    for axis in axes if count.values.any() else ():
         if axis.name not in count.names and axis.name != PATH and len(axis) > 1:
             message = f"`{count.name}` does not vary by {axis.name}, so it counts once for each"
             fix = f"give the count by {axis.name}, or select one {axis.name} of the other inputs"

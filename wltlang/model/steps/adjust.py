@@ -1,7 +1,7 @@
-"""Steps that bound a value or move it in time."""
+"""Steps that bound a value, move it, or fill it with a plain rule."""
 
 from functools import reduce
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -38,3 +38,26 @@ class Shift(Step):
 
     years: int = Field(ge=-500, le=500)
     """The delay. A negative one reads the series early."""
+    over: Literal["year", "age"] = "year"
+    """With `age`, each value moves to an older age: an age setback, or retiring later."""
+
+
+class Fill(Step):
+    """Gives a value to every empty cell, and to every age that is absent."""
+
+    word = "fill"
+
+    value: Value
+    """What they get, as in `fill(0)` for a count whose file leaves out the zeros."""
+
+    def infer_unit(self) -> Unit:
+        return units.common(self.of.unit, self.value.unit)
+
+
+class ExtendYears(Step):
+    """Carries a value that is no series of its own, such as an improvement scale, past its end."""
+
+    word = "extend_years"
+
+    method: Literal["hold"]
+    """The last year's values hold in every later year."""

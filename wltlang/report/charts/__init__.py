@@ -12,7 +12,7 @@ from wltlang.model.graph import BASE
 from wltlang.model.report import Report
 from wltlang.report.assumptions import scenarios_of
 from wltlang.report.charts.chart import Figure
-from wltlang.report.charts.profiles import age_structure, survival, with_history
+from wltlang.report.charts.profiles import age_structure, exits_by_cause, survival, with_history
 from wltlang.report.charts.series import series_figures
 from wltlang.report.charts.trends import bars, together, trend
 from wltlang.report.charts.waterfalls import by_age, sweeps, waterfalls
@@ -56,9 +56,7 @@ def _of_table(shown: Shown, results: Results) -> list[Maker]:
         case "comparison" | "decomposition":
             return [partial(waterfalls, shown), partial(by_age, shown)]
         case "multiple_decrement":
-            causes = {name: name[2:] for name in measures if name.startswith("d_")}
-            exits = partial(together, shown, causes, "age", "Exits by cause", "People")
-            return [partial(survival, shown, results), exits]
+            return [partial(survival, shown, results), partial(exits_by_cause, shown, results)]
         case "entry_exit":
             rates = {name: name for name in measures if name != "step"}
             return [partial(together, shown, rates, "age", "Entry and exit", "Share, per step")]

@@ -15,7 +15,7 @@ from wltlang.model.tables.life import Life
 from wltlang.report.assumptions import last_observed
 from wltlang.report.cells import Cells, start_of
 from wltlang.report.charts.chart import HISTORY, Chart, Figure, sentences
-from wltlang.report.charts.trends import band_note, cut, line_of
+from wltlang.report.charts.trends import band_note, cut, line_of, together
 from wltlang.report.contents import Shown
 from wltlang.report.figures import full_label
 
@@ -32,6 +32,15 @@ def survival(shown: Shown, results: Results) -> list[Figure]:
     title = "Survivors, and those of them in the labour force" if works else "Survivors"
     radix = dict(table)["population"].radix
     return [replace(figure, name="survival", title=title, up=f"People, of {radix:,.10g}")]
+
+
+def exits_by_cause(shown: Shown, results: Results) -> list[Figure]:
+    """At every age: a line through only the rows shown would invent the ages between."""
+    causes = {name: name[2:] for name in shown.styles if name.startswith("d_")}
+    if not causes:
+        return []
+    every = replace(shown, cells=_cells(shown, results, list(causes), ages=None))
+    return together(every, causes, "age", "Exits by cause", "People")
 
 
 def with_history(figure: Figure, shown: Shown, measure: str, results: Results) -> Figure:
