@@ -89,3 +89,21 @@ def test_a_steady_profile_on_single_ages_stays(project, profile, step):
 def test_what_cannot_be_projected(project, rounds, change, words):
     write(project, rounds)
     assert words in project.error(SPEC, "--set", change)
+
+
+def test_interpolated_years_are_no_survey_rounds(project):
+    rounds = {2010: (0.9, 0.7, 0.5, 0.2), 2020: (0.9, 0.8, 0.6, 0.4)}
+    rows = (f"{y},{55 + 5 * i}-{59 + 5 * i},{p}\n" for y in rounds for i, p in enumerate(rounds[y]))
+    project.write("d.csv", "year,age,p\n" + "".join(rows))
+    text = """data d {{ file = "d.csv" }}
+        assumption work {{
+          share = d{}
+          future = entry_exit
+        }}
+        table t: measures {{
+          p = work
+          years = 2030
+        }}"""
+    expected = [0.9, 0.8, 0.9 * 0.6 / 0.9, 0.8 * 0.4 / 0.7]
+    for step in ("", " |> interpolate(year)"):
+        assert list(project.table(text.format(step)).p) == pytest.approx(expected)

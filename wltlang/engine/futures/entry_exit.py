@@ -15,7 +15,9 @@ from wltlang.engine.series import Past, in_unit
 from wltlang.methods import entry_exit
 from wltlang.model.futures.entry_exit import USUAL_CEILING, EntryExit, EntryExitRates
 from wltlang.model.series import Series
-from wltlang.model.values import Value
+from wltlang.model.steps.adjust import Shift
+from wltlang.model.steps.interpolate import Interpolate
+from wltlang.model.values import Step, Value
 from wltlang.units import Unit
 
 
@@ -88,6 +90,20 @@ class Rounds:
         return Origin("computed", formula, inputs, gap=gap, fix="raise the `ceiling`")
 
 
+def _surveyed(history: Labelled, node: Value, engine: Engine) -> Labelled:
+    """Without the years that `interpolate` added: they are no survey rounds."""
+    years = history.bands("year")
+    while years and isinstance(node, Step | Series):
+        if isinstance(node, Shift):
+            break  # its input's years are other years
+        if isinstance(node, Interpolate) and node.over == "year":
+            known = engine.value(node.of).bands("year") or years
+            axes = (*history.without("year"), years.take(np.flatnonzero(known.locate(years) >= 0)))
+            return history.but(axes=axes, values=history.onto(axes))
+        node = node.of if isinstance(node, Step) else node.history
+    return history
+
+
 def _years(years: list[int]) -> Bands:
     return Bands("year", tuple(Band(year, year) for year in years))
 
@@ -97,7 +113,8 @@ def _table(table: EntryExitRates, engine: Engine) -> Tabulation:
     future = table.of.future if isinstance(table.of, Series) else None
     ceiling = table.ceiling or (future.ceiling if isinstance(future, EntryExit) else USUAL_CEILING)
     span = table.where.of("of")
-    rounds = Rounds.of(in_unit(table.of, Unit.SHARE, engine, Need(), span), ceiling, engine, span)
+    history = _surveyed(in_unit(table.of, Unit.SHARE, engine, Need(), span), table.of, engine)
+    rounds = Rounds.of(history, ceiling, engine, span)
     found = rounds.rates()
     for value in found.values():
         complete(value, value.axes, span)
@@ -108,7 +125,8 @@ def _table(table: EntryExitRates, engine: Engine) -> Tabulation:
 
 @evaluates(EntryExit)
 def _future(node: EntryExit, engine: Engine, past: Past) -> Labelled:
-    rounds = Rounds.of(past.history, node.ceiling, engine, past.series.where.of("future"))
+    history = _surveyed(past.history, past.series, engine)
+    rounds = Rounds.of(history, node.ceiling, engine, past.series.where.of("future"))
     step, lag, ages, rates = rounds.step, rounds.lag, rounds.ages, rounds.rates()
     end = past.until + (past.year - past.until) % step  # the first step at or after the last year
     youngest = past.last
