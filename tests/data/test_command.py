@@ -86,6 +86,28 @@ def test_a_workbook_shows_its_first_table_and_lists_the_others(tmp_path):
     assert '--sheet "a"' in undecided.stderr
 
 
+def test_listed_sheets_are_stacked(project):
+    sheets = {
+        year: [["age", "q"], [50, q], [51, 0.5]] for year, q in (("2020", 0.1), ("2021", 0.2))
+    }
+    (project.folder / "book.xlsx").write_bytes(workbook(**sheets))
+    spec = """
+        data d {
+          file = "book.xlsx"
+          sheet = "2021", "2020"
+        }
+        expect d[year 2020, age 50] = 0.10
+        expect d[year 2021, age 50] = 0.20
+    """
+    assert project.run(spec).exit_code == 0
+    assert "no sheet `2022`" in project.error(spec.replace('"2020"', '"2022"'))
+
+
+def test_the_block_is_named_without_accents(project):
+    shown = invoke("data", project.write("décès 2000-2023.csv", "age,q\n50,0.1")).stdout
+    assert "data deces_2000_2023 {" in shown
+
+
 def test_the_block_renames_an_axis_that_results_need(project):
     shown = invoke("data", project.write("a.csv", "scenario,age,q\nlow,50,.1\nhigh,50,.2")).stdout
     assert 'variant = "scenario"' in shown

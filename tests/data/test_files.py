@@ -5,6 +5,7 @@ import gzip
 import io
 import random
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -114,6 +115,18 @@ def test_an_opendocument_sheet(reader):
         "content.xml": f'<table:table table:name="a">{cells}</table:table>',
     }
     assert reader.rows(zipped(parts)) == "age,q 50,0.5"
+
+
+def test_an_excel_97_workbook(reader):
+    """Written with xlwt: a cover, a sheet with merged headings, and one with a date for an age."""
+    content = Path(__file__).with_name("life_table.xls").read_bytes()
+    assert reader.rows(content, sheet="2020") == (
+        "sex,year,age,qx,lx male,2020,0,0.004,100000 male,2020,1,0.0003,99600 "
+        "female,2020,0,0.003,100000 female,2020,1,0.0002,99700"
+    )
+    assert reader.error(content).message.endswith("2 sheets: `2020`, `Spoilt`")
+    found = reader.error(content, sheet="Spoilt")
+    assert (found.code, found.span.line) == ("E522", 3)
 
 
 def test_a_group_that_became_a_date_cell(reader):

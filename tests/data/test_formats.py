@@ -130,6 +130,19 @@ def test_statcan_as_displayed(reader):
     )
 
 
+DISPLAYED = '"Population"\n"Table: 17-10-0005-01"\n\nGeography,Canada,\nGender,Total - gender,\n'
+
+
+def test_a_title_inside_statcans_header_loses_no_label(reader):
+    text = DISPLAYED + "Note: my copy,,\n,,\nAge group,2023,2024\n0 to 4 years,1,2"
+    assert reader.rows(text) == "sex,year,age,value total,2023,0-4,1 total,2024,0-4,2"
+
+
+def test_statcans_columns_moved_from_under_their_headings(reader):
+    found = reader.error(DISPLAYED + "2024,2023,Age group\n,Persons,\n2,1,0 to 4 years")
+    assert (found.code, "first column" in found.message) == ("E510", True)
+
+
 def test_eurostat_tsv(reader):
     text = "freq,unit,sex,age,geo\\TIME_PERIOD\t2020 \t2021 \n"
     text += "A,PC,F,Y15-19,DE\t25.1 b\t: c\nA,PC,F,TOTAL,DE\t9 \t9 \nA,PC,F,Y_GE75,DE\t1 bu\t2 \n"

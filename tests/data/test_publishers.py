@@ -71,7 +71,7 @@ KNOWN = [
 ]
 
 
-def dataset_of(shared, file, sheet=None):
+def dataset_of(shared, file, sheet=()):
     return read(Request((Part(shared / "data" / file),), sheet=sheet))
 
 

@@ -74,6 +74,10 @@ LAYOUTS = {
     "single ages called groups": ("Age group,q\n0 years,.1\n110 years and over,.2", "age,q 0,0.1 110+,0.2"),
     "R's row names": ('"age" "q"\n"1" 50 0.1\n"2" 51 0.2', ONE),
     "Eurostat's workbook": ("Unit of measure,,Percentage\nSex,,Females\n\nTIME,2022,,2023\nGEO (Labels)\nBelgium,10,b,:,u\nSpain,20,,30,p", "geo,sex,year,value Belgium,female,2022,0.1 Spain,female,2022,0.2 Spain,female,2023,0.3"),
+    "a pivot table's sexes": ("Age,M,F,Grand Total\n60,5,4,9", "sex,age,value male,60,5 female,60,4 total,60,9"),
+    "a pivot table": ("Sum of Members,Column Labels,\nRow Labels,F,M\n60,5,4\n61,1,3\nGrand Total,6,7", "row_labels,sex,value 60,male,4 60,female,5 61,male,3 61,female,1"),
+    "two header rows, mirrored": (",Females,,Males,Age\nex,qx,ex,qx,x\n4,.3,2,.1,0", "sex,age,ex,qx male,0,2,0.1 female,0,4,0.3"),
+    "two header rows, labels last": ("Females,,Males,,Age\nex,qx,ex,qx,x\n4,.3,2,.1,0", "sex,age,ex,qx male,0,2,0.1 female,0,4,0.3"),
     "cohorts": ("birth year,age,q\n1950,50,.1\n1951,50,.2", "born,age,q 1950,50,0.1 1951,50,0.2"),
 }  # fmt: skip
 
@@ -145,6 +149,45 @@ def test_mistake_names_its_line(reader, mistake):
 def test_a_stated_percentage_is_a_share(reader, text):
     column = reader(text).columns["p"]
     assert (column.values.item(), column.unit) == (0.316, Unit.SHARE)
+
+
+@pytest.mark.parametrize(
+    ("heading", "value"),
+    [
+        *((f"Rate per {many}", 0.0081) for many in ("100k", "100 K people", "100 thousand", "100'000", "100’000", "100\u202f000", "100000", "1,00,000", "1 lakh")),
+        ("Rate (per 100k)", 0.0081),
+        ("Rate per 10k", 0.081),
+        ("Rate per 1,000 men", 0.81),
+        ("Rate per 1 million", 0.00081),
+        ("Rate per 100 person-years", 8.1),
+        ("Rate 15-24 %", 8.1),
+        *((heading, 810) for heading in ("Share of top 10%", "Top 0.1 %", "Rate per 100,500", "Rate per 10 years", "Rate per 100m")),
+    ],
+)  # fmt: skip
+def test_the_whole_of_a_unit_is_read(reader, heading, value):
+    (column,) = reader(f'age,"{heading}"\n60,810').columns.values()
+    assert column.values.item() == value
+
+
+def divisions(label, figures=(11, 15)):
+    rows = f"60,A,5\n60,B,6\n60,{label},{figures[0]}\n61,A,7\n61,B,8\n61,{label},{figures[1]}"
+    return f"Age,Division,Members\n{rows}"
+
+
+@pytest.mark.parametrize("label", ["All divisions", "Overall", "Sum", "A Total"])
+def test_a_total_by_another_name_is_left_out(reader, label):
+    dataset = reader(divisions(label))
+    assert (dataset.columns["members"].values.sum(), dataset.warnings) == (26, ())
+    assert label in dataset.notes[0]
+
+
+def test_a_label_that_is_the_sum_of_the_others_is_kept_with_a_warning(reader):
+    dataset = reader(divisions("Combined"))
+    assert dataset.columns["members"].values.sum() == 52
+    assert [(one.code, "`Combined`" in one.message) for one in dataset.warnings] == [("W506", True)]
+    assert not reader(divisions("Combined"), rows={"division": ("A", "B", "Combined")}).warnings
+    other = reader(divisions("All Saints", (15, 11)))
+    assert (other.columns["members"].values.sum(), other.warnings) == (52, ())
 
 
 def test_a_unit_that_stays_in_the_name_is_not_applied(reader):

@@ -74,8 +74,10 @@ def _quoted(text: str) -> str:
 
 
 def _block(file: Path, sheet: str | None, lines: list[str]) -> str:
+    from wltlang.data.spelling.words import plain
+
     stem = re.sub(r"(\.(gz|zip))?$", "", file.name, flags=re.I).rpartition(".")[0] or file.name
-    name = "_".join(re.findall(r"[a-z0-9]+", stem.lower())[:3])
+    name = "_".join(re.findall(r"[a-z0-9]+", plain(stem))[:3])
     if not name[:1].isalpha() or name in ("age", "year", "sex", "born", "male", "female", "total"):
         name = f"data_{name}".rstrip("_")
     lines = [

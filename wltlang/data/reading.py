@@ -11,7 +11,7 @@ from wltlang.data.frame import Key
 from wltlang.data.labels import Remarks, checked, read_bands
 from wltlang.data.narrowing import check_names, key_named, narrow
 from wltlang.data.origins import Tracer
-from wltlang.data.overlaps import without_overlaps, without_totals
+from wltlang.data.overlaps import check_sums, without_overlaps, without_totals
 from wltlang.data.request import Dataset, Request
 from wltlang.data.shaping import own_keys, shape
 from wltlang.data.spelling.scales import Scale, rescaled
@@ -25,7 +25,8 @@ def read(request: Request) -> Dataset:
     frames = [
         (part, frame)
         for part in request.parts
-        for frame in read_file(locate(part, request.sheet), request)
+        for sheet in request.sheets
+        for frame in read_file(locate(part, sheet), request)
     ]
     remarks = Remarks()
     for _, frame in frames:
@@ -50,6 +51,7 @@ def read(request: Request) -> Dataset:
             cells[found.row_at < 0] = np.nan
             trace = Tracer(name, rows, found, before, bandings)
             columns[name] = Labelled(found.axes, cells, units[name], found.as_of, trace)
+            check_sums(columns[name], unchosen, rows.files, remarks)
     warnings = tuple({(w.code, w.message): w for w in remarks.warnings}.values())
     notes = tuple(dict.fromkeys(remarks.notes))
     return Dataset(columns, warnings, frames[0][1].format, notes, constants)

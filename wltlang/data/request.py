@@ -25,7 +25,7 @@ class Part:
 class Request:
     parts: tuple[Part, ...]  # stacked
     format: str | None = None
-    sheet: str | None = None  # of a workbook, or the file to take from an archive
+    sheet: str | tuple[str, ...] = ()  # of a workbook, or files in an archive; several are stacked
     rows: Mapping[str, Wanted] = field(default_factory=dict)
     axes: tuple[str, ...] = ()
     ages: Band | None = None  # bounds for open groups
@@ -33,6 +33,11 @@ class Request:
     open_age: int | None = None  # an age that stands for itself and all older ones
     decimal: str | None = None
     encoding: str | None = None
+
+    @property
+    def sheets(self) -> tuple[str | None, ...]:
+        """Those to read from each file. None leaves the choice to its content."""
+        return (self.sheet,) if isinstance(self.sheet, str) else self.sheet or (None,)
 
 
 @dataclass(frozen=True)

@@ -38,8 +38,8 @@ class Data(Node):
         | None
     ) = None
     """The layout, where detection cannot tell. `table` applies the general rules alone."""
-    sheet: str | None = None
-    """The sheet of a workbook, or the file to take from a zip archive."""
+    sheet: tuple[str, ...] = ()
+    """The sheet of a workbook, or the file to take from a zip archive. Several are stacked."""
     rows: RowSelector | None = None
     """Keeps only the rows with these labels, as in `[geo DE, age 15..74]`."""
     axes: tuple[Word, ...] = ()

@@ -29,7 +29,7 @@ def read(grid: Grid, request: Request) -> Frame | None:
         if set(names) & set(_FIRST) and set(names) & set(_VALUE):
             return read_table(grid, _full_table(index, names), request)
         if row and _TABLE_NUMBER.match(row[0]):
-            profile = Profile("statcan", label=_unmarked, labelled_levels=True, iso_months=True)
+            profile = Profile("statcan", label=_unmarked, labelled_levels=index, iso_months=True)
             return read_table(grid, profile, request)
     return None
 

@@ -19,7 +19,13 @@ class Scale(NamedTuple):
 PERCENT = Scale(-2, Unit.SHARE)
 
 _PER_CENT = r"%|per ?cent(age)?s?|pourcentage|pour cent|prozent"
-_PER = re.compile(r"\b(?:per|pour|je|pro|por) (1[ ,.]?0[0 ,.]*0)(?!\d)")
+_TIMES = {"k": 3, "thousand": 3, "mille": 3, "mil": 3, "tausend": 3, "tsd": 3, "lakh": 5}
+_TIMES |= {"million": 6, "mio": 6, "mn": 6}
+_PER = re.compile(
+    r"\b(?:per|pour|je|pro|por)\s(?=1\W?00|10?\s?[a-z])((?>10*(?:[\s,.'’]000?\b)*))"
+    rf"(?:\s?({'|'.join(_TIMES)})s?\b|(?<=00))(?![,.'’]?\d|[a-z]\b)"
+)
+_SO_MANY_PER_CENT = re.compile(r"(?<!\S)\d{1,3}([.,]\d+)?\s?%$")  # `top 10%` states no unit
 _PEOPLE = r"persons?|people|personnes|personen|per|ps"
 _WHOLE_CELL = (
     (rf"({_PER_CENT})( of .*)?|pc|pt|(pc|pt)_\w+", PERCENT),
@@ -47,12 +53,16 @@ _TRAILING = re.compile(
 )
 
 
+def _per(match: re.Match[str]) -> Scale:
+    return Scale(-match[1].count("0") - _TIMES.get(match[2], 0))
+
+
 @lru_cache(maxsize=1024)
 def scale_of(cell: str) -> Scale | None:
     """What a cell says that holds a unit and nothing else."""
     text = re.sub(r"^(in|en) ", "", plain(cell).strip("()[] "))
     if match := _PER.match(text):
-        return Scale(-match[1].count("0"))
+        return _per(match)
     return next((scale for pattern, scale in _WHOLE_CELL if re.fullmatch(pattern, text)), None)
 
 
@@ -71,9 +81,9 @@ def split_scale(heading: str) -> tuple[str, Scale | None]:
     for bracket in _BRACKETS.finditer(heading):
         if scale := scale_of(bracket[1]):
             return heading.replace(bracket[0], ""), scale
-    if match := _PER.search(heading.lower().replace("\xa0", " ")):
-        return heading[: match.start()].strip(" ,("), Scale(-match[1].count("0"))
-    if match := _TRAILING.search(heading):
+    if match := _PER.search(heading.lower()):
+        return heading[: match.start()].strip(" ,("), _per(match)
+    if not _SO_MANY_PER_CENT.search(heading) and (match := _TRAILING.search(heading)):
         return heading.replace(match[0], ""), scale_of(match[1] or "%")
     return heading, None
 

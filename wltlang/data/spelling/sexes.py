@@ -19,6 +19,7 @@ _CODES = {
     **dict.fromkeys(("t", "b", "mf", "m f", "tot", "btsx", "les deux"), "total"),
 }
 _FILLER = {"sex", "sexe", "sexes", "sexos", "gender", "genders", "genre", "and", "et", "und"}
+_FILLER |= {"grand"}  # of a pivot table's `Grand Total`
 
 
 def sex_word(word: str) -> str | None:

@@ -24,7 +24,8 @@ _NOTES = re.compile(
     r"(\w+_)?((foot)?notes?|comments?|remarks?|flags?|symbol)|sources?|id|index|row|unnamed_\d+"
 )
 _CODES = re.compile(
-    rf"month|quarter|week|age_(to|end)|duration|percentile|\w+_(code|id)|code|{PLACES.pattern}"
+    rf"month|quarter|week|age_(to|end)|duration|percentile|\w+_(code|id)|code|row_labels"
+    rf"|{PLACES.pattern}"
 )
 _UNITS = re.compile(r"units?|uom|unit_(of_)?measure")
 _VAGUE = ("x", "time", "period", "cohort", "alter", "eta", "genre")  # content must agree

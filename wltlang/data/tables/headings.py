@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from wltlang.data.spelling.ages import age_of
 from wltlang.data.spelling.periods import period_of
@@ -36,6 +36,28 @@ def read_headings(
 
     `taken` are the axes that have a column of their own.
     """
+    if _runs_leftwards(header, positions):
+        last = max(map(len, header)) - 1
+        mirror = [[cell(row, last - j) for j in range(last + 1)] for row in header]
+        columns, titles = _read(mirror, [last - j for j in reversed(positions)], taken, profile)
+        columns = [replace(column, index=last - column.index) for column in reversed(columns)]
+    else:
+        columns, titles = _read(header, positions, taken, profile)
+    columns = [column for column in columns if not is_total(column.labels.get("year", ""))]
+    _give_names(columns, profile)
+    return columns, titles
+
+
+def _runs_leftwards(header: list[Row], positions: list[int]) -> bool:
+    """Whether the labels are on the right, and each upper heading over the last of its columns."""
+    first, last = positions[0], positions[-1]
+    on_the_right = not any(header[-1][:first]) and any(header[-1][last + 1 :])
+    return on_the_right and any(cell(row, last) and not cell(row, first) for row in header[:-1])
+
+
+def _read(
+    header: list[Row], positions: list[int], taken: set[str], profile: Profile
+) -> tuple[list[ValueColumn], list[Row]]:
     columns = [ValueColumn(j) for j in positions]
     titles: list[Row] = []
     lowest = True
@@ -66,8 +88,6 @@ def read_headings(
             _read_lowest(columns, taken)
         elif not _read_upper(columns, texts, stub, taken, profile):
             titles.append(row)
-    columns = [column for column in columns if not is_total(column.labels.get("year", ""))]
-    _give_names(columns, profile)
     return columns, titles
 
 
@@ -163,7 +183,7 @@ def _read_upper(
     given = [text for text in texts if text]
     axis = _axis_across(texts, taken | set(columns[-1].labels))
     named = axis_named(stub)
-    if profile.labelled_levels and stub:
+    if profile.labelled_levels is not None and stub:
         axis = axis or named or name_of(re.sub(r"( \d+)+$", "", stub))
     elif (len(given) == 1 and stub and not named) or (
         axis is None and not _needs_level(columns, texts, stub)

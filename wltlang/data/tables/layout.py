@@ -34,7 +34,8 @@ def fits(axis: str, text: str) -> bool:
     return plain(text) in MONTHS if axis == "month" else period_of(text) is not None
 
 
-def find_layout(grid: Grid) -> Layout:
+def find_layout(grid: Grid, top: int | None = None) -> Layout:
+    """With `top`, the header is known to lie below that row, and no title ends it sooner."""
     rows = grid.head
     first = _first_data(rows)
     if first is None:
@@ -42,8 +43,8 @@ def find_layout(grid: Grid) -> Layout:
             state = "is empty" if len(rows) < HEAD_ROWS else f"starts with {HEAD_ROWS} empty rows"
             raise error("E510", f"`{grid.name}` {state}", fix="download or save it again")
         fix = "a table has a row of headings, then rows with labels and at least one number"
-        top = grid.head_span(next(i for i, row in enumerate(rows) if row))
-        raise error("E510", f"`{grid.name}` has no rows of data", top, fix)
+        span = grid.head_span(next(i for i, row in enumerate(rows) if row))
+        raise error("E510", f"`{grid.name}` has no rows of data", span, fix)
     sample = [row for row in rows[first:] if _has_figure(row)]
     spread = sample[:: 1 + len(sample) // _SAMPLE_ROWS]
     numeric = [j for j in range(max(map(len, spread))) if is_numeric(spread, j)]
@@ -53,9 +54,10 @@ def find_layout(grid: Grid) -> Layout:
         raise error("E510", f"`{grid.name}` has no row of headings", grid.head_span(first), fix)
     header = [last]
     for i in reversed(range(last) if grid.separator != " " else ()):
-        if len(header) == _HEADER_ROWS or (len(rows[i]) == 1 and not axis_named(rows[i][0])):
+        title = len(rows[i]) == 1 and not axis_named(rows[i][0])
+        if len(header) == _HEADER_ROWS or i == top or (title and top is None):
             break
-        if rows[i]:
+        if rows[i] and not title:
             header.insert(0, i)
     if last + 1 < first and cell(rows[last + 1], 0).endswith(("(Labels)", "(Codes)")):
         header.append(last + 1)  # Eurostat's workbooks name the rows under the years

@@ -20,5 +20,6 @@ class Profile:
     measure: str = "value"  # the name of figures whose headings are all labels
     unit: Unit = Unit.UNKNOWN
     label: Callable[[str], str] | None = None  # strips a label of what the format adds to it
-    labelled_levels: bool = False  # each upper header row starts with the name of its axis
+    # Below this row, each upper header row starts with the name of its axis.
+    labelled_levels: int | None = None
     iso_months: bool = False

@@ -33,6 +33,9 @@ def read_table(grid: Grid, profile: Profile, request: Request) -> Frame:
     if not positions:
         fix = "check the separator, and that the numbers are written as numbers"
         raise error("E510", f"`{grid.name}` has no column of numbers", top, fix)
+    if profile.labelled_levels is not None and len(header) > 1 and positions[0] == 0:
+        message = "the labels are no longer in the first column, so the headings above do not fit"
+        raise error("E510", message, top, "put the columns back in the order of the download")
     columns, unused = read_headings(header, positions, {key.name for key in keys}, profile)
     titles = [
         " ".join(filter(None, row)) for row in (*grid.head[: layout.header[0]], *unused) if row
@@ -64,7 +67,7 @@ def read_table(grid: Grid, profile: Profile, request: Request) -> Frame:
 
 def _layout(grid: Grid, profile: Profile) -> Layout:
     if profile.header is None:
-        return find_layout(grid)
+        return find_layout(grid, profile.labelled_levels)
     sample = [row for row in grid.head[profile.header + 1 :] if filled(row) > 1]
     if not sample:
         fix = "download it again, with some rows selected"
