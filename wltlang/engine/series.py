@@ -20,7 +20,7 @@ from wltlang.arrays import (
     shape_of,
 )
 from wltlang.bands import OPEN, Band, singles
-from wltlang.diagnostics import Span, error
+from wltlang.diagnostics import Span, error, warning
 from wltlang.engine.alignment import aligned, cellwise, governed, passed_on, without_total
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.selection import latest
@@ -162,6 +162,10 @@ def history_of(series: Series, engine: Engine, need: Need = Need()) -> Labelled:
         )
         exposure = in_unit(series.exposure, Unit.EXPOSURE, engine, need, place.of("exposure"))
         history = _death_rates(deaths, exposure, place.of("exposure"))
+        if series.kind == "death" and (history.values > 1).sum() > 3 * (history.values <= 1).sum():
+            message = "the deaths are more than the exposure at most ages"
+            fix = "check that the two are not swapped, and that neither is in thousands"
+            engine.warn(warning("W603", message, place.of("deaths"), fix))
     else:
         span = place.of(series.given)
         history = in_unit(series.history, series.unit, engine, need, span, is_signed(series))

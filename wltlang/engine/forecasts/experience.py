@@ -1,12 +1,13 @@
 """The mortality that a projection learns from: chosen years, on age groups, with no gaps."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
-from wltlang.arrays import Axis, Bands, Floats, Labelled, describe_cell
+from wltlang.arrays import Axis, Bands, Cell, Floats, Input, Labelled, describe_cell
 from wltlang.bands import OPEN, Band, describe
 from wltlang.diagnostics import error
 from wltlang.engine.alignment import complete, members, regrouped, spelled_out, without_total
@@ -33,6 +34,7 @@ class Experience:
     deaths: Floats | None
     exposure: Floats | None
     place: Place  # of the projection or table that asks
+    rates: Labelled  # as observed, for traces
 
     @property
     def width(self) -> int:
@@ -110,6 +112,21 @@ class Experience:
             raise error("E600", f"{year} is not among the years fitted", self.place.of(field), fix)
         return time
 
+    def inputs(self, cell: Cell, years: Iterable[int] = ()) -> tuple[Input, ...]:
+        """The observed rates that share a cell's labels and age group, in some years or all."""
+        own = self.rates.bands("age") or self.groups
+        reach = Band(int(self.groups.firsts[0]), OPEN)
+        if "age" in cell and (group := self.groups.index(cell["age"])) >= 0:
+            reach = self.groups.labels[group]
+        labels: dict[str, Iterable[int | str]] = {
+            a.name: [cell[a.name]] if a.name in cell else map(a.label, range(len(a)))
+            for a in self.outer
+        }
+        labels["year"] = list(years) or self.years.firsts.tolist()
+        labels["age"] = [max(own.label(i), reach.first) for i in members(own, reach)]
+        cells = (dict(zip(labels, one, strict=True)) for one in product(*labels.values()))
+        return tuple(Input(self.rates, c) for c in cells if not math.isnan(self.rates.at(c)))
+
     def labelled(self, values: Floats, *inner: Axis) -> Labelled:
         """From an array whose first axis is the series."""
         axes = (*self.outer, *inner)
@@ -137,7 +154,7 @@ def experience_of(
             for node, unit, f in counts
         )
         return Experience(
-            rates.name, outer, years, bands, np.where(E > 0, D / E, np.nan), D, E, place
+            rates.name, outer, years, bands, np.where(E > 0, D / E, np.nan), D, E, place, rates
         )
     own = own.take(range(own.index(bands.firsts[0]), len(own)))
     m = cells(rates, own)
@@ -146,7 +163,7 @@ def experience_of(
         widths = (own.lasts - own.firsts + 1.0).astype(np.float64)
         parts = [slice(i.start, i.stop) for i in (members(own, band) for band in bands.labels)]
         m = np.stack([stationary_rate(m[..., part], widths[part]) for part in parts], axis=-1)
-    return Experience(rates.name, outer, years, bands, m, None, None, place)
+    return Experience(rates.name, outer, years, bands, m, None, None, place, rates)
 
 
 def _years(rates: Labelled, history: Years | None, place: Place) -> Bands:

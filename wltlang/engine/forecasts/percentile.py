@@ -11,6 +11,7 @@ from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.series import Past
 from wltlang.engine.simulation.batch import CENTRAL, PATH, BatchEngine, Common
 from wltlang.engine.simulation.jobs import Job, check_size
+from wltlang.engine.simulation.summaries import warn_of_fractions
 from wltlang.engine.simulation.workers import results_of
 from wltlang.engine.tables.life import Basis, basis_of, life_table
 from wltlang.methods.draws import CHUNK
@@ -73,6 +74,7 @@ def _surface(node: Percentile, past: Past, engine: Engine) -> Labelled:
     series = past.series.but(future=node.of, kind="death")
     assert isinstance(series, Decrement)
     ages, years = node.ages or _ages_followed(node, past, engine), past.wanted.firsts.tolist()
+    warn_of_fractions([node.at], node.where.of("at"), engine)
     requests = engine.once(("requests", series.key, ages.key), _Requests)
     requests.years.update(years)
     requests.percentiles.add(node.at)

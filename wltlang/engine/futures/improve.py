@@ -3,6 +3,7 @@
 import numpy as np
 
 from wltlang.arrays import Labelled
+from wltlang.diagnostics import warning
 from wltlang.engine.alignment import cellwise
 from wltlang.engine.evaluator import Engine, evaluates
 from wltlang.engine.forecasts.limits import limited, years_until
@@ -13,12 +14,20 @@ from wltlang.methods.trend import taper
 from wltlang.model.futures.improve import Improve
 from wltlang.units import Unit
 
+_STEEPEST = 0.25  # beyond even the rebound from an epidemic
+
 
 @evaluates(Improve)
 def _improve(node: Improve, engine: Engine, past: Past) -> Labelled:
     is_rate, stated = past.history.unit is Unit.RATE, node.log_change or node.by
     assert stated is not None
-    pace = _tapered(engine.value(stated, past.need), node, past)
+    pace = engine.value(stated, past.need)
+    if (steep := np.abs(pace.values) > _STEEPEST).any():
+        message = f"mortality is to change by {abs(pace.values[steep][0]):.0%} each year"
+        fix = "a usual pace is `by = 1%`; if these are percentages, divide them by 100"
+        span = node.where.of("by" if node.by else "log_change")
+        engine.warn(warning("W602", message, span, fix))
+    pace = _tapered(pace, node, past)
     if node.log_change is not None:
         on_rate = np.multiply if is_rate else scale_rate_of
         future = at_pace(past, pace, np.expm1, on_rate, "{0}, its death rate times exp({1})")

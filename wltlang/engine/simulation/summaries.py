@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wltlang.arrays import Axis, Cell, Floats, Input, Labelled, Labels, Origin
-from wltlang.diagnostics import error
+from wltlang.diagnostics import Span, error, warning
 from wltlang.engine.evaluator import Engine, Need, Tabulation
 from wltlang.engine.selection import selected
 from wltlang.engine.simulation.batch import CENTRAL, PATH, BatchEngine, Common
@@ -192,7 +192,16 @@ def _summaries(wanted: Sequence[Wanted], engine: Engine) -> list[Tabulation]:
     return [trial.summary(found.get(index)) for index, trial in enumerate(trials)]
 
 
+def warn_of_fractions(percentiles: Sequence[float], span: Span | None, engine: Engine) -> None:
+    if 0 < (highest := max(percentiles)) < 1:
+        message = f"percentile {highest:g} is in the lowest hundredth of the paths"
+        fix = f"percentiles run from 0 to 100; for that share of the paths, write {100 * highest:g}"
+        engine.warn(warning("W601", message, span, fix))
+
+
 def of_tables(tables: Sequence[Table], engine: Engine) -> list[Tabulation]:
+    for table in tables:
+        warn_of_fractions(table.percentiles, table.where.of("percentiles"), engine)
     return _summaries([Wanted(table, table.percentiles) for table in tables], engine)
 
 

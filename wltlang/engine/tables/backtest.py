@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wltlang.arrays import Axis, Bands, Cell, Floats, Labelled, Labels, Origin
+from wltlang.arrays import Axis, Bands, Cell, Floats, Input, Labelled, Labels, Origin
 from wltlang.bands import Band
 from wltlang.diagnostics import WltError, error
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
@@ -32,8 +32,9 @@ def _backtest(table: Backtest, engine: Engine) -> Tabulation:
     inner, names = outcome.without("year"), names_of(methods, "method")
     shape = (len(names), len(table.horizons), *(len(axis) for axis in inner))
     found = {name: np.full(shape, np.nan) for name in table.offered()}
+    by_method: dict[str, dict[int, Labelled]] = {}
     for row, (method, name) in enumerate(zip(methods, names.labels, strict=True)):
-        forecasts = {
+        forecasts = by_method[name] = {
             origin: _forecast(table, method, name, origin, pairs, engine)
             for origin in dict.fromkeys(origin for origin, _ in pairs)
         }
@@ -50,7 +51,13 @@ def _backtest(table: Backtest, engine: Engine) -> Tabulation:
     def trace(cell: Cell) -> Origin:
         formula = f"the forecasts of {table.of} by `{cell['method']}`, against what was observed"
         gap = "this method has no paths, and so no interval"
-        return Origin("computed", formula, span=table.where.of("origins"), gap=gap)
+        own, inputs = {axis.name: cell[axis.name] for axis in inner}, []
+        for origin, forecast in by_method.get(str(cell["method"]), {}).items():
+            if (origin, horizon := int(cell["horizon"])) in pairs:
+                then, ranks = {**own, "year": origin + horizon}, forecast.axis("percentile")
+                chosen = [{"percentile": str(p)} for p in ranks.labels] if ranks else [{}]
+                inputs += [*(Input(forecast, then | rank) for rank in chosen), Input(outcome, then)]
+        return Origin("computed", formula, tuple(inputs), table.where.of("origins"), gap)
 
     axes = (names, Labels("horizon", tuple(map(str, table.horizons))), *inner)
     units = table.offered()

@@ -25,6 +25,7 @@ def _fit(table: Fit, engine: Engine) -> Tabulation:
     while isinstance(future, Percentile):
         future = future.of
     found: Mapping[str, Labelled]
+    learned = None
     if isinstance(future, Mixture):
         found = {"weight": Labelled((names_of(future.of, "part"),), np.array(future.chances))}
     elif isinstance(future, Fitted):
@@ -43,9 +44,14 @@ def _fit(table: Fit, engine: Engine) -> Tabulation:
     shape_of(axes)
 
     def trace(cell: Cell) -> Origin:
-        formula = f"as `{future.where.name or future.word}` fits it"
+        if learned is None:
+            return Origin("stated", "its weight", span=future.where.of("weights"))
+        # Lee-Carter fits the ages of a sex together, and a system all ages of both sexes.
+        joint = {"lee_carter": ("age",), "autoregressive": ("age", "sex")}.get(future.word, ())
+        inputs = learned.experience.inputs({k: v for k, v in cell.items() if k not in joint})
+        formula = f"as `{future.where.name or future.word}` fits it to {len(inputs):,} rates"
         gap = "the history does not determine it"
-        return Origin("computed", formula, span=future.where.span, gap=gap)
+        return Origin("computed", formula, inputs, future.where.span, gap)
 
     units = table.offered()
     return Tabulation(

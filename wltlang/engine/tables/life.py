@@ -23,6 +23,7 @@ from wltlang.engine.alignment import supplied
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.series import in_unit
 from wltlang.engine.simulation.batch import BatchEngine
+from wltlang.engine.tables.cautions import cautions
 from wltlang.engine.tables.life_expectancy import life_expectancy
 from wltlang.engine.tables.life_formulas import origin_of
 from wltlang.engine.tables.mortality import Grid, death_of, grid_of, mortality_on
@@ -94,6 +95,8 @@ def life_table(basis: Basis, engine: Engine) -> LifeTable:
             a[..., -1:] = np.where(last == 1, stated, a[..., -1:])
     whole = shape_of(axes)
     life = LifeTable.of(n, q, a, table.population.radix, grid.is_open)
+    if not isinstance(engine, BatchEngine) or engine.is_traced:
+        engine.warn(*cautions(table, grid, mortality, life))
     q, a, l = (np.broadcast_to(column, whole) for column in (life.q, life.a, life.l))
     return LifeTable(n, q, a, l, grid.is_open)
 

@@ -25,7 +25,6 @@ _FORMULAS = {
     "ewl_share": "{ewl} / {e}",
     "enl_share": "{enl} / {e}",
     "enf_share": "{enf} / {e}",
-    "median": "the years until survivors are half of {l}",
     "ewl_se": "the sampling error of {ewl}",
 }
 _SUMS = {"T": "L", "TF": "F"}
@@ -59,6 +58,10 @@ def origin_of(
         return _from_input(name, cell, grid, inputs, row)
     if name == "a":
         return Origin("stated", "the table's rule for a(x)", span=table.where.of("ax"))
+    if name == "median":
+        return _median(cell, grid, row, column)
+    if name == "r" and is_last and grid.is_open:
+        return Origin("computed", gap="an open group has no next age", fix="choose another age")
     formula = _FORMULAS.get(name) or _worked(table, is_last)
     if name == "r" and is_last:
         formula = "1 - {q}"
@@ -73,6 +76,21 @@ def origin_of(
     filled = re.sub(r"\{(\w+)([+-]?)\}", slot, formula).replace("WIDTH", width)
     gap, fix = "it has no meaning there, as nobody is alive or at work", "choose another age"
     return Origin("computed", filled, tuple(sources), gap=gap, fix=fix)
+
+
+def _median(cell: Cell, grid: Grid, row: int, column: Callable[[str], Labelled]) -> Origin:
+    l, ages = column("l"), grid.rows.firsts[row:].tolist()
+    first, *later = (Input(l, {**cell, "age": age}) for age in ages)
+    if not l.at(first.cell) > 0:
+        gap = "it has no meaning there, as nobody is alive"
+        return Origin("computed", "half of {0}", (first,), gap=gap, fix="choose another age")
+    above = [first, *(one for one in later if l.at(one.cell) > l.at(first.cell) / 2)]
+    formula = "the years until survivors are half of {0}, "
+    if len(above) <= len(later):
+        sources = (first, above[-1], later[len(above) - 1])
+        return Origin("computed", formula + "between {1} and {2}", sources)
+    sources = (first, above[-1], Input(column("a"), above[-1].cell))
+    return Origin("computed", formula + "among the last {1}, who live {2} years each", sources)
 
 
 def _worked(table: Life, is_last: bool) -> str:

@@ -47,6 +47,10 @@ def _axes(table: Measures, values: list[Labelled]) -> tuple[Axis, ...]:
     for time in time_axis(table):
         if "age" in found:  # then years and cohorts can be read as one another
             found = {name: axis for name, axis in found.items() if name not in ("year", "born")}
+        elif other := {"year", "born"}.intersection(found) - {time.name}:
+            message = f"a column varies by {other.pop()}, which only an age can tie to {time.name}"
+            fix = "give the table `ages`, and select no single age in its columns"
+            raise error("E612", message, table.where.of("born" if table.born else "years"), fix)
         found[time.name] = time
     axes = joined(a.spelled_out() if isinstance(a, Bands) else a for a in found.values())
     for axis in axes:

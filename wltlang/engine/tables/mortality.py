@@ -117,7 +117,6 @@ def mortality_on(
     if not grid.is_open:
         values[..., -1] = 1.0  # death is certain here, whatever the data say
     else:
-        _warn_of_groups(mortality, grid, values, engine)
         if _borrow(values, grid, is_rate, may_be_one):
             message = (
                 f"`{mortality.name}` has no usable rate at some ages of {grid.rows.labels[-1]}"
@@ -147,23 +146,6 @@ def _borrow(values: Floats, grid: Grid, is_rate: bool, may_be_one: bool) -> bool
             taken = before if is_rate else 1 - (1 - before) ** (n[k] / n[k - 1])
             values[..., k], borrowed = np.where(unusable, taken, here), True
     return borrowed
-
-
-def _warn_of_groups(mortality: Labelled, grid: Grid, values: Floats, engine: Engine) -> None:
-    """Probabilities that close with 1 come from an abridged table, and are not yearly ones."""
-    own = mortality.bands("age")
-    if own and mortality.unit is Unit.PROBABILITY and (values[..., -1] == 1).all():
-        cut = [
-            g
-            for g in own.groups
-            if g.is_finite and g not in grid.intervals.labels and members(grid.intervals, g)
-        ]
-        if cut:
-            message = f"the probability for ages {cut[0]} is read as holding in each year of them"
-            fix = (
-                f"if it is for the whole group, give the population `ages = {grid.rows.firsts[0]}+`"
-            )
-            engine.warn(warning("W401", message, mortality.span, fix))
 
 
 def _check_open_group(

@@ -1,5 +1,8 @@
 """The `mortality_index` table."""
 
+from collections.abc import Iterable
+from functools import partial
+
 import numpy as np
 
 from wltlang.arrays import Axis, Cell, Floats, Labelled, Labels, Origin
@@ -37,14 +40,22 @@ def _mortality_index(table: MortalityIndex, engine: Engine) -> Tabulation:
         axes += [Labels("index", tuple(INDEXES)), Labels("order", tuple(map(str, table.orders)))]
         found = _models(table, experience, np.diff(np.log(levels)))
 
-    def trace(cell: Cell) -> Origin:
-        formula = f"from the deaths and exposures of `{experience.name}`"
-        return Origin("computed", formula, span=series.where.span, gap="this order has no such lag")
+    def trace(name: str, cell: Cell) -> Origin:
+        years: Iterable[int] = ()
+        if name in INDEXES:
+            years = ends = sorted({int(cell["base_year"]), int(cell["year"])})
+            if name == "divisia":
+                years = [y for y in experience.years.firsts.tolist() if ends[0] <= y <= ends[-1]]
+        inputs = experience.inputs(cell, years)
+        formula = f"from {len(inputs):,} rates of `{experience.name}`, and their exposures"
+        return Origin("computed", formula, inputs, where.span, "this order has no such lag")
 
     sizes = [len(axis) for axis in axes]
     return Tabulation(
         {
-            name: Labelled(tuple(axes), found[name].reshape(sizes), Unit.AMOUNT, trace=trace)
+            name: Labelled(
+                tuple(axes), found[name].reshape(sizes), Unit.AMOUNT, trace=partial(trace, name)
+            )
             for name in table.shown()
         }
     )

@@ -53,7 +53,7 @@ class Percentile(Future):
 
     of: Future
     """The stochastic future."""
-    at: float = Field(ge=0, le=100)
+    at: Annotated[float, "percentile"] = Field(ge=0, le=100)
     """The percentile of period life expectancy, so that 95 is low mortality."""
     ages: Ages | None = None
     """The ages of the life table that ranks the paths; by default those of the population."""

@@ -1,5 +1,7 @@
 """Mortality that falls at a stated pace."""
 
+from typing import ClassVar
+
 from wltlang.model.futures.limits import Limited
 from wltlang.model.series import Future
 from wltlang.model.values import Factor
@@ -7,7 +9,7 @@ from wltlang.units import Unit
 
 
 class Paced(Future):
-    """Apart from `Improve`, so that the pace comes first among its arguments."""
+    """Apart from `Improve`, so that the pace comes first among its properties."""
 
     log_change: Factor | None = None
     """The yearly change in the logarithm of the death rate; negative where mortality falls."""
@@ -19,5 +21,6 @@ class Improve(Limited, Paced):
     """Mortality falls each year at a stated pace."""
 
     word = "improve"
+    needs_names: ClassVar[bool] = True  # the two paces have opposite signs
     one_of = (("log_change",), ("by",))
     suits = (Unit.PROBABILITY, Unit.RATE)
