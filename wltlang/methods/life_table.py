@@ -97,8 +97,16 @@ class LifeTable:
         L, d = np.add.reduceat(self.L, starts, -1), np.add.reduceat(self.d, starts, -1)
         alone = np.diff(starts, append=len(self.n)) == 1
         q = np.where(alone, self.q[..., starts], np.nan_to_num(ratio(d, l), nan=1.0).clip(max=1))
-        q[..., -1] = 1
         a = np.where(d > 0, ratio(L - n * following(l), d), n / 2)
+        for row in np.flatnonzero(~alone & (l == 0).reshape(-1, len(starts)).any(axis=0)):
+            # Nobody gets here, but q and a are still those of someone who did.
+            part = slice(starts[row], starts[row + 1] if row + 1 < len(starts) else None)
+            own = LifeTable.of(self.n[part], self.q[..., part], self.a[..., part], 1, self.is_open)
+            died = own.d.sum(axis=-1).clip(max=1)
+            lived = ratio(own.L.sum(axis=-1) - n[row] * (1 - died), died)
+            q[..., row] = np.where(l[..., row] == 0, died, q[..., row])
+            a[..., row] = np.where((l[..., row] == 0) & (died > 0), lived, a[..., row])
+        q[..., -1] = 1
         return LifeTable(n, q, np.where(alone, self.a[..., starts], a), l, self.is_open)
 
     def with_total(self, axis: int, male: float) -> "LifeTable":

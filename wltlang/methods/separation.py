@@ -120,7 +120,8 @@ def from_rates(m: Floats, rules: Rules) -> tuple[Floats, Floats]:
         a = a.copy()
         a[unfit] = constant_force(m[unfit], widths[unfit])
     q = probability(m, a, n)
-    return np.minimum(q, 1.0, out=q), a
+    q[q > 1 - 1e-15] = 1.0  # certain, but for rounding
+    return q, a
 
 
 def from_probabilities(q: Floats, rules: Rules) -> Floats:

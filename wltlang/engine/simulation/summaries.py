@@ -17,7 +17,11 @@ from wltlang.engine.simulation.batch import CENTRAL, PATH, BatchEngine, Common
 from wltlang.engine.simulation.jobs import MOST_BYTES, Job, check_size, name_of, paths_for
 from wltlang.engine.simulation.workers import results_of
 from wltlang.methods.percentiles import Tally, values_held
+from wltlang.model.futures.combined import Mixture
+from wltlang.model.futures.fitted import Stochastic
+from wltlang.model.node import Node
 from wltlang.model.ranges import Selector, Term
+from wltlang.model.series import Series
 from wltlang.model.table import Measure, Table
 from wltlang.model.values import Select, Value
 
@@ -199,9 +203,34 @@ def warn_of_fractions(percentiles: Sequence[float], span: Span | None, engine: E
         engine.warn(warning("W601", message, span, fix))
 
 
+def _random_within(node: Node, engine: Engine) -> list[Node]:
+    found = [node]
+    for one in found:
+        found += [c for c in dict.fromkeys(one.children) if engine.paths(c) and c not in found]
+    return found
+
+
+def _warn_of_shared_seeds(table: Table, engine: Engine) -> None:
+    """One series should share its draws between scenarios, but two series seldom should."""
+    first: dict[tuple[str, int], Series] = {}
+    for series in _random_within(table, engine):
+        if isinstance(series, Series) and isinstance(future := series.future, Stochastic | Mixture):
+            other = (
+                first.setdefault((future.word, future.seed), series)
+                if future.simulated()
+                else series
+            )
+            if other.where.name != series.where.name:
+                names = f"`{other.where.name}` and `{series.where.name}`"
+                message = f"{names} draw the same random numbers, so their paths move together"
+                fix = "if they should be independent, give one projection another `seed`"
+                engine.warn(warning("W608", message, series.where.of("future"), fix))
+
+
 def of_tables(tables: Sequence[Table], engine: Engine) -> list[Tabulation]:
     for table in tables:
         warn_of_fractions(table.percentiles, table.where.of("percentiles"), engine)
+        _warn_of_shared_seeds(table, engine)
     return _summaries([Wanted(table, table.percentiles) for table in tables], engine)
 
 

@@ -10,6 +10,7 @@ from wltlang.diagnostics import WltError, error
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.series import history_of
 from wltlang.engine.tables.fit import names_of
+from wltlang.engine.tables.rows import refuse_clash
 from wltlang.methods import scoring
 from wltlang.model.futures.fitted import Autoregressive, Fitted
 from wltlang.model.node import Node
@@ -30,6 +31,7 @@ def _backtest(table: Backtest, engine: Engine) -> Tabulation:
     pairs = _pairs(table, _observed(death, engine))
     outcome = _life(table, death, sorted({o + h for o, h in pairs}), engine)
     inner, names = outcome.without("year"), names_of(methods, "method")
+    refuse_clash(inner, ("method", "horizon"))
     shape = (len(names), len(table.horizons), *(len(axis) for axis in inner))
     found = {name: np.full(shape, np.nan) for name in table.offered()}
     by_method: dict[str, dict[int, Labelled]] = {}

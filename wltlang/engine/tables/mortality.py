@@ -40,19 +40,22 @@ class Grid:
 
 
 def death_of(population: Population) -> Decrement:
-    """The population's death decrement, with counts pooled over its open age group."""
-    death, ages = population.death(), population.ages
-    if death.future:
-        death = death.but(future=death.future.rewritten(partial(_ranked_by, ages)))
-    if isinstance(death.deaths, Pooled):
-        return death
-    if death.deaths is None or death.exposure is None or not ages.is_open or len(ages.points) == 1:
-        return death
+    return as_followed(population.death(), population.ages)
+
+
+def as_followed(decrement: Decrement, ages: Ages) -> Decrement:
+    """A decrement as a population of these ages has it: its counts pooled over the open group."""
+    if decrement.future:
+        decrement = decrement.but(future=decrement.future.rewritten(partial(_ranked_by, ages)))
+    deaths, exposure = decrement.deaths, decrement.exposure
+    is_pooled = isinstance(deaths, Pooled)
+    if not deaths or not exposure or is_pooled or not ages.is_open or len(ages.points) == 1:
+        return decrement
     deaths, exposure = (
         Pooled(of=counts, oldest=ages.points[-1], where=counts.where)
-        for counts in (death.deaths, death.exposure)
+        for counts in (deaths, exposure)
     )
-    return death.but(deaths=deaths, exposure=exposure)
+    return decrement.but(deaths=deaths, exposure=exposure)
 
 
 def _ranked_by(ages: Ages, node: Node) -> Node | None:

@@ -10,6 +10,7 @@ from wltlang.diagnostics import error
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.forecasts.experience import Experience, experience_of
 from wltlang.engine.tables.mortality import death_of
+from wltlang.engine.tables.rows import refuse_clash
 from wltlang.methods.mortality_index import autoregression, indexes
 from wltlang.model.node import Place
 from wltlang.model.tables.mortality_index import INDEXES, MODELS, MortalityIndex
@@ -32,6 +33,7 @@ def _mortality_index(table: MortalityIndex, engine: Engine) -> Tabulation:
         [[[*indexes(m[:, i], N[:, i], t).values()] for t in times] for i in range(m.shape[1])]
     )
     axes: list[Axis] = [axis for axis in experience.outer if axis.name != "sex"]
+    refuse_clash(axes, ("base_year", "index", "order"))
     axes.append(Labels("base_year", tuple(map(str, bases))))
     if table.shown()[0] in INDEXES:
         axes.append(experience.years)

@@ -38,3 +38,10 @@ def outer_axes(table: ByAge, inputs: Sequence[Labelled]) -> tuple[Axis, ...]:
             raise error("E413", message, table.where.span, fix)
     others = joined(*(value.without("year", "born", "age") for value in inputs))
     return (*without_total(others), *time_axis(table))
+
+
+def refuse_clash(axes: Sequence[Axis], own: Sequence[str]) -> None:
+    """`own` are the axes that a kind of table adds."""
+    for name in (axis.name for axis in axes if axis.name in own):
+        message = f"these figures vary by `{name}`, which is an axis of this table too"
+        raise error("E822", message, fix=f"select one {name}, or rename that axis")

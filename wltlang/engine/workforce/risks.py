@@ -22,12 +22,11 @@ from wltlang.bands import OPEN, Band, singles
 from wltlang.diagnostics import Span, error
 from wltlang.engine.alignment import cellwise
 from wltlang.engine.evaluator import Engine, Need
-from wltlang.engine.tables.mortality import Grid
+from wltlang.engine.tables.mortality import Grid, as_followed
 from wltlang.methods import decrements
 from wltlang.model.population import Population
 from wltlang.model.ranges import Ages
 from wltlang.model.series import Decrement
-from wltlang.model.values import Pooled
 from wltlang.units import Unit
 
 _ROUNDING = 1e-12
@@ -49,12 +48,7 @@ def yearly_grid(ages: Ages, values: Sequence[Labelled]) -> Grid:
 
 def probability_of(decrement: Decrement, ages: Ages, engine: Engine, need: Need) -> Labelled:
     """A decrement's yearly probability, however it is given."""
-    if decrement.deaths and decrement.exposure and ages.is_open and len(ages.points) > 1:
-        counts = {"deaths": decrement.deaths, "exposure": decrement.exposure}
-        decrement = decrement.but(
-            **{k: Pooled(of=v, oldest=ages.points[-1], where=v.where) for k, v in counts.items()}
-        )
-    given = engine.value(decrement, need)
+    given = engine.value(as_followed(decrement, ages), need)
     if given.unit is not Unit.RATE or decrement.kind == "net_migration":
         return given
 
