@@ -28,8 +28,8 @@ MANY_KINDS = (
 def output(project, *arguments):
     text = spec(project, "lee_carter(paths = 4_100)", MANY_KINDS)
     result = project.run(text, "--format", "json", *arguments)
-    assert (result.exit_code, result.stderr) == (0, "")
-    return result.stdout
+    assert result.exit_code == 0 and "s left" not in result.stderr  # this is no terminal
+    return result.stdout, result.stderr
 
 
 def test_results_are_identical_for_any_workers(project):
