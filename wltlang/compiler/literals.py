@@ -13,6 +13,7 @@ from wltlang.grammar import syntax as s
 from wltlang.model.node import Place
 from wltlang.model.ranges import Ranges
 from wltlang.model.values import Arithmetic, Number, Value
+from wltlang.units import Unit
 
 _OPERATIONS = {
     "+": operator.add,
@@ -39,8 +40,10 @@ def number(syntax: s.Syntax, option: Option, scope: Scope) -> float:
     if isinstance(syntax, s.Series):
         raise mismatch(syntax, "one number", "commas make a list; group digits as in `100_000`")
     try:
-        if math.isfinite(result := _folded(read(syntax, [Option(Value)], scope), {})):
-            return result
+        value = read(syntax, [Option(Value)], scope)
+        if math.isfinite(result := _folded(value, {})):
+            is_rank = "percentile" in option.marks and value.unit is Unit.PERCENT
+            return round(100 * result, 10) if is_rank else result  # `95%` is the 95th
     except (ValueError, ArithmeticError):
         pass
     raise mismatch(syntax, "one number", "write a number, or the name of one given by `let`")

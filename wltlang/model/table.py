@@ -29,7 +29,7 @@ class Table(Node):
     """The columns shown; all by default."""
     scenarios: tuple[Word, ...] | None = None
     """The scenarios shown; all by default. The unchanged spec is `base`."""
-    percentiles: tuple[Annotated[float, Field(ge=0, le=100)], ...] = (5.0, 50.0, 95.0)
+    percentiles: tuple[Annotated[float, "percentile", Field(ge=0, le=100)], ...] = (5.0, 50.0, 95.0)
     """The percentiles shown where a future is stochastic."""
 
     def offered(self) -> Mapping[str, Symbol]:
