@@ -190,6 +190,14 @@ def test_a_label_that_is_the_sum_of_the_others_is_kept_with_a_warning(reader):
     assert (other.columns["members"].values.sum(), other.warnings) == (52, ())
 
 
+def test_a_union_without_its_members_is_not_left_out_in_silence(reader):
+    text = "region,count\nAsia,5\nEU,6\nUS,8"
+    assert [one.code for one in reader(text).warnings] == ["W507"]
+    chosen = reader(text, rows={"region": ("Asia", "EU", "US")})
+    assert (chosen.columns["count"].values.sum(), chosen.warnings) == (19, ())
+    assert not reader(text.replace("Asia", "France")).warnings
+
+
 def test_a_unit_that_stays_in_the_name_is_not_applied(reader):
     rows = reader.rows("age,odr_percent,pay_thousands,People (thousands)\n50,6.4,2,1.5")
     assert rows == "age,odr_percent,pay_thousands,people 50,6.4,2,1500"

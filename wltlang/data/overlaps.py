@@ -16,6 +16,10 @@ from wltlang.diagnostics import listing, warning
 from wltlang.units import Unit
 
 _UNIONS = re.compile(r"(eu|ea|eea)\d*(oecd|_\d+)?|efta|oecd(_rep)?|g7|g20|world|de_tot")
+# Beside one of these, a union is surely a total. Elsewhere `EU` may be a firm's own region.
+_MEMBER = re.compile(
+    r"deu?|germany|fra?|france|ita?|italy|esp?|spain|nld?|netherlands|pl|pol(and)?"
+)
 _PROVINCES = {"ontario", "quebec", "british columbia", "alberta", "manitoba", "nova scotia"}
 _PROVINCES |= {"saskatchewan", "new brunswick", "prince edward island", "newfoundland and labrador"}
 _ROUNDING = 0.005  # by which a published total may miss the sum of its parts
@@ -63,14 +67,22 @@ def without_totals(rows: Rows, names: Iterable[str], counts: bool, remarks: Rema
         cells = rows.keys[name].cells
         words = {plain(label): label for label in cells.texts}
         totals = {label for label in cells.texts if is_total(label) or _sums_up(label, name, words)}
+        doubtful = []
         if counts:
-            totals |= {label for word, label in words.items() if _UNIONS.fullmatch(word)}
+            unions = {label for word, label in words.items() if _UNIONS.fullmatch(word)} - totals
+            if not any(map(_MEMBER.fullmatch, words)):
+                doubtful = sorted(unions - {words.get("world", "")})
+            totals |= unions
             if "canada" in words and _PROVINCES & set(words):
                 totals.add(words["canada"])
         if totals and len(totals) < len(cells.texts):
             rows = rows.keeping(name, (set(cells.texts) - totals).__contains__)
             left = listing(sorted(totals))
             remarks.notes.append(f"left out of `{name}`, as totals that `rows` can choose: {left}")
+            if doubtful:
+                message = f"{name} {listing(doubtful)} in {rows.files} is left out, as a total"
+                fix = f"name the labels to keep, with or without it: `rows = [{name} …]`"
+                remarks.warnings.append(warning("W507", message, fix=fix))
     return rows
 
 
