@@ -2,7 +2,7 @@
 
     python benchmarks/large_download.py [--megabytes 500] [--layouts statcan,sdmx,eurostat]
 
-Each is a whole process. The files are made up, in the publishers' layouts, in a temporary folder.
+Each is a whole process. The files are made up, in a temporary folder.
 """
 
 import argparse
@@ -59,11 +59,11 @@ def eurostat(draw: Callable[[], float]) -> Iterator[str]:
             yield f"A,PC,{sex},Y{age}-{age + 4},C{citizen},G{place:04}\t{figures}\n"
 
 
-def tidy(draw: Callable[[], float]) -> Iterator[str]:
+def tidy(draw: Callable[[], float], decimals: int = 1) -> Iterator[str]:
     yield "region,sex,age,year,value\n"
     for place in itertools.count():
         yield "".join(
-            f"R{place:04},{sex},{age},{year},{9000 * draw():.1f}\n"
+            f"R{place:04},{sex},{age},{year},{9000 * draw():.{decimals}f}\n"
             for sex, age, year in itertools.product(("male", "female", "total"), range(101), YEARS)
         )
 
@@ -77,6 +77,7 @@ LAYOUTS = {
     "tidy": (tidy, ",", "region R0001"),
     "tidy-by-year": (tidy, ",", "year 2020"),
     "tidy-by-sex": (tidy, ",", "female"),
+    "tidy-unrounded": (lambda draw: tidy(draw, 12), ",", "female"),
 }
 
 
