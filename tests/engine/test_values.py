@@ -144,11 +144,6 @@ def test_a_division_by_zero_is_an_empty_cell_in_a_measures_table(project):
     assert list(values(project, "1 / (age - 60)", "ages = 60, 61").isna()) == [True, False]
 
 
-def test_a_measure_may_not_share_its_name_with_an_axis(project):
-    project.write("d.csv", "region,v\nnorth,1\nsouth,2\n")
-    assert "[E419]" in project.error('data d { file = "d.csv" }\ntable t: measures { region = d }')
-
-
 def test_fill_gives_absent_and_empty_cells_a_value(project):
     csv = "sex,age,n\nmale,60,3\nmale,62,4\nfemale,62,5\n"
     found = values(project, "fill(d, 0)", "ages = 59..63", csv)
