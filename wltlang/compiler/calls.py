@@ -26,7 +26,7 @@ def named_arguments(cls: type[Node], call: s.Call | s.Phase) -> list[s.Property]
     """
     piped = call.piped if isinstance(call, s.Call) else None
     gathered: list[tuple[s.Name, list[s.Syntax]]] = []
-    free = [] if getattr(cls, "needs_names", False) else list(cls.properties())
+    free = [] if cls.needs_names else list(cls.properties())
     if piped is not None and free:
         gathered.append((s.Name(piped.span, free.pop(0)), [piped]))
     elif piped is not None:

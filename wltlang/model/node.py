@@ -45,6 +45,7 @@ class Node(BaseModel):
     word: ClassVar[str] = ""  # the block's kind, and the name by which it is called in place
     one_of: ClassVar[tuple[tuple[str, ...], ...]] = ()  # exactly one of these sets is given
     rivals: ClassVar[tuple[str, ...]] = ()  # a scenario that sets one of these drops the others
+    needs_names: ClassVar[bool] = False  # where an unnamed argument could be taken for another
     open_field: ClassVar[str] = ""  # gathers the properties that the user names, as pairs
     derived: ClassVar[tuple[str, ...]] = ()  # fields that are not written as properties
 

@@ -1,6 +1,5 @@
 """Mortality that falls at a stated pace."""
 
-from typing import ClassVar
 
 from wltlang.model.futures.limits import Limited
 from wltlang.model.series import Future
@@ -21,6 +20,6 @@ class Improve(Limited, Paced):
     """Mortality falls each year at a stated pace."""
 
     word = "improve"
-    needs_names: ClassVar[bool] = True  # the two paces have opposite signs
+    needs_names = True  # the two paces have opposite signs
     one_of = (("log_change",), ("by",))
     suits = (Unit.PROBABILITY, Unit.RATE)
