@@ -1,6 +1,5 @@
 """Mortality that falls at a stated pace."""
 
-
 from wltlang.model.futures.limits import Limited
 from wltlang.model.series import Future
 from wltlang.model.values import Factor
