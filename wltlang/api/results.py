@@ -116,4 +116,4 @@ class Results(Mapping[str, "DataFrame"]):
 
 def _claim(verdict: engine.Verdict) -> str:
     span = verdict.expect.where.span
-    return " ".join(span.text.split()).removeprefix("expect ") if span else ""
+    return span.one_line.removeprefix("expect ") if span else ""

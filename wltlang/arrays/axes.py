@@ -41,6 +41,15 @@ class Bands:
     def lasts(self) -> Ints:
         return np.array([band.last for band in self.labels], dtype=np.intp)
 
+    @cached_property
+    def widths(self) -> NDArray[np.float64]:
+        """An open band counts as its first age or year alone, here and in `midpoints`."""
+        return np.where(self.lasts == OPEN, 1.0, self.lasts - self.firsts + 1.0)
+
+    @cached_property
+    def midpoints(self) -> NDArray[np.float64]:
+        return self.firsts + (self.widths - 1) / 2
+
     def find(self, firsts: ArrayLike, lasts: ArrayLike | None = None) -> Ints:
         """The index of the band that holds each age, year or interval; -1 where none does."""
         starts = np.asarray(firsts, dtype=np.intp)

@@ -54,7 +54,7 @@ def read(syntax: s.Syntax, choices: Sequence[Option], scope: Scope) -> Any:
 
 
 def brief(syntax: s.Syntax) -> str:
-    text = " ".join(syntax.span.text.split())
+    text = syntax.span.one_line
     return text if len(text) <= 40 else f"{text[:39]}…"
 
 

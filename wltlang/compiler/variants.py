@@ -49,7 +49,7 @@ def _figures(syntax: s.Syntax, option: Option, scope: Scope) -> Figures:
     values = scope.each(partial(value_of, item, scope) for item in items)
     names = [_column_name(item) for item in items]
     if len(set(names)) < len(names):
-        names = [" ".join(item.span.text.split()) for item in items]
+        names = [item.span.one_line for item in items]
     columns = tuple(dict(zip(names, values, strict=True)).items())
     return Figures(table=make(Measures, Place(syntax.span, "of"), columns=columns), where=place)
 
@@ -59,7 +59,7 @@ def _column_name(syntax: s.Syntax) -> str:
     while isinstance(syntax := s.unbracketed(syntax), s.Selection):
         syntax = syntax.of
     read_names = {node.name.text for node in walk(syntax) if isinstance(node, s.Member)}
-    return read_names.pop() if len(read_names) == 1 else " ".join(syntax.span.text.split())
+    return read_names.pop() if len(read_names) == 1 else syntax.span.one_line
 
 
 @form(Side)
@@ -272,4 +272,4 @@ def _label(value: s.Syntax) -> str:
     if quantity := _quantity(value):
         return f"{float(_size(quantity)) + 0.0:.15g}"
     value = s.unbracketed(value)
-    return value.text if isinstance(value, s.Text) else " ".join(value.span.text.split())
+    return value.text if isinstance(value, s.Text) else value.span.one_line

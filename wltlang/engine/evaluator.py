@@ -76,6 +76,11 @@ def evaluates(*types: type[Node]) -> Callable[[F], F]:
     return register
 
 
+def named_after(value: Labelled, node: Value) -> Labelled:
+    """A result is shared by equal nodes, so it takes its name and place from the one that asks."""
+    return value.but(name=node.where.written or value.name, span=node.where.span or value.span)
+
+
 class Engine:
     """A random value or table comes out of this as percentiles, on a `percentile` axis.
 
@@ -100,10 +105,7 @@ class Engine:
     def value(self, node: Value, need: Need = Need()) -> Labelled:
         if need.only is not None and not isinstance(node, Series | Select | Arithmetic):
             need = need.but(only=None)  # a step may read the years in between
-        found = self._value(node, need)
-        place = node.where
-        name = place.name or (" ".join(place.span.text.split()) if place.span else found.name)
-        return found.but(name=name, span=place.span or found.span)
+        return named_after(self._value(node, need), node)
 
     def _value(self, node: Value, need: Need) -> Labelled:
         from wltlang.engine.simulation import summaries

@@ -106,7 +106,7 @@ def _solve(table: Solve, engine: Engine) -> Tabulation:
             raise error("E712", message, table.where.of("between"), "search either side of that")
 
     def trace(cell: Cell) -> Origin:
-        text = " ".join(until.where.span.text.split()) if until.where.span else "it holds"
+        text = until.where.span.one_line if until.where.span else "it holds"
         text = text.replace("{", "{{").replace("}", "}}")
         formula = f"the `{table.vary}` from {low:g} to {high:g} at which {text}"
         x = Labelled(axes, roots).at(cell)

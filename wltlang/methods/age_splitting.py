@@ -6,9 +6,8 @@ Columbia. `spline` differences a monotone cubic (PCHIP) through the cumulated co
 
 import numpy as np
 
-from wltlang.methods import Floats
+from wltlang.methods import Floats, Ints
 from wltlang.methods.interpolation import interpolate
-from wltlang.methods.life_table import Ints
 
 
 def split(method: str, counts: Floats, firsts: Ints, lasts: Ints) -> Floats:

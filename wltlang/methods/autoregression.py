@@ -11,9 +11,9 @@ from typing import Literal
 
 import numpy as np
 
-from wltlang.methods import Floats, sur
+from wltlang.methods import Floats, Ints, sur
 from wltlang.methods.draws import Draws
-from wltlang.methods.log_changes import FitFailure, Ints, covariance_root, dealt
+from wltlang.methods.log_changes import FitFailure, covariance_root, dealt
 
 _RESIDUALS, _NORMAL, _DONORS = 20, 21, 22
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wltlang.methods import Floats
+from wltlang.methods import Floats, Ints
 from wltlang.methods.draws import Draws
-from wltlang.methods.log_changes import Ints, dealt
+from wltlang.methods.log_changes import dealt
 
 _STARTS, _DONORS = 10, 11
 

@@ -10,8 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from wltlang.methods import Floats
-from wltlang.methods.life_table import Ints
+from wltlang.methods import Floats, Ints
 
 Mask = NDArray[np.bool_]  # the age intervals at which the second table's rates are taken
 Measure = Callable[[Mask], Floats]

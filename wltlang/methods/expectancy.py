@@ -10,8 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wltlang.methods import Floats
-from wltlang.methods.log_changes import Ints
+from wltlang.methods import Floats, Ints
 
 # Cells worked on at once. Fewer are as quick, but threads then queue for the interpreter.
 _TILE = 200_000

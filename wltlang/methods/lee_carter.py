@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wltlang.methods import Floats
+from wltlang.methods import Floats, Ints
 from wltlang.methods.draws import Draws
-from wltlang.methods.log_changes import FitFailure, Ints, covariance_root
+from wltlang.methods.log_changes import FitFailure, covariance_root
 
 MOST_ROUNDS = 2000
 _SETTLED = 1e-10  # the largest change of any fitted log m in a round

@@ -7,11 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wltlang.methods import Floats
-
-Ints = NDArray[np.intp]
+from wltlang.methods import Floats, Ints
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:

@@ -6,12 +6,9 @@ Arrays are laid out as time, series, age group and path. A series is one sex of 
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wltlang.methods import Floats
+from wltlang.methods import Floats, Ints
 from wltlang.methods.draws import Draws
-
-Ints = NDArray[np.intp]
 
 
 class Process(Protocol):

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wltlang.methods import Floats
+from wltlang.methods import Floats, Ints
 from wltlang.methods.draws import Draws
-from wltlang.methods.log_changes import Ints
 
 
 def taper(elapsed: Floats, share: float, span: int) -> Floats:

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from wltlang.methods import Floats
-from wltlang.methods.life_table import Ints, LifeTable, following, ratio, remaining, together
+from wltlang.methods import Floats, Ints
+from wltlang.methods.life_table import LifeTable, following, ratio, remaining, together
 
 
 @dataclass(frozen=True)

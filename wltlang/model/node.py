@@ -18,6 +18,11 @@ class Place:
     ) -> None:
         self.span, self.name, self.properties = span, name, properties or {}
 
+    @property
+    def written(self) -> str:
+        """What messages call the node: its name, or else its text."""
+        return self.name or (self.span.one_line if self.span else "")
+
     def of(self, field: str) -> Span | None:
         return self.properties.get(field, self.span)
 

@@ -90,7 +90,7 @@ class _Tree:
         if step.origin.formula not in ("", "{0}"):
             yield f"= {formula_of(step, self.in_full)}"
         if step.is_row and step.span and step.span.text.strip():
-            row = " ".join(step.span.text.split())
+            row = step.span.one_line
             yield f"row: {row if len(row) <= 100 else row[:99] + '…'}"
         if math.isnan(step.value) and step.origin.gap:
             yield step.origin.gap

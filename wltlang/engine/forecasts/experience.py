@@ -13,8 +13,7 @@ from wltlang.diagnostics import error
 from wltlang.engine.alignment import complete, members, regrouped, spelled_out, without_total
 from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.series import history_of, in_unit
-from wltlang.methods import separation
-from wltlang.methods.log_changes import Ints
+from wltlang.methods import Ints, separation
 from wltlang.methods.mortality_index import stationary_rate
 from wltlang.model.node import Place
 from wltlang.model.ranges import Ages, Years

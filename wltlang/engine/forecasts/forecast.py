@@ -25,8 +25,8 @@ from wltlang.engine.forecasts.learning import learned_by
 from wltlang.engine.forecasts.limits import limited
 from wltlang.engine.series import Past
 from wltlang.engine.simulation.batch import BatchEngine
-from wltlang.methods import separation
-from wltlang.methods.log_changes import Ints, Process
+from wltlang.methods import Ints, separation
+from wltlang.methods.log_changes import Process
 from wltlang.model.futures.fitted import Fitted, Stochastic
 from wltlang.model.futures.limits import Limited
 from wltlang.units import Unit

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from wltlang.arrays import Axis, Cell, Floats, Input, Labelled, Labels, Origin
 from wltlang.diagnostics import Span, error, warning
-from wltlang.engine.evaluator import Engine, Need, Tabulation
+from wltlang.engine.evaluator import Engine, Need, Tabulation, named_after
 from wltlang.engine.selection import selected
 from wltlang.engine.simulation.batch import CENTRAL, PATH, BatchEngine, Common
 from wltlang.engine.simulation.jobs import MOST_BYTES, Job, check_size, name_of, paths_for
@@ -250,24 +250,18 @@ def of_value(
         if chosen := node.selector.term("percentile"):
             rest = node.but(selector=Selector(terms=terms)) if terms else node.of
             numbers = _numbers(chosen)
-            value = _named(of_value(rest, engine, need, numbers), node.of)
+            value = named_after(of_value(rest, engine, need, numbers), node.of)
             if "percentile" not in value.names and not chosen.single:
                 return repeated(value, percentile_axis(numbers))
             return selected(value, chosen.but(names=percentile_axis(numbers).labels))
         # Picking cells of a table can wait until it is summarised, but summing them cannot.
         sums = any(term.single and band.width > 1 for term in terms for band in term.bands)
         if isinstance(node.of, Measure) and not sums:
-            value = _named(of_value(node.of, engine, need, percentiles), node.of)
+            value = named_after(of_value(node.of, engine, need, percentiles), node.of)
             for term in terms:
                 value = selected(value, term, of_table=True)
             return value
     return _summaries([Wanted(node, percentiles or USUAL, need)], engine)[0].measures[""]
-
-
-def _named(value: Labelled, node: Value) -> Labelled:
-    span = node.where.span
-    name = node.where.name or (" ".join(span.text.split()) if span else value.name)
-    return value.but(name=name, span=span or value.span)
 
 
 def _numbers(term: Term) -> tuple[float, ...]:

@@ -48,8 +48,7 @@ def _group_ages(node: GroupAges, engine: Engine, need: Need) -> Labelled:
     else:
         cut = joined([own, pieces([own, target])])[0]
         assert isinstance(cut, Bands)
-        widths = np.array([1.0 if band.is_open else band.width for band in cut.labels])
-        weights = Labelled((cut,), widths, name="the number of ages")
+        weights = Labelled((cut,), cut.widths, name="the number of ages")
     weighted = cellwise(
         np.multiply, (value.but(unit=Unit.UNKNOWN), weights), Unit.COUNT, "{0} * {1}"
     )

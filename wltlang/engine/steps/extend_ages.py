@@ -41,7 +41,7 @@ def _extend_ages(node: ExtendAges, engine: Engine, need: Need) -> Labelled:
     oldest = index[-1] - known[..., ::-1].argmax(axis=-1, keepdims=True)
     edge = youngest if is_downward else oldest
     beyond = index < youngest if is_downward else index > oldest
-    x = _midpoints(ages)
+    x = ages.midpoints
     if node.method == "hold":
         beyond |= index < youngest
         filled = np.take_along_axis(data, index.clip(youngest, oldest), -1)
@@ -82,10 +82,6 @@ def _widened(own: Bands, downward: bool, upward: bool) -> Bands:
     return Bands("age", below + own.labels + above, own.runs | frozenset(above[-1:]))
 
 
-def _midpoints(ages: Bands) -> Floats:
-    return np.where(ages.lasts == OPEN, ages.firsts, (ages.firsts + ages.lasts) / 2)
-
-
 def _check_end(node: ExtendAges, own: Bands, is_downward: bool) -> None:
     if not is_downward and node.at is not None and node.at <= own.labels[-1].last:
         message = f"age {node.at} is within the data, which have ages {own.describe()}"
@@ -112,16 +108,12 @@ def _curve(node: ExtendAges, value: Labelled, fit: Bands, ages: Bands, need: Nee
         value.unit is Unit.UNKNOWN and need.unit is Unit.PROBABILITY and not (y > 1).any()
     )
     if node.method == "linear" or not is_probability:
-        return age_curves.fitted(node.method, _midpoints(fit), y, _midpoints(ages))
+        return age_curves.fitted(node.method, fit.midpoints, y, ages.midpoints)
     # Both curves describe the force of mortality, so a probability goes there and back.
     force = age_curves.fitted(
-        node.method, _midpoints(fit), -np.log1p(-y) / _widths(fit), _midpoints(ages)
+        node.method, fit.midpoints, -np.log1p(-y) / fit.widths, ages.midpoints
     )
-    return np.asarray(-np.expm1(-force * _widths(ages)))
-
-
-def _widths(ages: Bands) -> Floats:
-    return np.where(ages.lasts == OPEN, 1.0, ages.lasts - ages.firsts + 1.0)
+    return np.asarray(-np.expm1(-force * ages.widths))
 
 
 def _origin(

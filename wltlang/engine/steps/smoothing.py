@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wltlang.arrays import Bands, Cell, Floats, Input, Labelled, Origin, joined, shape_of
+from wltlang.arrays import Bands, Cell, Input, Labelled, Origin, joined, shape_of
 from wltlang.diagnostics import Diagnostic, error
 from wltlang.engine.alignment import cellwise, passed_on
 from wltlang.engine.evaluator import Engine, Need, evaluates
@@ -22,10 +22,6 @@ def _series(node: KernelSmooth | Bandwidth, engine: Engine, need: Need) -> tuple
     return value, own.take(i for i, band in enumerate(own.labels) if band.is_finite)
 
 
-def _midpoints(bands: Bands) -> Floats:
-    return (bands.firsts + bands.lasts) / 2
-
-
 def _points(value: Labelled, bands: Bands, cell: Cell) -> tuple[Input, ...]:
     inputs = (Input(value, {**cell, bands.name: band.first}) for band in bands.labels)
     return tuple(point for point in inputs if not np.isnan(value.at(point.cell)))
@@ -38,7 +34,7 @@ def _bandwidth(node: Bandwidth, engine: Engine, need: Need) -> Labelled:
     if len(closed) < 3:
         raise error("E432", gap, fix=fix)
     rest = value.without(node.over)
-    chosen = kernel_smoothing.cross_validated(_midpoints(closed), value.onto((*rest, closed)))
+    chosen = kernel_smoothing.cross_validated(closed.midpoints, value.onto((*rest, closed)))
 
     def trace(cell: Cell) -> Origin:
         formula = "the bandwidth with the least leave-one-out error"
@@ -64,7 +60,7 @@ def _kernel_smooth(node: KernelSmooth, engine: Engine, need: Need) -> Labelled:
     values = np.array(np.broadcast_to(value.onto((*rest, own)), shape_of((*rest, own))))
     inner = own.locate(closed)
     values[..., inner] = kernel_smoothing.smoothed(
-        _midpoints(closed), values[..., inner], widths.onto(rest)
+        closed.midpoints, values[..., inner], widths.onto(rest)
     )
 
     def trace(cell: Cell) -> Origin:

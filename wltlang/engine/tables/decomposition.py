@@ -14,8 +14,9 @@ from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.selection import selected
 from wltlang.engine.tables.life import basis_of, life_table
 from wltlang.engine.tables.mortality import Grid
+from wltlang.methods import Ints
 from wltlang.methods.decomposition import Mask, by_age
-from wltlang.methods.life_table import Ints, LifeTable
+from wltlang.methods.life_table import LifeTable
 from wltlang.methods.working_life import WorkingLifeTable
 from wltlang.model.ranges import Years
 from wltlang.model.tables.comparison import MEASURE, Decomposition, Side

@@ -78,9 +78,7 @@ def names_of(futures: tuple[Future, ...], axis: str) -> Labels:
     """Each by its block's name, or else by its method, or else as it is written."""
     short = [future.where.name or future.word for future in futures]
     names = [
-        " ".join(future.where.span.text.split())
-        if short.count(name) > 1 and future.where.span
-        else name
+        future.where.span.one_line if short.count(name) > 1 and future.where.span else name
         for name, future in zip(short, futures, strict=True)
     ]
     unique = (f"{n} ({i})" if names.count(n) > 1 else n for i, n in enumerate(names, 1))

@@ -29,8 +29,8 @@ from wltlang.engine.tables.life_formulas import origin_of
 from wltlang.engine.tables.mortality import Grid, death_of, grid_of, mortality_on
 from wltlang.engine.tables.rows import need_of, outer_axes
 from wltlang.engine.tables.simulated_mortality import cells_of
-from wltlang.methods import separation
-from wltlang.methods.life_table import Ints, LifeTable
+from wltlang.methods import Ints, separation
+from wltlang.methods.life_table import LifeTable
 from wltlang.methods.working_life import WorkingLifeTable, sampling_variance
 from wltlang.model.tables.life import Life, WorkingLife
 from wltlang.model.values import Value

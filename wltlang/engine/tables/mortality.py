@@ -36,7 +36,7 @@ class Grid:
 
     @property
     def widths(self) -> Floats:
-        return np.array([1.0 if band.is_open else band.width for band in self.intervals.labels])
+        return self.intervals.widths
 
 
 def death_of(population: Population) -> Decrement:

@@ -15,8 +15,7 @@ from wltlang.engine.series import past_for
 from wltlang.engine.simulation.batch import PATH, BatchEngine, Common
 from wltlang.engine.tables.mortality import Grid, death_of, grid_of
 from wltlang.engine.tables.rows import need_of, outer_axes
-from wltlang.methods import separation
-from wltlang.methods.log_changes import Ints
+from wltlang.methods import Ints, separation
 from wltlang.model.futures.fitted import Stochastic
 from wltlang.model.tables.life import Life
 from wltlang.units import Unit

@@ -20,7 +20,7 @@ class Measures(ByAge):
 
     def offered(self) -> Mapping[str, Symbol]:
         return {
-            name: Symbol(_as_written(value), value.unit, decimals=None)
+            name: Symbol(value.where.written, value.unit, decimals=None)
             for name, value in self.columns
         }
 
@@ -32,8 +32,3 @@ class Measures(ByAge):
             if name in ("scenario", "sex", "year", "age", "percentile"):
                 raise Invalid(f"`{name}` is the name of an axis", "rename the column", name)
         return self
-
-
-def _as_written(value: Value) -> str:
-    span = value.where.span
-    return value.where.name or (" ".join(span.text.split()) if span else "")
