@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wltlang.diagnostics import Diagnostic, Span, WltError
-from wltlang.engine.results import Results, TableResult, Verdict
+from wltlang.engine.results import Results, Verdict
 from wltlang.model.graph import BASE, Block, Model
 from wltlang.model.report import TEMPLATE_ENDINGS, Report
 from wltlang.report import sandbox
-from wltlang.report.contents import Shown, contents_of, settings_of, shown_of
+from wltlang.report.contents import Shown, contents_of, settings_of
 from wltlang.report.escapes import plain
 from wltlang.report.layout import view_of
 from wltlang.report.wording import written
@@ -133,13 +133,6 @@ def verdicts(results: Results, only_failed: bool = False) -> str:
         for check in checks
         if not (check.holds and only_failed)
     )
-
-
-def html_table(table: TableResult) -> str:
-    """A fragment with its own styles, for a notebook."""
-    shown = shown_of(table, table.block, Report(), list(table.scenarios) != [BASE])
-    context = {"title": "", "tables": [view_of(shown, _NOTEBOOK_CELLS)], "checks": []}
-    return sandbox.render("notebook.html.j2", "html", context)
 
 
 def html_results(results: Results) -> str:
