@@ -14,10 +14,10 @@ import pandas as pd
 from wltlang import pipeline
 from wltlang.bundled import bundled
 from wltlang.engine.results import Results
-from wltlang.report import documents
-from wltlang.report.contents import contents_of
-from wltlang.report.publishing import publish
-from wltlang.report.workbook import workbook
+from wltlang.report.documents import rendering
+from wltlang.report.documents.publishing import publish
+from wltlang.report.documents.workbook import workbook
+from wltlang.report.tables.contents import contents_of
 
 CANADA = bundled("specs") / "canada.wlt"
 LARGE = ["cohort.born = 1926..1975", "cohort.ages = 50..109"]  # 30,000 rows of 16 measures
@@ -42,7 +42,7 @@ def main(folder: Path) -> None:
     frame = pd.DataFrame(large.tables["cohort"].columns())
     pairs = {
         "`canada.wlt` as text | compiling and evaluating it": (
-            lambda: documents.render(small, "text"),
+            lambda: rendering.render(small, "text"),
             lambda: evaluated([], []),
         ),
         "`canada.wlt` with `--out` | compiling and evaluating it": (
@@ -50,7 +50,7 @@ def main(folder: Path) -> None:
             lambda: evaluated([], []),
         ),
         f"{len(frame):,} rows as text | `DataFrame.to_string`": (
-            lambda: documents.render(large, "text"),
+            lambda: rendering.render(large, "text"),
             frame.to_string,
         ),
         f"{len(frame):,} rows as a workbook | `DataFrame.to_excel`": (

@@ -13,7 +13,7 @@ from wltlang import pipeline
 from wltlang.report.charts import figures_of
 from wltlang.report.charts.chart import Chart, Figure, Line
 from wltlang.report.charts.drawing import drawn
-from wltlang.report.contents import contents_of, report_of, settings_of
+from wltlang.report.tables.contents import contents_of, report_of, settings_of
 
 PLAN = """
 population staff {

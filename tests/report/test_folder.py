@@ -5,8 +5,8 @@ import pytest
 
 from tests.report.specs import NO_CHARTS
 from wltlang.diagnostics import WltError
-from wltlang.report.folder import replacing
-from wltlang.report.names import Names
+from wltlang.report.documents.folder import replacing
+from wltlang.report.documents.names import Names
 
 
 def content(folder):

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from tests.conftest import ROOT, invoke
 from wltlang import pipeline
-from wltlang.report import folding
-from wltlang.report.contents import contents_of
 from wltlang.report.figures import Style, ordinal
-from wltlang.report.layout import view_of
+from wltlang.report.tables import folding
+from wltlang.report.tables.contents import contents_of
+from wltlang.report.tables.layout import view_of
 
 AXES = ["scenario", "sex", "born", "age", "measure"]
 

@@ -4,7 +4,7 @@ import pytest
 
 from tests.report.specs import NO_CHARTS
 from tests.report.test_contents import BRIEF
-from wltlang.report import workbook
+from wltlang.report.documents import workbook
 
 
 @pytest.mark.parametrize("name", ["period", "cohort"])

@@ -84,8 +84,8 @@ class Results(Mapping[str, "DataFrame"]):
         `report` names the `report` block, where there are several. A record is written only where
         `wltlang run --verify` could repeat the run: for a spec in a file, with no frames.
         """
-        from wltlang.report.contents import report_of
-        from wltlang.report.publishing import publish
+        from wltlang.report.documents.publishing import publish
+        from wltlang.report.tables.contents import report_of
         from wltlang.review.record import record_text
 
         block = report_of(self._found.model, report)
@@ -104,12 +104,12 @@ class Results(Mapping[str, "DataFrame"]):
         return f"<Results: tables {tuple(self)}, {sum(held)} of {len(held)} expects hold>"
 
     def __str__(self) -> str:
-        from wltlang.report.documents import render
+        from wltlang.report.documents.rendering import render
 
         return render(self._found, "text")
 
     def _repr_html_(self) -> str:
-        from wltlang.report.documents import html_results
+        from wltlang.report.documents.rendering import html_results
 
         return html_results(self._found)
 

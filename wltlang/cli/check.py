@@ -23,7 +23,7 @@ from wltlang.diagnostics import Diagnostic, WltError, as_json, printable
 def command(specs: tuple[Path, ...], changes: tuple[str, ...], form: str) -> None:
     """Find every error of some specs and of their data, with no simulation."""
     from wltlang import pipeline
-    from wltlang.report.documents import check_templates
+    from wltlang.report.documents.rendering import check_templates
 
     found: list[Diagnostic] = []
     for path in specs:

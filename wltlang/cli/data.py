@@ -42,7 +42,7 @@ def command(
     from wltlang.data.request import Part
     from wltlang.data.summary import summary, tidy_rows
     from wltlang.engine.data import reserved_axes
-    from wltlang.report.tidy import inert
+    from wltlang.report.tables.tidy import inert
 
     lines = [f"rows = [{rows.strip().removeprefix('[').removesuffix(']')}]"] if rows else []
     lines += properties

@@ -96,15 +96,15 @@ def command(
 
 
 def _print(found: "Review", form: str, tables: tuple[str, ...], top: int) -> None:
-    from wltlang.report import review_rows, review_text
+    from wltlang.report.reviews import rows, text
 
     if form == "json":
-        review_rows.write_json(found, sys.stdout)
+        rows.write_json(found, sys.stdout)
     elif form != "csv":
-        sys.stdout.write(review_text.document(found, form, top))
+        sys.stdout.write(text.document(found, form, top))
     elif not found.errors:
-        review_rows.write_csv(found, review_rows.only_table(found, tables), sys.stdout)
-        if sampled := review_rows.largest_error(found):
+        rows.write_csv(found, rows.only_table(found, tables), sys.stdout)
+        if sampled := rows.largest_error(found):
             size, measure = sampled
             words = (
                 f"Contributions are sampled; the largest standard error is {size:.3g} ({measure})."
@@ -113,4 +113,4 @@ def _print(found: "Review", form: str, tables: tuple[str, ...], top: int) -> Non
     sys.stdout.flush()
     for one in found.judgements if form in ("csv", "json") else ():
         if one.is_crossed:
-            click.echo(printable(f"FAILED --fail-over {review_text.judgement(one)}"), err=True)
+            click.echo(printable(f"FAILED --fail-over {text.judgement(one)}"), err=True)

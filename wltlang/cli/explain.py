@@ -41,7 +41,7 @@ def command(
     """
     from wltlang import pipeline
     from wltlang.engine.evaluator import Compute
-    from wltlang.report.explanation import as_json, as_text
+    from wltlang.report.reviews.explanation import as_json, as_text
     from wltlang.review.explain import explain
 
     compiled = pipeline.compile_file(spec, changes)

@@ -69,8 +69,9 @@ def command(
     """Print a spec's tables, and the verdict on each `expect`."""
     from wltlang import pipeline
     from wltlang.engine.evaluator import Compute
-    from wltlang.report import documents, tidy
-    from wltlang.report.contents import report_of
+    from wltlang.report.documents import rendering
+    from wltlang.report.tables import tidy
+    from wltlang.report.tables.contents import report_of
 
     compute = Compute(workers, scheduler, Progress())
     if record:
@@ -85,7 +86,7 @@ def command(
     compiled, report = pipeline.compile_file(spec, changes), None
     if not compiled.errors:
         report = report_of(compiled.model, report_name, needed=not tables and form not in _TIDY)
-        documents.check_templates(compiled.model)
+        rendering.check_templates(compiled.model)
     results = pipeline.evaluate(compiled, scenarios, tables, compute)
     show(results.warnings)
     # Whatever can still fail comes before the folder is touched.
@@ -93,10 +94,10 @@ def command(
     if form == "csv":
         tidy.only_table(results)
     elif form and form not in _TIDY:
-        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else documents.WIDTH
-        text = documents.render(results, form, report, bool(tables), width)
+        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else rendering.WIDTH
+        text = rendering.render(results, form, report, bool(tables), width)
     if folder:
-        from wltlang.report.publishing import publish
+        from wltlang.report.documents.publishing import publish
         from wltlang.review.record import record_text
 
         page = publish(
@@ -116,10 +117,10 @@ def command(
     elif form == "json":
         tidy.write_json(results, len(tables) == 1, sys.stdout)
     else:
-        sys.stdout.write(text if form else documents.verdicts(results))
+        sys.stdout.write(text if form else rendering.verdicts(results))
     sys.stdout.flush()
-    if form and (form in _TIDY or tables or documents.has_own(report, form)):
-        click.echo(documents.verdicts(results, only_failed=True), err=True, nl=False)
+    if form and (form in _TIDY or tables or rendering.has_own(report, form)):
+        click.echo(rendering.verdicts(results, only_failed=True), err=True, nl=False)
     if not results.holds:
         raise SystemExit(FAILED)
 

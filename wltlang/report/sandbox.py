@@ -18,7 +18,8 @@ from markupsafe import Markup
 from wltlang.bundled import bundled
 from wltlang.diagnostics import Source, Span, WltError, error
 from wltlang.grammar import read_source
-from wltlang.report import escapes, folding
+from wltlang.report import escapes
+from wltlang.report.tables import folding
 
 OURS = "wltlang/"  # opens the name by which a template of the user's extends or includes ours
 SECONDS = 60.0

@@ -10,14 +10,14 @@ from wltlang.diagnostics import WltError
 from wltlang.engine.results import Results
 from wltlang.model.graph import BASE
 from wltlang.model.report import Report
-from wltlang.report.assumptions import scenarios_of
 from wltlang.report.charts.chart import Figure
 from wltlang.report.charts.profiles import age_structure, exits_by_cause, survival, with_history
 from wltlang.report.charts.series import series_figures
 from wltlang.report.charts.trends import bars, together, trend
 from wltlang.report.charts.waterfalls import by_age, sweeps, waterfalls
-from wltlang.report.contents import Shown, summed
-from wltlang.report.headlines import leading
+from wltlang.report.documents.assumptions import scenarios_of
+from wltlang.report.tables.contents import Shown, summed
+from wltlang.report.tables.headlines import leading
 
 Maker = Callable[[], list[Figure]]
 

@@ -12,12 +12,12 @@ from wltlang.limits import FIRST_YEAR
 from wltlang.model.ranges import Ages, Years
 from wltlang.model.table import Table
 from wltlang.model.tables.life import Life
-from wltlang.report.assumptions import last_observed
-from wltlang.report.cells import Cells, start_of
 from wltlang.report.charts.chart import HISTORY, Chart, Figure, sentences
 from wltlang.report.charts.trends import band_note, cut, line_of, together
-from wltlang.report.contents import Shown
+from wltlang.report.documents.assumptions import last_observed
 from wltlang.report.figures import full_label
+from wltlang.report.tables.cells import Cells, start_of
+from wltlang.report.tables.contents import Shown
 
 
 def survival(shown: Shown, results: Results) -> list[Figure]:

@@ -18,8 +18,8 @@ from wltlang.model.population import Population
 from wltlang.model.ranges import Selector, Term
 from wltlang.model.series import Decrement, Future, Series
 from wltlang.model.values import Select, Value
-from wltlang.report.assumptions import last_observed
 from wltlang.report.charts.chart import HISTORY, MOST_LINES, Chart, Figure, Line, merged, sentences
+from wltlang.report.documents.assumptions import last_observed
 from wltlang.report.figures import full_label, heading_of, sentence
 from wltlang.units import Unit
 

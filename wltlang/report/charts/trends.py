@@ -7,9 +7,7 @@ import numpy as np
 
 from wltlang.bands import SEXES
 from wltlang.model.table import Table
-from wltlang.report.cells import Cells, start_of
 from wltlang.report.charts.chart import MOST_LINES, Bar, Chart, Figure, Line, merged, sentences
-from wltlang.report.contents import Shown
 from wltlang.report.figures import (
     at_exact_age,
     full_label,
@@ -18,7 +16,9 @@ from wltlang.report.figures import (
     ordinal,
     sentence,
 )
-from wltlang.report.headlines import middle_of, title_of
+from wltlang.report.tables.cells import Cells, start_of
+from wltlang.report.tables.contents import Shown
+from wltlang.report.tables.headlines import middle_of, title_of
 
 _MOST_CHARTS = 4
 _MOST_FANS = 3

@@ -7,13 +7,13 @@ import numpy as np
 
 from wltlang.model.report import MEASURE
 from wltlang.model.tables.comparison import CHANGE, Sensitivity
-from wltlang.report.cells import Cells
 from wltlang.report.charts.chart import Bar, Chart, Figure, sentences
 from wltlang.report.charts.trends import cut, line_of, names_of, trend
-from wltlang.report.contents import Shown
-from wltlang.report.differences import compared, source_of
 from wltlang.report.figures import Style, full_label, sentence
-from wltlang.report.headlines import brief, leading, middle_of
+from wltlang.report.tables.cells import Cells
+from wltlang.report.tables.contents import Shown
+from wltlang.report.tables.differences import compared, source_of
+from wltlang.report.tables.headlines import brief, leading, middle_of
 
 _MOST_CHARTS = 12
 _CAUSES = ("mortality", "participation")

@@ -10,8 +10,8 @@ from wltlang.model.table import Measure, Symbol, Table
 from wltlang.model.tables.comparison import CHANGE, Comparison, Decomposition, Sensitivity
 from wltlang.model.tables.measures import Measures
 from wltlang.model.values import Select
-from wltlang.report.cells import Cells, distinct
 from wltlang.report.figures import Style, style_of
+from wltlang.report.tables.cells import Cells, distinct
 
 _LEVELS = ("baseline", "value", "from", "to", "held")  # the other measures are differences
 _OF_EACH_CHANGE = {"contribution": "due to {}", "error": "error for {}"}

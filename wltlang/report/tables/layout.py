@@ -13,11 +13,11 @@ import numpy as np
 
 from wltlang.model.report import MEASURE
 from wltlang.model.tables.comparison import CHANGE, Comparison
-from wltlang.report.arrangement import OWN_MEASURE, Plan, plan_of
-from wltlang.report.cells import Cells, Ints, distinct
-from wltlang.report.contents import Shown
-from wltlang.report.differences import by_change, compared
 from wltlang.report.figures import Style, full_label, sentence, short_label
+from wltlang.report.tables.arrangement import OWN_MEASURE, Plan, plan_of
+from wltlang.report.tables.cells import Cells, Ints, distinct
+from wltlang.report.tables.contents import Shown
+from wltlang.report.tables.differences import by_change, compared
 
 
 class Row(NamedTuple):

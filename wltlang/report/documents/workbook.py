@@ -11,15 +11,15 @@ from typing import Any
 import xlsxwriter
 
 from wltlang.engine.results import Key, Results, TableResult
-from wltlang.report.assumptions import Group
-from wltlang.report.contents import Shown, contents_of
-from wltlang.report.documents import check_of
+from wltlang.report.documents.assumptions import Group
+from wltlang.report.documents.names import Names
+from wltlang.report.documents.rendering import check_of
 from wltlang.report.escapes import plain
 from wltlang.report.figures import Style
-from wltlang.report.folding import corner
-from wltlang.report.layout import View, view_of
-from wltlang.report.names import Names
-from wltlang.report.tidy import rows_of
+from wltlang.report.tables.contents import Shown, contents_of
+from wltlang.report.tables.folding import corner
+from wltlang.report.tables.layout import View, view_of
+from wltlang.report.tables.tidy import rows_of
 
 SHEET_ROWS = 1_048_576
 _SHEET_COLUMNS = 16_384

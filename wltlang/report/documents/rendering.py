@@ -10,9 +10,9 @@ from wltlang.engine.results import Results, Verdict
 from wltlang.model.graph import BASE, Block, Model
 from wltlang.model.report import TEMPLATE_ENDINGS, Report
 from wltlang.report import sandbox
-from wltlang.report.contents import Shown, contents_of, settings_of
 from wltlang.report.escapes import plain
-from wltlang.report.layout import view_of
+from wltlang.report.tables.contents import Shown, contents_of, settings_of
+from wltlang.report.tables.layout import view_of
 from wltlang.report.wording import written
 
 WIDTH = 120  # of text that is not going to a terminal
@@ -89,8 +89,8 @@ def context_of(
         "checks": [check_of(verdict) for verdict in results.verdicts],
     }
     if in_full:
-        from wltlang.report.assumptions import assumptions_of
-        from wltlang.report.headlines import headlines_of
+        from wltlang.report.documents.assumptions import assumptions_of
+        from wltlang.report.tables.headlines import headlines_of
 
         context["headlines"] = headlines_of(results, settings, contents)
         context["assumptions"] = assumptions_of(results)

@@ -11,8 +11,8 @@ import numpy as np
 
 from wltlang.diagnostics import as_json, error, listing
 from wltlang.engine.results import Key, in_key_order, keys_of
-from wltlang.report.documents import check_of
-from wltlang.report.tidy import inert
+from wltlang.report.documents.rendering import check_of
+from wltlang.report.tables.tidy import inert
 from wltlang.review.cells import Cells
 from wltlang.review.changes import Change, Fact
 from wltlang.review.diff import Review

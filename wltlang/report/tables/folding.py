@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from wltlang.report.escapes import plain
-from wltlang.report.layout import Grid, Row, Section
+from wltlang.report.tables.layout import Grid, Row, Section
 
 _GAP = 2
 

@@ -9,9 +9,9 @@ from wltlang.model.graph import BASE, Block, Model
 from wltlang.model.report import Arrangement, Layout, Report
 from wltlang.model.table import ByAge, Symbol
 from wltlang.model.tables.decrements import Workforce
-from wltlang.report.cells import Cells
-from wltlang.report.differences import styles_by_label, without_baseline
 from wltlang.report.figures import Style, heading_of, style_of
+from wltlang.report.tables.cells import Cells
+from wltlang.report.tables.differences import styles_by_label, without_baseline
 from wltlang.report.wording import summary, written
 from wltlang.units import Unit
 

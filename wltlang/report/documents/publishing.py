@@ -11,15 +11,16 @@ from wltlang.diagnostics import Source
 from wltlang.engine.results import Results
 from wltlang.model.data import File
 from wltlang.model.graph import Block, Model
-from wltlang.report import documents, tidy
-from wltlang.report.assumptions import assumptions_of
 from wltlang.report.charts import figures_of
 from wltlang.report.charts.chart import Figure
 from wltlang.report.charts.drawing import drawn, inline
-from wltlang.report.contents import contents_of, settings_of
-from wltlang.report.folder import replacing
-from wltlang.report.names import Names
-from wltlang.report.workbook import workbook
+from wltlang.report.documents import rendering
+from wltlang.report.documents.assumptions import assumptions_of
+from wltlang.report.documents.folder import replacing
+from wltlang.report.documents.names import Names
+from wltlang.report.documents.workbook import workbook
+from wltlang.report.tables import tidy
+from wltlang.report.tables.contents import contents_of, settings_of
 
 PAGE_CELLS = 20_000  # of one table; a browser slows beyond it, and the CSV file has them all
 _LONGEST_NAME = 60  # in characters, each up to four bytes
@@ -65,14 +66,14 @@ def publish(
     """
     contents, settings = contents_of(results, report, every_table), settings_of(report)
     data = _data_files(results.model)
-    context = documents.context_of(results, report, contents, in_full=True, most_cells=PAGE_CELLS)
+    context = rendering.context_of(results, report, contents, in_full=True, most_cells=PAGE_CELLS)
     files, names = dict(extra or {}), Names(_LONGEST_NAME)
     plates = list(_plates(figures_of(results, settings, contents), files))
     csv_files = {name: f"{names.claim(name)}.csv" for name in results.tables}
     context |= {
         "figures": plates,
         "warnings": [
-            f"{one.message} ({documents.place_of(one.span)})".removesuffix(" ()")
+            f"{one.message} ({rendering.place_of(one.span)})".removesuffix(" ()")
             for one in results.warnings
             if one.severity == "warning"
         ],
@@ -82,7 +83,7 @@ def publish(
         "data_files": list(dict.fromkeys(Input(file.path.name, file.digest) for file in data)),
         "specs": [Listing(Path(source.name).name, source.text) for source in sources],
     }
-    files["report.html"] = documents.filled("html", report, context)
+    files["report.html"] = rendering.filled("html", report, context)
     inputs = {file.path for file in data} | {s.folder / Path(s.name).name for s in sources}
     with replacing(folder, inputs) as new:
         (new / "charts").mkdir()

@@ -13,8 +13,6 @@ from wltlang.model.report import Report
 from wltlang.model.table import Measure, Symbol, Table
 from wltlang.model.tables.life import Life
 from wltlang.model.values import Select, Value
-from wltlang.report.cells import Cells, start_of
-from wltlang.report.contents import Shown, places_of, summed
 from wltlang.report.figures import (
     Style,
     at_exact_age,
@@ -25,6 +23,8 @@ from wltlang.report.figures import (
     sentence,
     style_of,
 )
+from wltlang.report.tables.cells import Cells, start_of
+from wltlang.report.tables.contents import Shown, places_of, summed
 from wltlang.report.wording import written
 
 _MOST = 6

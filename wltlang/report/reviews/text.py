@@ -14,7 +14,7 @@ from wltlang.model.graph import BASE
 from wltlang.model.report import TEMPLATE_ENDINGS
 from wltlang.model.table import Symbol
 from wltlang.report import sandbox
-from wltlang.report.documents import Check, check_of
+from wltlang.report.documents.rendering import Check, check_of
 from wltlang.report.escapes import plain
 from wltlang.review.cells import Cells
 from wltlang.review.changes import Change

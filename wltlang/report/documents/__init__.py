@@ -1,0 +1,1 @@
+"""Whole reports: text, Markdown, LaTeX, HTML, the workbook, and the folder of `--out`."""
