@@ -178,3 +178,40 @@ def test_merged_labels_survive_narrowing_of_a_long_file(reader):
     rows = (f"{region if i == 0 else ''},{1500 + i},{i}\n" for region in "ABC" for i in range(300))
     column = reader("region,year,n\n" + "".join(rows), rows={"region": ("B",)}).columns["n"]
     assert column.values.tolist() == list(range(300))
+
+
+def test_figures_of_unknown_age_are_kept_apart(reader):
+    found = reader("sex,age,deaths,exposure\nM,0,1,9\nM,1,2,9\nF,0,3,9\nF,1,4,9\nF,Unknown,5,0\n")
+    assert found.unknown_age["deaths"].values.tolist() == [0, 5]
+    assert list(found.unknown_age) == ["deaths"]
+    assert found.columns["deaths"].values.tolist() == [[1, 2], [3, 4]]
+
+
+def test_a_renamed_column_keeps_its_heading_and_unit(reader):
+    found = reader("age,nqx\n0,0.1\n5,0.2\n", renames={"risk": "nqx"})
+    assert found.headings == {"risk": "nqx"}
+    assert found.columns["risk"].unit == "probability"
+
+
+@pytest.mark.parametrize(
+    ("last", "rows", "code"),
+    [
+        ("Femal,2001,60", {"sex": ("female",)}, "E520"),
+        ("female,2OO1,60", {"year": (Band(2000, 2001),)}, "E523"),
+        ("female,2000,6l", {"age": (Band(60, 61),)}, "E521"),
+    ],
+)
+def test_rows_drops_no_label_that_it_may_have_asked_for(reader, last, rows, code):
+    text = f"sex,year,age,q\nmale,2000,60,0.1\nfemale,2000,60,0.1\n{last},0.2\n"
+    assert reader.error(text, rows=rows).code == code
+
+
+def test_rows_passes_over_other_labels_once_it_has_all_it_asked_for(reader):
+    text = "age,n\n60,1\n61,2\nWorking age (16 to SPA),3\n"
+    assert reader.rows(text, rows={"age": (Band(60, 61),)}) == "age,n 60,1 61,2"
+
+
+def test_files_of_one_year_each_stack_by_year(reader):
+    a = reader.write("plan,year,age,q\nA,2013,60,0.1\n", "a.csv")
+    b = reader.write("plan,year,age,q\nB,2023,60,0.2\n", "b.csv")
+    assert read(Request((Part(a), Part(b)))).columns["q"].names == ("plan", "year", "age")

@@ -6,7 +6,13 @@ from dataclasses import dataclass, field, replace
 from wltlang.bands import OPEN, SEXES, Band
 from wltlang.data.frame import Key
 from wltlang.data.request import Request
-from wltlang.data.spelling.ages import age_groups, age_of, group_behind_date, is_no_group
+from wltlang.data.spelling.ages import (
+    age_groups,
+    age_of,
+    group_behind_date,
+    is_no_group,
+    is_unknown_age,
+)
 from wltlang.data.spelling.periods import MONTHS, Period, centred, periods
 from wltlang.data.spelling.sexes import sex_of
 from wltlang.data.spelling.words import is_total, plain
@@ -14,7 +20,7 @@ from wltlang.data.stacking import Rows
 from wltlang.diagnostics import Diagnostic, WltError, closest, error, listing, warning
 
 Bandings = dict[str, dict[str, Band]]  # by axis, what each label stands for
-_NO_SEX = ("unk", "unknown", "_u", "_z", "nrp", "not stated", "sex_o")
+_NO_SEX = ("unk", "unknown", "_u", "_z", "nrp", "not stated", "sex_o", "other", "diverse")
 
 
 @dataclass
@@ -79,11 +85,13 @@ def checked(rows: Rows, bandings: Bandings, remarks: Remarks) -> Rows:
         known = bandings[name].get if name != "sex" else sex_of
         strays = [label for label in key.cells.texts if not known(label)]
         for label in strays:
-            if not _is_no_label(name, label) or len(strays) == len(key.cells.texts):
-                raise _unknown(rows, name, label)
+            if not is_no_label(name, label) or len(strays) == len(key.cells.texts):
+                raise unknown_label(rows, name, label)
+        if name == "age":  # these are set apart later, once their other labels are known
+            strays = [label for label in strays if not is_unknown_age(label)]
         if strays:
             remarks.notes.append(f"left out, as no {name} group: {listing(strays)}")
-            rows = rows.keeping(name, known)
+            rows = rows.keeping(name, (set(key.cells.texts) - set(strays)).__contains__)
     if sex := rows.keys.get("sex"):
         rows = rows.with_key(replace(sex, cells=sex.cells.mapped(lambda text: sex_of(text) or "")))
     for part in ("month", "quarter"):
@@ -94,7 +102,7 @@ def checked(rows: Rows, bandings: Bandings, remarks: Remarks) -> Rows:
     return rows
 
 
-def _is_no_label(name: str, label: str) -> bool:
+def is_no_label(name: str, label: str) -> bool:
     if name == "sex":
         return plain(label) in _NO_SEX
     return is_no_group(label) if name == "age" else is_total(label)
@@ -105,7 +113,7 @@ def blank(rows: Rows, name: str) -> WltError:
     return error("E526", f"this row has no {name}", rows.place_of(name, ""), fix)
 
 
-def _unknown(rows: Rows, name: str, label: str) -> WltError:
+def unknown_label(rows: Rows, name: str, label: str) -> WltError:
     if not label:
         return blank(rows, name)
     span, shown = rows.place_of(name, label), label[:60]

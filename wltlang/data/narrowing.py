@@ -3,9 +3,11 @@
 import re
 from collections.abc import Callable, Mapping
 
-from wltlang.bands import BANDED_AXES, Band, describe
-from wltlang.data.frame import Key
-from wltlang.data.labels import Bandings
+import numpy as np
+
+from wltlang.bands import BANDED_AXES, Band, describe, merged
+from wltlang.data.frame import Key, Mask
+from wltlang.data.labels import Bandings, is_no_label, unknown_label
 from wltlang.data.request import Request, Wanted
 from wltlang.data.spelling.ages import age_of
 from wltlang.data.spelling.periods import MONTHS, period_of
@@ -79,13 +81,46 @@ def narrow(rows: Rows, request: Request, bandings: Bandings) -> Rows:
     # A label that the file lacks is named first; only then, labels that never meet in a row.
     for key, wanted in asked:
         _check_labels(rows, key, wanted, bandings.get(key.name, {}))
+    passing = {
+        key.name: key.cells.where(_test(key.name, wanted, bandings.get(key.name, {})))
+        for key, wanted in asked
+    }
     for key, wanted in asked:
-        test = _test(key.name, wanted, bandings.get(key.name, {}))
-        rows = rows.take(rows.keys[key.name].cells.where(test))
+        if key.name in ("sex", *BANDED_AXES):
+            _check_unread(rows, key, wanted, passing, bandings.get(key.name, {}))
+    if passing:
+        rows = rows.take(np.all(list(passing.values()), axis=0))
     if not len(rows):
         message = f"no row of {rows.files} has all that `rows` asks for"
         raise error("E531", message, fix="ask for less; `wltlang data FILE` shows what it holds")
     return rows
+
+
+def _check_unread(
+    rows: Rows, key: Key, wanted: Wanted, passing: Mapping[str, Mask], bands: Mapping[str, Band]
+) -> None:
+    """Refuse a label that is not understood, unless all that was asked for is there without it."""
+    known = sex_of if key.name == "sex" else bands.get
+    unread = key.cells.where(lambda text: not known(text) and not is_no_label(key.name, text))
+    others = [mask for name, mask in passing.items() if name != key.name]
+    unread &= ~passing[key.name] & np.all(others, axis=0)
+    if not unread.any():
+        return
+    kept = np.all(list(passing.values()), axis=0)
+    labels = key.cells.take(kept).texts
+    beside = [k.cells.codes for k in rows.keys.values() if k is not key and k.role != "note"]
+    groups = np.zeros(len(rows), dtype=np.intp)
+    if beside:
+        groups = np.unique(np.stack(beside), axis=1, return_inverse=True)[1]
+    counts = np.bincount(groups[kept], minlength=len(rows))
+    doubtful = unread & (counts[groups] < len(labels))
+    covered = merged(bands[label] for label in labels if label in bands)
+    for asked in (one for one in wanted if isinstance(one, Band)):
+        if not any(run.holds(asked) for run in covered):
+            doubtful |= unread & key.cells.where(lambda text: re.search(r"\d|^$", text))
+    if doubtful.any():
+        row = int(np.argmax(doubtful))
+        raise unknown_label(rows.take(doubtful), key.name, key.cells[row])
 
 
 def _test(name: str, wanted: Wanted, bands: Mapping[str, Band]) -> Callable[[str], bool]:

@@ -13,12 +13,13 @@ from wltlang.data.narrowing import check_names, key_named, narrow
 from wltlang.data.origins import Tracer
 from wltlang.data.overlaps import check_sums, without_overlaps, without_totals
 from wltlang.data.request import Dataset, Request
-from wltlang.data.shaping import own_keys, shape
+from wltlang.data.shaping import check_for_ages, own_keys, shape, without_age
+from wltlang.data.spelling.ages import is_unknown_age
 from wltlang.data.spelling.scales import Scale, rescaled
 from wltlang.data.stacking import Rows, stack
 from wltlang.data.tables.figures import conversion, unit_of
 from wltlang.diagnostics import error
-from wltlang.units import Unit
+from wltlang.units import Unit, of_column
 
 
 def read(request: Request) -> Dataset:
@@ -36,13 +37,15 @@ def read(request: Request) -> Dataset:
     check_names([rows for rows, _ in banded], request)
     columns: dict[str, Labelled] = {}
     constants: dict[str, str] = {}
+    headings: dict[str, str] = {}
+    unknown_age: dict[str, Labelled] = {}
     for rows, bandings in banded:
         rows = checked(narrow(rows, request, bandings), bandings, remarks)
         rows, units = _in_stated_units(rows, remarks)
         chosen = {key.name for name in request.rows if (key := key_named(rows, name))}
         counts = any(unit.adds_up for unit in units.values())
         unchosen = [name for name in own_keys(rows, request) if name not in chosen]
-        before = without_totals(rows, unchosen, counts, remarks)
+        before, ageless = _apart_from_unknown_ages(without_totals(rows, unchosen, counts, remarks))
         rows = without_overlaps(before, bandings, remarks)
         found = shape(rows, bandings, request, remarks)
         constants |= found.constants
@@ -50,11 +53,26 @@ def read(request: Request) -> Dataset:
             cells = np.asarray(values[found.row_at])
             cells[found.row_at < 0] = np.nan
             trace = Tracer(name, rows, found, before, bandings)
-            columns[name] = Labelled(found.axes, cells, units[name], found.as_of, trace)
+            columns[name] = Labelled(found.axes, cells, units[name], as_of=found.as_of, trace=trace)
+            first = rows.pieces[0].series[name]
+            headings[name] = first.name if first.labels else first.heading or first.name
+            if ageless and (extra := without_age(ageless, name, found, bandings, columns[name])):
+                unknown_age[name] = extra
+        check_for_ages(rows, found, remarks)
+        for name in rows.values:
             check_sums(columns[name], unchosen, rows.files, remarks)
     warnings = tuple({(w.code, w.message): w for w in remarks.warnings}.values())
     notes = tuple(dict.fromkeys(remarks.notes))
-    return Dataset(columns, warnings, frames[0][1].format, notes, constants)
+    return Dataset(columns, warnings, frames[0][1].format, notes, constants, unknown_age, headings)
+
+
+def _apart_from_unknown_ages(rows: Rows) -> tuple[Rows, Rows | None]:
+    if (
+        "age" not in rows.keys
+        or not (unknown := rows.keys["age"].cells.where(is_unknown_age)).any()
+    ):
+        return rows, None
+    return rows.keeping("age", lambda label: not is_unknown_age(label)), rows.take(unknown)
 
 
 def _in_stated_units(rows: Rows, remarks: Remarks) -> tuple[Rows, dict[str, Unit]]:
@@ -78,9 +96,12 @@ def _in_stated_units(rows: Rows, remarks: Remarks) -> tuple[Rows, dict[str, Unit
         done = np.repeat([one.scaled for one in series], [len(one.values) for one in series])
         values[name] = rescaled(column, np.where(done[rows.origins], 0, powers))
         stated = by_row | {one.unit for one in series} - {Unit.UNKNOWN}
-        units[name] = unit_of(
-            name, stated.pop() if len(stated) == 1 else Unit.UNKNOWN, values[name]
-        )
+        # The file's own name for a column outlives a new name that says nothing.
+        known_as = name if of_column(name) is not Unit.UNKNOWN else series[0].name
+        unit = stated.pop() if len(stated) == 1 else Unit.UNKNOWN
+        units[name] = unit_of(known_as, unit, values[name])
+        if units[name] is Unit.UNKNOWN:
+            units[name] = unit_of(name, unit, values[name])
     return replace(rows, values=values), units
 
 

@@ -47,6 +47,9 @@ class Dataset:
     format: str = ""
     notes: tuple[str, ...] = ()  # what was converted or left out
     constants: Mapping[str, str] = field(default_factory=dict)  # columns that never vary
+    # By value column: the figures of people whose age is unknown, on the column's other axes.
+    unknown_age: Mapping[str, Labelled] = field(default_factory=dict)
+    headings: Mapping[str, str] = field(default_factory=dict)  # the file's own, by value column
 
     def find(self, name: str) -> str | None:
         """The column that a spec means. Case matters only where it tells `lx` from `Lx`."""

@@ -7,15 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wltlang import limits
-from wltlang.arrays import Axis, Bands, Labels, describe_cell, shape_of
+from wltlang.arrays import Axis, Bands, Labelled, Labels, describe_cell, shape_of
 from wltlang.bands import BANDED_AXES, SEXES
 from wltlang.data.frame import Coded, Codes, Key
 from wltlang.data.labels import Bandings, Remarks, blank
 from wltlang.data.narrowing import key_named, part_number
 from wltlang.data.request import Request
+from wltlang.data.spelling.ages import are_ages
 from wltlang.data.stacking import Rows
 from wltlang.data.tables.columns import PLACES, SHARED_AXES
 from wltlang.diagnostics import WltError, error, listing, warning
+
+# Whole years that are known to be something else than ages.
+_COUNTERS = ("month", "quarter", "week", "duration", "service", "tenure", "percentile")
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,40 @@ def shape(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) ->
         _check_repeats(rows, row_at[cells], found)
     constants = {name: label for name, label in constants.items() if label}
     return Shape(axes, row_at.reshape(shape_of(axes)), as_of, constants)
+
+
+def without_age(
+    rows: Rows, name: str, found: Shape, bandings: Bandings, column: Labelled
+) -> Labelled | None:
+    """The figures of some rows that have no age, on a column's other axes. None if all are 0."""
+    axes = tuple(axis for axis in found.axes if axis.name != "age")
+    placed = np.nan_to_num(rows.values[name]) != 0
+    index = []
+    for axis in axes:
+        own, codes = _axis(rows.keys[axis.name], bandings)
+        places = {str(label).casefold(): i for i, label in enumerate(axis.labels)}
+        index.append(np.array([places.get(str(one).casefold(), -1) for one in own.labels])[codes])
+        placed &= index[-1] >= 0
+    if year := found.constants.get("year"):
+        placed &= rows.keys["year"].cells.where(lambda text: str(bandings["year"][text]) == year)
+    if not placed.any():
+        return None
+    values = np.zeros((1, *shape_of(axes)))
+    cells = tuple(codes[placed] for codes in (np.zeros(len(rows), dtype=np.intp), *index))
+    np.add.at(values, cells, rows.values[name][placed])
+    return Labelled(axes, values[0], column.unit, as_of=column.as_of)
+
+
+def check_for_ages(rows: Rows, found: Shape, remarks: Remarks) -> None:
+    """Warn of a column that has the look of ages, in a file that has none."""
+    if "age" in rows.keys:
+        return
+    for axis in found.axes:
+        key = rows.keys[axis.name]
+        if key.heading and axis.name not in _COUNTERS and are_ages(map(str, axis.labels)):
+            message = f"`{key.heading}` in {rows.files} looks like ages, but is read as names"
+            fix = f'if they are ages, add `age = "{key.heading}"`'
+            remarks.warnings.append(warning("W508", message, rows.pieces[0].frame.header, fix))
 
 
 def _axis(key: Key, bandings: Bandings) -> tuple[Axis, Codes]:

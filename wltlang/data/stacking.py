@@ -186,6 +186,13 @@ def _joined(name: str, pieces: list[Piece]) -> Key:
             raise error("E532", message, fix=fix)
         cells = key.cells if key else Coded.constant("", len(piece.frame))
         codes.append(cells.recoded(book.encode(cells.texts)))
+    frames = {id(piece.frame) for piece in pieces}
+    if (
+        first.role == "label"
+        and len(frames) > 1
+        and all(k and len(k.cells.texts) == 1 for k in keys)
+    ):
+        first = replace(first, role="dimension")  # it tells the files apart
     seen = _distinct(text for key in keys if key for text in key.seen)
     return replace(first, cells=Coded(list(book), _end_to_end(codes)), seen=seen)
 

@@ -27,8 +27,10 @@ _OVER = re.compile(rf"(?:>|gt|over|above|older than|more than|uber|plus|mas) ?{_
 _UNDER = re.compile(rf"(?:<|lt|under|below|less than|younger than|unter|moins|menos) ?{_N}")
 _AT_MOST = re.compile(rf"(?:<=|≤|le|up to|to) ?{_N}|{_N} (?:and|or) (?:under|less|younger|below)")
 _NO_GROUP = re.compile(
-    r"(all|tous les) ages.*|(median|mean|average) age.*|age (median|moyen)|_u|_z|_x|unk|y_unk"
-    r"|(age )?(unknown|not stated|unspecified)|unbekannt|inconnu|alle altersgruppen"
+    r"(all|tous les) ages.*|(median|mean|average) age.*|age (median|moyen)|_z|_x|alle altersgruppen"
+)
+_UNKNOWN = re.compile(
+    r"_u|unk|y_unk|ns|(age,? )?(unknown|not stated|unspecified)( age)?|unbekannt|inconnu"
 )
 
 
@@ -65,7 +67,25 @@ def _parse(text: str) -> Band | None:
 def is_no_group(label: str) -> bool:
     """`All ages`, `Unknown`, `Median age`: at home in a column of ages, but no age group."""
     text = _CLASSIFICATION.sub("", plain(label))
-    return is_total(text) or bool(_NO_GROUP.fullmatch(text))
+    return is_total(text) or bool(_NO_GROUP.fullmatch(text)) or is_unknown_age(label)
+
+
+def is_unknown_age(label: str) -> bool:
+    return bool(_UNKNOWN.fullmatch(_CLASSIFICATION.sub("", plain(label))))
+
+
+def are_ages(labels: Iterable[str]) -> bool:
+    """Whether a column's labels run on as ages do: `0-4`, `5-9`…, or many years in a row."""
+    texts = [label for label in labels if not is_no_group(label)]
+    bands = sorted({band for label in texts if (band := age_of(label))})
+    if len(bands) < max(3, 0.9 * len(texts)):
+        return False
+    if sum(band.width > 1 for band in bands) > 1:
+        joined = sum(0 <= b.first - a.last <= 1 for a, b in pairwise(bands))
+        return 2 * joined >= len(bands) and bands[-1].first >= 10
+    steps = {b.first - a.first for a, b in pairwise(bands[1:])}
+    # Codes and ranks also run on, but from 1.
+    return steps <= {1, 4, 5, 10} and bands[0].first != 1 and bands[-1].first >= 10
 
 
 def age_groups(labels: Iterable[str], heading: str = "") -> dict[str, Band]:
