@@ -13,6 +13,7 @@ from functools import cache, reduce
 import numpy as np
 
 from wltlang.methods import Floats
+from wltlang.methods.separation import highest_probability
 
 _PHASES = (("year_start",), ("uniform", "constant_force"), ("year_end",))
 _TIME_SERVED = {"year_start": 0.0, "uniform": 0.5, "year_end": 1.0}  # by those who leave
@@ -20,11 +21,10 @@ _TIME_SERVED = {"year_start": 0.0, "uniform": 0.5, "year_end": 1.0}  # by those 
 
 def from_rate(m: Floats, timing: str) -> Floats:
     """The single-decrement rate for m exits per person-year. Above 1 where no rate gives m."""
-    steady: Floats = -np.expm1(-m)
     if timing == "constant_force":
-        return steady
+        return np.asarray(-np.expm1(-m))
     s = m / (1 + (1 - _TIME_SERVED[timing]) * m)
-    return np.where(m < 2, s, steady) if timing == "uniform" else s  # as in the life table
+    return np.minimum(s, highest_probability(m)) if timing == "uniform" else s
 
 
 def staying(single: Sequence[Floats]) -> Floats:

@@ -14,10 +14,6 @@ from wltlang.methods.trend import oldest_ages
 from wltlang.model.futures.limits import Limited
 from wltlang.units import Unit
 
-# The rate at which, with deaths spread evenly over the year, nobody lives through it. At 2 itself
-# a life table takes the force as constant, since raw data have such rates.
-_CERTAIN = float(np.nextafter(2.0, 0.0))
-
 
 def years_until(node: Limited, field: str, year: int) -> int:
     """From the last observed year to the one in a property; 1 where that is not given."""
@@ -86,9 +82,10 @@ def _closed(future: Labelled, node: Limited, past: Past) -> Labelled:
         opened = np.searchsorted(oldest, ages.firsts[position], side="right") - 1
         rate = 2 * guide[..., 1:] / guide[..., opened : opened + 1]
         rate[..., :opened] = 2
-        values[..., position] = (
-            np.minimum(rate, _CERTAIN) if is_rate else separation.probability(rate.clip(max=2))
-        )
+        if is_rate:
+            values[..., position] = rate.clip(max=separation.CERTAIN_RATE)
+        else:
+            values[..., position] = separation.probability(rate.clip(max=2))
 
     def trace(cell: Cell) -> Origin:
         if (age := int(cell["age"])) < first:

@@ -87,7 +87,8 @@ def _ages(cells: Cells) -> list[list[Age]]:
                 int(cells.series[cell, x]),
                 int(cells.group[cell, x]),
                 float(cells.loading[cell, x]),
-                float(np.log(2 / start.max())) if firsts[x] else -np.inf,  # infants have a rule
+                # Infants have a rule of their own.
+                float(np.log(separation.EVEN_UP_TO / start.max())) if firsts[x] else -np.inf,
             )
             for x, start in enumerate(by_row.T)
         ]
