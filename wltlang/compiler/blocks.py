@@ -15,6 +15,7 @@ from wltlang.compiler.spec import Definition
 from wltlang.diagnostics import error, listing, suggestion
 from wltlang.grammar import syntax as s
 from wltlang.model.catalogue import block_types
+from wltlang.model.discovery import import_handlers
 from wltlang.model.futures.schedule import Move, Phase, Rule, Schedule
 from wltlang.model.graph import BASE, Block
 from wltlang.model.node import Node, Place
@@ -98,6 +99,7 @@ def _type_of(block: s.Block) -> type[Node]:
 
 def _node(cls: type[Node], block: s.Block, lines: list[s.Property], scope: Scope) -> Node:
     place = Place(block.name.span, block.name.text)
+    import_handlers("wltlang.compiler", cls)
     if cls in _BUILDERS:
         return _BUILDERS[cls](lines, place, scope)
     if cls is Schedule:

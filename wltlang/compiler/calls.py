@@ -1,6 +1,6 @@
 """Matches the arguments of a call to the properties of its method."""
 
-from functools import cache
+from collections.abc import Mapping
 from typing import get_origin
 
 from wltlang.compiler.annotations import options_of
@@ -13,10 +13,9 @@ from wltlang.model.series import Future
 from wltlang.model.values import Value
 
 
-@cache
-def methods() -> dict[str, type[Node]]:
+def methods() -> Mapping[str, type[Node]]:
     """All that can be called in place."""
-    return {**by_word(Value), **by_word(Future)}
+    return by_word(Value, Future)
 
 
 def named_arguments(cls: type[Node], call: s.Call | s.Phase) -> list[s.Property]:

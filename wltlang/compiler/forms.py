@@ -17,6 +17,7 @@ from wltlang.compiler.spec import set_twice
 from wltlang.diagnostics import Diagnostic, Span, WltError, closest, error, listing, suggestion
 from wltlang.grammar import syntax as s
 from wltlang.model.catalogue import by_word
+from wltlang.model.discovery import import_handlers
 from wltlang.model.graph import Block
 from wltlang.model.node import Invalid, Node, Place
 from wltlang.model.values import Value
@@ -49,6 +50,7 @@ def read(syntax: s.Syntax, choices: Sequence[Option], scope: Scope) -> Any:
         raise error("E213", message, syntax.span, suggestion(syntax.span.text, words))
     option = others[0]
     family = get_origin(option.type) or option.type
+    import_handlers("wltlang.compiler", family)
     reader = _FORMS.get(option.type) or next(_FORMS[c] for c in family.__mro__ if c in _FORMS)
     return reader(syntax, option, scope)
 

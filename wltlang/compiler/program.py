@@ -12,7 +12,6 @@ from wltlang.compiler.scope import Compilation, Scope
 from wltlang.compiler.spec import Spec
 from wltlang.diagnostics import Diagnostic, error
 from wltlang.grammar import syntax as s
-from wltlang.model.catalogue import import_all
 from wltlang.model.graph import BASE, Block, Graph, Model
 from wltlang.model.node import Node
 
@@ -37,7 +36,6 @@ def compile_spec(
 
     The scenarios `skipped` get no graph, so that an editor can answer at once.
     """
-    import_all("wltlang.compiler")
     # Compiling and evaluating both recurse, and the depth limit must be met before Python's.
     sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.DEPTH * _FRAMES_PER_LEVEL))
     shared = Compilation(spec, spec.definitions, define, list(spec.errors))

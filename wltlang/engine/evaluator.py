@@ -12,7 +12,7 @@ import numpy as np
 from wltlang.arrays import Labelled
 from wltlang.bands import Band
 from wltlang.diagnostics import Diagnostic, WltError, error
-from wltlang.model.catalogue import import_all
+from wltlang.model.discovery import import_handlers
 from wltlang.model.graph import Model
 from wltlang.model.node import Node
 from wltlang.model.randomness import paths_of, selects_percentile
@@ -89,7 +89,6 @@ class Engine:
     """
 
     def __init__(self, model: Model, compute: Compute = Compute()) -> None:
-        import_all("wltlang.engine")
         self.model, self.compute = model, compute
         self.warnings: dict[Diagnostic, None] = {}
         self.is_rehearsal = False
@@ -122,6 +121,7 @@ class Engine:
         return cast(Tabulation, self.once(node.key, lambda: self.dispatch(node)))
 
     def dispatch(self, node: Node, *arguments: Any) -> Any:
+        import_handlers("wltlang.engine", type(node))
         handler = next(_HANDLERS[cls] for cls in type(node).__mro__ if cls in _HANDLERS)
         try:
             # A bad cell is NaN, and is reported with its cause if a table needs it.

@@ -1,32 +1,64 @@
-"""Every kind of node, found by looking: a new method is a new file and nothing else."""
+"""Every kind of node, by the words that a spec calls it. A look-up imports only what it names."""
 
 import ast
 import inspect
-import pkgutil
 import textwrap
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
-from importlib import import_module
 from itertools import pairwise
 from typing import TypeVar, cast
 
+from wltlang.model.discovery import import_all, import_word, modules_by_word
 from wltlang.model.node import Node
 
 N = TypeVar("N", bound=Node)
+T = TypeVar("T")
+
+
+class _ByWord(Mapping[str, T]):
+    """Finds an entry when it is asked for. Listing them, in alphabetical order, imports all."""
+
+    def __init__(self, find: Callable[[str], T | None]) -> None:
+        self._find = cache(find)
+
+    def __getitem__(self, word: str) -> T:
+        found = self._find(word) if word in modules_by_word() else None
+        if found is None:
+            raise KeyError(word)
+        return found
+
+    def __iter__(self) -> Iterator[str]:
+        return (word for word in sorted(modules_by_word()) if word in self)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+def _imported_types() -> list[type[Node]]:
+    found = {Node: None}
+    waiting = [Node]
+    while waiting:
+        children = waiting.pop().__subclasses__()
+        found.update(dict.fromkeys(children))
+        waiting += children
+    return list(found)
 
 
 @cache
-def import_all(package: str) -> None:
-    for module in pkgutil.walk_packages(import_module(package).__path__, f"{package}."):
-        import_module(module.name)
+def _declaring(attribute: str, word: str) -> list[type[Node]]:
+    """The types that set `word` or `keyword` to this themselves."""
+    import_word(word)
+    return [cls for cls in _imported_types() if vars(cls).get(attribute) == word]
+
+
+def _first(attribute: str, word: str, suits: Callable[[type[Node]], bool]) -> type[Node] | None:
+    return next(filter(suits, _declaring(attribute, word)), None)
 
 
 @cache
 def node_types() -> tuple[type[Node], ...]:
     import_all("wltlang.model")
-    found = [Node]
-    for parent in found:
-        found += [child for child in parent.__subclasses__() if child not in found]
-    return tuple(found)
+    return tuple(sorted(_imported_types(), key=lambda cls: cls.__name__))
 
 
 @cache
@@ -40,28 +72,28 @@ def built_types() -> dict[str, type[Node]]:
     return {cls.__name__: cls for cls in node_types() if not is_family(cls)}
 
 
-def by_word(family: type[N]) -> dict[str, type[N]]:
-    """The members of a family that can be called in place, by name."""
-    return cast(dict[str, type[N]], _by_word(family))
+def by_word(*families: type[N]) -> Mapping[str, type[N]]:
+    """The members of some families that can be called in place, by name."""
+    return cast(Mapping[str, type[N]], _by_word(families))
 
 
 @cache
-def _by_word(family: type[Node]) -> dict[str, type[Node]]:
-    members = (cls for cls in node_types() if vars(cls).get("word") and issubclass(cls, family))
-    return {cls.word: cls for cls in members}
+def _by_word(families: tuple[type[Node], ...]) -> Mapping[str, type[Node]]:
+    return _ByWord(lambda word: _first("word", word, lambda cls: issubclass(cls, families)))
 
 
 @cache
-def block_types() -> dict[str, dict[str, type[Node]]]:
+def block_types() -> Mapping[str, Mapping[str, type[Node]]]:
     """Each keyword's kinds. A block that has no kinds is listed under the empty one."""
-    blocks: dict[str, dict[str, type[Node]]] = {}
-    for cls in node_types():
-        if cls.keyword and (vars(cls).get("word") or vars(cls).get("keyword")):
-            blocks.setdefault(cls.keyword, {})[vars(cls).get("word", "")] = cls
-    for kinds in blocks.values():
-        if len(kinds) > 1:
-            kinds.pop("", None)  # the family itself
-    return blocks
+    return _ByWord(_kinds_of)
+
+
+def _kinds_of(keyword: str) -> Mapping[str, type[Node]] | None:
+    if not (families := _declaring("keyword", keyword)):
+        return None
+    if vars(families[0]).get("has_kinds"):
+        return _ByWord(lambda word: _first("word", word, lambda cls: cls.keyword == keyword))
+    return {"": families[0]}
 
 
 def summary(cls: type[Node]) -> str:

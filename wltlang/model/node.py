@@ -47,6 +47,7 @@ class Node(BaseModel):
     )
 
     keyword: ClassVar[str] = ""  # opens a block that defines one
+    has_kinds: ClassVar[bool] = False  # set beside a keyword whose blocks name a member's word
     word: ClassVar[str] = ""  # the block's kind, and the name by which it is called in place
     one_of: ClassVar[tuple[tuple[str, ...], ...]] = ()  # exactly one of these sets is given
     rivals: ClassVar[tuple[str, ...]] = ()  # a scenario that sets one of these drops the others

@@ -20,6 +20,7 @@ class Future(Node):
     """Everything after a series' last observed year."""
 
     keyword = "projection"
+    has_kinds = True
     suits: ClassVar[tuple[Unit, ...]] = tuple(Unit)
 
     def simulated(self) -> int | None:

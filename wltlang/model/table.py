@@ -23,6 +23,7 @@ class Table(Node):
     """A result."""
 
     keyword = "table"
+    has_kinds = True
     symbols: ClassVar[Mapping[str, Symbol]] = {}
 
     measures: tuple[Word, ...] | None = None

@@ -9,6 +9,7 @@ from wltlang.diagnostics import WltError
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.forecasts.experience import Experience, experience_of
 from wltlang.methods.log_changes import Process
+from wltlang.model.discovery import import_handlers
 from wltlang.model.futures.fitted import Fitted
 from wltlang.model.series import Series
 
@@ -47,6 +48,7 @@ def learns(kind: type[Fitted]) -> Callable[[F], F]:
 
 
 def learned_by(node: Fitted, series: Series, year: int, engine: Engine) -> Learned:
+    import_handlers("wltlang.engine", type(node))
     source = node.learn_from or series
 
     def learn() -> Learned:
