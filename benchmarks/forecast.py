@@ -20,7 +20,8 @@ from pathlib import Path
 import numpy as np
 
 from wltlang import pipeline
-from wltlang.engine.evaluator import Compute, Engine
+from wltlang.engine.evaluator import Compute
+from wltlang.engine.simulation.simulator import Simulator
 
 HERE = Path(__file__).resolve().parent
 SPEC = HERE / "england_and_wales.wlt"
@@ -53,7 +54,7 @@ def process(*command: object) -> Callable[[], Sequence[float]]:
 def simulation(file: str, paths: int, workers: int) -> Callable[[], Sequence[float]]:
     """Seconds for the paths, life tables and percentiles, once the data are read and fitted."""
     model = pipeline.compile_file(SPEC, [file, f"model.paths = {paths}"]).model
-    table, engine = model.graphs["base"].tables["outlook"], Engine(model, Compute(workers))
+    table, engine = model.graphs["base"].tables["outlook"], Simulator(model, Compute(workers))
     with engine.rehearsal():
         engine.table(table)
     return timed(lambda: engine.scratch().table(table))

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from wltlang.compiler import Compiled, compile_spec, gather, parse_change
 from wltlang.diagnostics import Diagnostic, Source
-from wltlang.engine.evaluator import Compute, Engine
+from wltlang.engine.evaluator import Compute
 from wltlang.engine.results import Results
 from wltlang.engine.run import run
 from wltlang.engine.simulation.runs import rehearse_and_run
+from wltlang.engine.simulation.simulator import Simulator
 from wltlang.grammar import read_source
 
 
@@ -28,12 +29,12 @@ def evaluate(
     compute: Compute = Compute(),  # noqa: B008
 ) -> Results:
     """Raises all the errors of the spec and of its data together, before any simulation."""
-    engine = Engine(compiled.model, compute)
+    engine = Simulator(compiled.model, compute)
     return rehearse_and_run(engine, scenarios, tables, compiled.errors, compiled.fragments)
 
 
 def check(compiled: Compiled) -> tuple[Diagnostic, ...]:
     """The warnings of a sound spec. Raises its errors, but simulates and judges nothing."""
-    engine = Engine(compiled.model)
+    engine = Simulator(compiled.model)
     with engine.rehearsal():
         return run(engine, (), (), compiled.errors, compiled.fragments).warnings

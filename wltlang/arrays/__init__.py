@@ -1,7 +1,9 @@
 """Labelled arrays: the values that pass from files to the engine, and between its nodes."""
 
 from wltlang.arrays.axes import (
+    CENTRAL,
     OTHERWISE,
+    PATH,
     Axis,
     Bands,
     Cell,
@@ -14,7 +16,9 @@ from wltlang.arrays.axes import (
 from wltlang.arrays.labelled import Floats, Input, Labelled, Origin, cell_at, shape_of, take
 
 __all__ = [
+    "CENTRAL",
     "OTHERWISE",
+    "PATH",
     "Axis",
     "Bands",
     "Cell",

@@ -16,6 +16,7 @@ Cell = Mapping[str, int | str]  # one label per axis; a band is named by any age
 
 OTHERWISE = "(otherwise)"  # the label that stands for all those an axis does not list
 PATH = "(path)"  # of a simulation: no spec can write this name, and it sorts before all others
+CENTRAL = "central"  # the label of the path that has no shocks
 _INNERMOST = {"sex": 1, "year": 2, "born": 3, "age": 4}
 
 

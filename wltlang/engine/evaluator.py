@@ -2,20 +2,21 @@
 
 import copy
 from collections import ChainMap
-from collections.abc import Callable, Hashable, Iterator, Mapping, MutableMapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, MutableMapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar, cast
 
 import numpy as np
 
-from wltlang.arrays import Labelled
+from wltlang.arrays import Labelled, Labels
 from wltlang.bands import Band
 from wltlang.diagnostics import Diagnostic, WltError, error
+from wltlang.methods.draws import Draws
 from wltlang.model.discovery import import_handlers
 from wltlang.model.graph import Model
 from wltlang.model.node import Node
-from wltlang.model.randomness import paths_of, selects_percentile
+from wltlang.model.randomness import paths_of
 from wltlang.model.series import Series
 from wltlang.model.table import Table
 from wltlang.model.values import Arithmetic, Select, Value
@@ -23,6 +24,8 @@ from wltlang.units import Unit, UnitError
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
+
+_NEEDS_SIMULATOR = "a random node needs a `Simulator`, not a plain `Engine`"
 
 
 @dataclass(frozen=True)
@@ -52,11 +55,22 @@ class Compute:
 
 
 @dataclass(frozen=True)
+class Quantile:
+    """One end of an interval: a quantile of a normal distribution, or of one for each path."""
+
+    mean: Labelled
+    variance: Labelled
+    level: float
+
+
+@dataclass(frozen=True)
 class Tabulation:
     """A table in one scenario. Its measures share their axes, and NaN is an empty cell."""
 
     measures: Mapping[str, Labelled]
     sparse: bool = False  # whether rows with no value at all are left out
+    # The measures that are ends of intervals. Paths are pooled into one figure for each.
+    quantiles: Mapping[str, Quantile] = field(default_factory=dict)
 
 
 _HANDLERS: dict[type[Node], Callable[..., Any]] = {}
@@ -82,16 +96,20 @@ def named_after(value: Labelled, node: Value) -> Labelled:
 
 
 class Engine:
-    """A random value or table comes out of this as percentiles, on a `percentile` axis.
+    """All that a handler may ask for. This class itself evaluates only what is certain.
 
-    They are found by evaluating it in a `BatchEngine` for each batch of paths, where it has one
-    more axis. Handlers are the same in both.
+    `simulation/` has two subclasses. A `Simulator` gives a random node as percentiles, which it
+    finds by evaluating the node in a `BatchEngine` for each batch of paths. There a random value
+    has one more axis. Handlers are the same in all three.
     """
+
+    is_traced = True  # false in a batch, as the central path has made the checks and the traces
 
     def __init__(self, model: Model, compute: Compute = Compute()) -> None:
         self.model, self.compute = model, compute
         self.warnings: dict[Diagnostic, None] = {}
         self.is_rehearsal = False
+        self.cells = 0  # in the random values and working arrays made so far
         self._results: MutableMapping[Hashable, Any] = {}
         self._paths: dict[str, frozenset[int]] = {}
         self._provisional: set[Hashable] = set()
@@ -107,17 +125,11 @@ class Engine:
         return named_after(self._value(node, need), node)
 
     def _value(self, node: Value, need: Need) -> Labelled:
-        from wltlang.engine.simulation import summaries
-
-        if self.paths(node) or (selects_percentile(node) and any(map(self.paths, node.children))):
-            return self.once((node.key, need), lambda: summaries.of_value(node, self, need))
+        assert not self.paths(node), _NEEDS_SIMULATOR
         return cast(Labelled, self.once((node.key, need), lambda: self.dispatch(node, need)))
 
     def table(self, node: Table) -> Tabulation:
-        from wltlang.engine.simulation import summaries
-
-        if self.paths(node):
-            return self.once(node.key, lambda: summaries.of_tables([node], self)[0])
+        assert not self.paths(node), _NEEDS_SIMULATOR
         return cast(Tabulation, self.once(node.key, lambda: self.dispatch(node)))
 
     def dispatch(self, node: Node, *arguments: Any) -> Any:
@@ -186,3 +198,39 @@ class Engine:
     @property
     def has_stand_ins(self) -> bool:
         return bool(self._provisional)
+
+    def reserve(self, cells: int) -> None:
+        """Tells of working arrays that no result shows, so that batches are sized to hold them."""
+        self.cells += cells
+
+    # For futures that make paths.
+
+    @property
+    def path_axes(self) -> tuple[Labels, ...]:
+        """The axis that a random value has here, if there is one."""
+        return ()
+
+    def draws(self, seed: int) -> Draws | None:
+        """None on the central path, which has no shocks."""
+        return None
+
+    def steps_read(self, projection: Hashable, steps: Iterable[int]) -> list[int]:
+        """These steps, and those that other tables read, so that one simulation serves them all."""
+        return sorted(steps)
+
+    # For nodes that summarise paths themselves.
+
+    def percentiles(self, node: Value, need: Need, wanted: tuple[float, ...]) -> Labelled:
+        """A random value at these percentiles, and perhaps at others too."""
+        raise NotImplementedError(_NEEDS_SIMULATOR)
+
+    def simulate_together(self, tables: Iterable[Table]) -> None:
+        """Tells of tables that will be asked for. Those that share a projection share a pass."""
+
+    def central(self) -> "Engine":
+        """An engine for the one path that has no shocks, with its checks and traces."""
+        raise NotImplementedError(_NEEDS_SIMULATOR)
+
+    def each_chunk(self, name: str, paths: int, task: Callable[["Engine"], T]) -> Iterator[T]:
+        """What a task gives for each chunk of the paths. Both must pickle."""
+        raise NotImplementedError(_NEEDS_SIMULATOR)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from wltlang import limits, units
 from wltlang.arrays import (
+    PATH,
     Axis,
     Bands,
     Cell,
@@ -24,7 +25,6 @@ from wltlang.diagnostics import Span, error, warning
 from wltlang.engine.alignment import aligned, cellwise, governed, passed_on, without_total
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.selection import latest
-from wltlang.engine.simulation.batch import PATH
 from wltlang.model.futures.fitted import Stochastic
 from wltlang.model.futures.steady import Hold
 from wltlang.model.series import Decrement, Series

@@ -20,7 +20,6 @@ from wltlang.arrays import (
 from wltlang.diagnostics import WltError, error, listing, suggestion
 from wltlang.engine.alignment import complete
 from wltlang.engine.evaluator import Engine, Need, Tabulation, evaluates
-from wltlang.engine.simulation.summaries import of_value
 from wltlang.methods.roots import find_roots
 from wltlang.model.solve import Attempt, Condition, Solve, Unknown
 from wltlang.model.values import Arithmetic, Value
@@ -62,7 +61,7 @@ class _Search:
         engine = self.engine.scratch()
         try:
             if engine.paths(node):
-                value = of_value(node, engine, Need(), self.table.percentiles)
+                value = engine.percentiles(node, Need(), self.table.percentiles)
             else:
                 value = engine.value(node)
             complete(value, value.axes, self.table.where.of("until"))

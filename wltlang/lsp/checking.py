@@ -11,6 +11,7 @@ from wltlang.diagnostics import Diagnostic, WltError
 from wltlang.engine.data import dataset
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.run import run
+from wltlang.engine.simulation.simulator import Simulator
 from wltlang.model.data import Data
 from wltlang.model.node import Node
 
@@ -21,7 +22,7 @@ class Outdated(Exception):
     """The spec was edited while it was being checked."""
 
 
-class _YieldingEngine(Engine):
+class _YieldingEngine(Simulator):
     """Stops at the next node, so that a check never slows the answer to an edit."""
 
     is_outdated: Callable[[], bool]

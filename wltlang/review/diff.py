@@ -8,7 +8,7 @@ from wltlang.diagnostics import Diagnostic, WltError
 from wltlang.engine.evaluator import Compute, Engine
 from wltlang.engine.results import Results, Verdict
 from wltlang.engine.run import check_choice, run
-from wltlang.engine.simulation.runs import simulate_together
+from wltlang.engine.simulation.simulator import Simulator
 from wltlang.grammar import syntax as s
 from wltlang.model.coalitions import SAMPLES
 from wltlang.model.graph import BASE
@@ -58,7 +58,7 @@ class Review:
 
 def review(old: Version, new: Version, request: Request) -> Review:
     before, renames = renamed(old.compiled, new.compiled)
-    engine = Engine(new.compiled.model, request.compute)
+    engine = Simulator(new.compiled.model, request.compute)
     edits = Edits(Facts.of(before), Facts.of(new.compiled))
     hybrids = Hybrids(edits)
     attribution = Attribution(engine, hybrids, request.samples)
@@ -88,7 +88,7 @@ def review(old: Version, new: Version, request: Request) -> Review:
     assert isinstance(found[0], Results) and isinstance(found[1], Results)
     graphs = new.compiled.model.graphs
     shown = (graphs[one].tables[name] for name, t in found[0].tables.items() for one in t.scenarios)
-    simulate_together(shown, engine)
+    engine.simulate_together(shown)
     engine.model = new.compiled.model
     results = found[1], run(engine, request.scenarios, request.tables)
     judgements = [

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from wltlang.engine.attribution import Frame, Split, Variants
 from wltlang.engine.evaluator import Engine, Tabulation
 from wltlang.engine.results import Results, axes_of
-from wltlang.engine.simulation.runs import simulate_together
 from wltlang.model.coalitions import Coalition, Design, design_for
 from wltlang.model.table import Table
 from wltlang.review.changes import Change
@@ -74,7 +73,7 @@ class Attribution:
 
     def effects(self) -> list[Effect]:
         tables = (task.table_of(made) for task, plan in self._plans for made in plan.coalitions())
-        simulate_together(filter(None, tables), self.engine)
+        self.engine.simulate_together(filter(None, tables))
         return [self._effect(task) for task, _ in self._plans]
 
     def _effect(self, task: _Task) -> Effect:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from wltlang.arrays import Cell, Input, Labelled, Origin, describe_cell
+from wltlang.arrays import PATH, Cell, Input, Labelled, Origin, describe_cell
 from wltlang.compiler import Compiled
 from wltlang.diagnostics import Diagnostic, Span, WltError
 from wltlang.engine.evaluator import Compute, Engine
 from wltlang.engine.run import at_median, figure, run
-from wltlang.engine.simulation.batch import PATH
+from wltlang.engine.simulation.simulator import Simulator
 from wltlang.model.data import File
 from wltlang.model.series import Future
 from wltlang.model.values import Value
@@ -125,7 +125,7 @@ class Explanation:
 
 
 def explain(compiled: Compiled, text: str, scenario: str, compute: Compute) -> Explanation:
-    engine = Engine(compiled.model, compute)
+    engine = Simulator(compiled.model, compute)
     if compiled.errors:
         with engine.rehearsal():
             run(engine, (), (), compiled.errors, compiled.fragments)

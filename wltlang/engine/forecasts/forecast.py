@@ -24,7 +24,6 @@ from wltlang.engine.evaluator import Engine, evaluates
 from wltlang.engine.forecasts.learning import learned_by
 from wltlang.engine.forecasts.limits import limited
 from wltlang.engine.series import Past
-from wltlang.engine.simulation.batch import BatchEngine
 from wltlang.methods import Ints, separation
 from wltlang.methods.log_changes import Process
 from wltlang.model.futures.fitted import Fitted, Stochastic
@@ -48,20 +47,18 @@ class Forecast:
     width: int  # years in a step
 
     def steps(self, years: Ints) -> Ints:
-        return np.asarray(-((self.origin - years) // self.width))
+        """The step in which each year falls. The first after the origin is 1."""
+        return np.asarray((years - self.origin - 1) // self.width + 1)
 
     def changes(self, steps: Ints, engine: Engine) -> Floats:
         """Step by series by group by path. A batch simulates them once for all its tables."""
-        if self.seed is None or not isinstance(engine, BatchEngine):
+        if self.seed is None:
             return self.process.changes(steps, None)
-        wanted = engine.common.steps.setdefault(self.key, set())
-        if not engine.batch:
-            wanted.update(steps.tolist())
-        every = np.array(sorted(wanted.union(steps.tolist())))
+        every = np.array(engine.steps_read(self.key, steps.tolist()))
 
         def simulate(seed: int = self.seed) -> Floats:
             changes = self.process.changes(every, engine.draws(seed))
-            engine.cells += changes.size + self.process.workspace(int(every[-1]))
+            engine.reserve(changes.size + self.process.workspace(int(every[-1])))
             return changes
 
         changes = engine.once((self.key, every.tobytes()), simulate)
@@ -147,7 +144,7 @@ def _fitted(node: Fitted, engine: Engine, past: Past) -> Labelled:
     steps, width = np.unique(forecast.steps(wanted.firsts)), forecast.width
     ends = (forecast.origin + steps * width).tolist()
     years = Bands("year", tuple(Band(max(end - width, past.year) + 1, end) for end in ends))
-    paths = (engine.axis,) if forecast.seed is not None and isinstance(engine, BatchEngine) else ()
+    paths = () if forecast.seed is None else engine.path_axes
     axes = (*paths, years, *forecast.axes)
     shape = shape_of(axes)
     values = forecast.rates(forecast.changes(steps, engine)).reshape(shape)

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from wltlang.arrays import Cell, Input, Labelled, Origin, shape_of
+from wltlang.arrays import PATH, Cell, Input, Labelled, Origin, shape_of
 from wltlang.diagnostics import error
 from wltlang.engine.alignment import aligned, without_total
 from wltlang.engine.evaluator import Engine, evaluates
 from wltlang.engine.series import Past, axes_under
-from wltlang.engine.simulation.batch import PATH, BatchEngine
 from wltlang.model.futures.combined import Mixture
 
 _PARTS = 40
@@ -15,7 +14,6 @@ _PARTS = 40
 
 @evaluates(Mixture)
 def _mixture(node: Mixture, engine: Engine, past: Past) -> Labelled:
-    assert isinstance(engine, BatchEngine)
     unit, parts = past.history.unit, []
     for future in node.of:
         if unit not in future.suits:
@@ -24,9 +22,9 @@ def _mixture(node: Mixture, engine: Engine, past: Past) -> Labelled:
         part: Labelled = engine.dispatch(future, past)
         parts.append(part.but(unit=unit, name=future.where.name or future.word))
     rest = axes_under(past.last.axes, *(part.without(PATH, "year") for part in parts))
-    axes = (engine.axis, *without_total(rest), past.wanted)
+    axes = (*engine.path_axes, *without_total(rest), past.wanted)
     values = np.zeros(shape_of(axes))
-    engine.cells += len(parts) * values.size
+    engine.reserve(len(parts) * values.size)
     # A mixture within another must not choose by the same numbers.
     depth = sum(isinstance(inner, Mixture) for inner in node.walk())
     if draws := engine.draws(node.seed):

@@ -1,18 +1,16 @@
 """`percentile`: one surface of rates from a stochastic future."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from wltlang.arrays import Cell, Floats, Input, Labelled, Origin, whole
+from wltlang.arrays import CENTRAL, PATH, Cell, Floats, Input, Labelled, Origin, whole
 from wltlang.diagnostics import error
 from wltlang.engine.evaluator import Engine, Need, evaluates
+from wltlang.engine.percentiles import check_size, warn_of_fractions
 from wltlang.engine.series import Past
-from wltlang.engine.simulation.batch import CENTRAL, PATH, BatchEngine, Common
-from wltlang.engine.simulation.jobs import Job, check_size
-from wltlang.engine.simulation.summaries import warn_of_fractions
-from wltlang.engine.simulation.workers import results_of
 from wltlang.engine.tables.life import Basis, basis_of, life_table
 from wltlang.methods.draws import CHUNK
 from wltlang.methods.percentiles import Tally, values_held
@@ -54,7 +52,7 @@ class _Ranking:
         )
         return cls(table, series)
 
-    def evaluated(self, engine: BatchEngine) -> tuple[Labelled, Labelled]:
+    def evaluated(self, engine: Engine) -> tuple[Labelled, Labelled]:
         """Life expectancy, and the rates on the same axes but age."""
         assert self.table.years is not None
         years = self.table.years
@@ -80,7 +78,7 @@ def _surface(node: Percentile, past: Past, engine: Engine) -> Labelled:
     requests.percentiles.add(node.at)
     ranking = _Ranking.of(series, ages, sorted(requests.years))
     percentiles, paths = tuple(sorted(requests.percentiles)), node.of.simulated() or 0
-    trial = BatchEngine(engine, Common(), is_traced=True)
+    trial = engine.central()
     e, central = ranking.evaluated(trial)
     held = values_held(e.values.size, paths, percentiles) + CHUNK * trial.cells
     check_size(node.of, paths, trial.cells, held)
@@ -123,14 +121,14 @@ def _ages_followed(node: Percentile, past: Past, engine: Engine) -> Ages:
 
 
 def _of_chunk(
-    ranking: _Ranking, percentiles: tuple[float, ...], engine: BatchEngine
+    ranking: _Ranking, percentiles: tuple[float, ...], engine: Engine
 ) -> tuple[Floats, Floats, int]:
     """Life expectancy as cells by paths; and the sum and number of the rates nearest each rank."""
     e, rates = ranking.evaluated(engine)
     paths = len(e.values)
     by_cell = e.values.reshape(paths, -1)
     order, cells = np.argsort(by_cell, axis=0, kind="stable"), np.arange(by_cell.shape[1])
-    count, sums = -(-_NEAREST * paths // CHUNK), []
+    count, sums = math.ceil(_NEAREST * paths / CHUNK), []
     where = np.unravel_index(cells, e.values.shape[1:-1])
     for percentile in percentiles:
         first = min(max(round(percentile / 100 * paths - count / 2), 0), paths - count)
@@ -146,14 +144,14 @@ def _simulate(
     cells: int,
     engine: Engine,
 ) -> tuple[Floats, Floats]:
-    job = replace(Job.of(name, paths, partial(_of_chunk, ranking, percentiles), engine), size=CHUNK)
+    task = partial(_of_chunk, ranking, percentiles)
     tally, total, counted = Tally(cells, paths, percentiles), np.zeros(()), 0
-    for e, sums, count in results_of(job, engine):
+    for e, sums, count in engine.each_chunk(name, paths, task):
         tally.add(e)
         total, counted = total + sums, counted + count
     targets, missed = tally.result()
     if len(missed):
-        again = np.hstack([e[missed] for e, _, _ in results_of(job, engine)])
+        again = np.hstack([e[missed] for e, _, _ in engine.each_chunk(name, paths, task)])
         targets[:, missed] = np.percentile(again, percentiles, axis=1)
     return targets, total / counted
 

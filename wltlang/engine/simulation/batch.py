@@ -4,8 +4,7 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import lru_cache
 from typing import Any, TypeVar, cast
 
-from wltlang.arrays import Labelled, Labels
-from wltlang.arrays.axes import PATH as PATH
+from wltlang.arrays import CENTRAL, PATH, Labelled, Labels
 from wltlang.diagnostics import Diagnostic
 from wltlang.engine.evaluator import Engine, Need, Tabulation
 from wltlang.methods.draws import Draws
@@ -13,8 +12,6 @@ from wltlang.model.table import Table
 from wltlang.model.values import Value
 
 T = TypeVar("T")
-
-CENTRAL = "central"
 
 
 @lru_cache(maxsize=8)
@@ -38,16 +35,22 @@ class BatchEngine(Engine):
     ) -> None:
         super().__init__(parent.model, parent.compute)
         self.parent, self.common, self.batch = parent, common, batch
-        self.is_traced = is_traced  # if not, a handler may skip checks and traces
-        self.cells = 0  # in all the random values made so far
+        self.is_traced = is_traced
         self._paths = parent._paths
 
     @property
-    def axis(self) -> Labels:
-        return _numbered(len(self.batch)) if self.batch else Labels(PATH, (CENTRAL,))
+    def path_axes(self) -> tuple[Labels, ...]:
+        return (_numbered(len(self.batch)) if self.batch else Labels(PATH, (CENTRAL,)),)
 
     def draws(self, seed: int) -> Draws | None:
         return Draws(seed, self.batch.start, self.batch.stop) if self.batch else None
+
+    def steps_read(self, projection: Hashable, steps: Iterable[int]) -> list[int]:
+        read = self.common.steps.setdefault(projection, set())
+        if self.batch:
+            return sorted(read.union(steps))
+        read.update(steps)
+        return sorted(read)
 
     def shared(self, key: Hashable, compute: Callable[[Engine], T]) -> T:
         return self._common(key, lambda: self.parent.shared(key, compute))
@@ -84,4 +87,4 @@ class BatchEngine(Engine):
         return cast(T, self.common.inputs[key])
 
     def _count(self, values: Iterable[Labelled]) -> None:
-        self.cells += sum(value.values.size for value in values if PATH in value.names)
+        self.reserve(sum(value.values.size for value in values if PATH in value.names))

@@ -14,8 +14,6 @@ from wltlang.model.node import Node
 
 T = TypeVar("T")
 
-MOST_CELLS = 10**12  # over all paths: some hours of work
-MOST_BYTES = 4 * 10**9
 _BATCH_CELLS = 1_000_000  # up to which chunks are joined: they still fit the processor's cache
 _CHUNK_CELLS = 8_000_000  # beyond which a chunk is cut, to save memory
 _BATCH_PATHS = 16 * CHUNK
@@ -60,19 +58,6 @@ def paths_for(node: Node, engine: Engine) -> int:
         fix = "paths are combined one by one, so give each projection the same `paths`"
         raise error("E620", message, node.where.span, fix)
     return paths
-
-
-def check_size(node: Node, paths: int, cells: int, held: int) -> None:
-    """Refuses what could not finish. `cells` are computed for each path; `held` values are kept."""
-    fix = "lower `paths`, or show fewer `years`, `ages` or `measures`"
-    if paths * cells > MOST_CELLS:
-        size = f"{paths * cells:,} cells ({paths:,} paths of {cells:,})"
-        message = f"this simulation needs {size}, and the limit is {MOST_CELLS:,}"
-        raise error("E621", message, node.where.span, fix)
-    if 8 * held > MOST_BYTES:
-        size = f"{8 * held / 1e9:,.1f} GB of memory for its {paths:,} paths"
-        message = f"this simulation needs {size}, and the limit is {MOST_BYTES / 1e9:.0f} GB"
-        raise error("E621", message, node.where.span, fix)
 
 
 def name_of(nodes: Sequence[Node]) -> str:

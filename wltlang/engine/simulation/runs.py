@@ -6,11 +6,10 @@ from dataclasses import replace
 
 from wltlang.diagnostics import Diagnostic, WltError
 from wltlang.engine.evaluator import Engine, Tabulation
+from wltlang.engine.percentiles import percentile_axis, repeated
 from wltlang.engine.results import Results, TableResult
 from wltlang.engine.run import run
-from wltlang.engine.simulation.summaries import of_tables, percentile_axis, repeated
 from wltlang.model.node import Node
-from wltlang.model.table import Table
 
 
 def rehearse_and_run(
@@ -28,19 +27,10 @@ def rehearse_and_run(
     if not is_final:
         graphs = engine.model.graphs
         shown = (graphs[s].tables[name] for name, t in results.tables.items() for s in t.scenarios)
-        simulate_together(shown, engine)
+        engine.simulate_together(shown)
         results = run(engine, scenarios, tables)
     even = {name: _with_percentiles(results.tables[name], engine) for name in stochastic}
     return replace(results, tables={**results.tables, **even})
-
-
-def simulate_together(tables: Iterable[Table], engine: Engine) -> None:
-    """Has the engine remember some tables, simulating a projection once for all that share it."""
-    if engine.is_rehearsal:  # its stand-ins must not be remembered
-        return
-    due = [t for t in dict.fromkeys(tables) if engine.paths(t) and not engine.knows(t.key)]
-    for table, summary in zip(due, of_tables(due, engine), strict=True):
-        engine.once(table.key, lambda found=summary: found)  # type: ignore[misc]
 
 
 def _is_stochastic(name: str, engine: Engine) -> bool:

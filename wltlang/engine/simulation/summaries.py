@@ -1,22 +1,29 @@
 """Percentiles over paths, of tables and of values. Arithmetic is always done before this."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wltlang.arrays import Axis, Cell, Floats, Input, Labelled, Labels, Origin
-from wltlang.diagnostics import Span, error, warning
-from wltlang.engine.evaluator import Engine, Need, Tabulation, named_after
+from wltlang.arrays import CENTRAL, PATH, Cell, Floats, Input, Labelled, Origin
+from wltlang.diagnostics import error, warning
+from wltlang.engine.evaluator import Engine, Need, Quantile, Tabulation, named_after
+from wltlang.engine.percentiles import (
+    MOST_BYTES,
+    check_size,
+    percentile_axis,
+    repeated,
+    warn_of_fractions,
+)
 from wltlang.engine.selection import selected
-from wltlang.engine.simulation.batch import CENTRAL, PATH, BatchEngine, Common
-from wltlang.engine.simulation.jobs import MOST_BYTES, Job, check_size, name_of, paths_for
+from wltlang.engine.simulation.batch import BatchEngine, Common
+from wltlang.engine.simulation.jobs import Job, name_of, paths_for
 from wltlang.engine.simulation.workers import results_of
 from wltlang.methods.percentiles import Tally, values_held
+from wltlang.methods.workforce import mixture_quantile
 from wltlang.model.futures.combined import Mixture
 from wltlang.model.futures.fitted import Stochastic
 from wltlang.model.node import Node
@@ -27,18 +34,6 @@ from wltlang.model.values import Select, Value
 
 USUAL = (5.0, 50.0, 95.0)
 
-Pooling = Callable[[Any, Tabulation], Tabulation]
-_POOLINGS: dict[type[Table], Pooling] = {}
-
-
-def pools(kind: type[Table]) -> Callable[[Pooling], Pooling]:
-    """Registers the last step for a kind of table that needs more of its paths than percentiles.
-
-    It gets the table and its summary, in which each measure whose name starts with `_` still has
-    all its paths, and returns the summary to show.
-    """
-    return lambda pooling: _POOLINGS.setdefault(kind, pooling)
-
 
 @dataclass(frozen=True)
 class Wanted:
@@ -46,7 +41,7 @@ class Wanted:
     percentiles: tuple[float, ...]
     need: Need = Need()  # noqa: RUF009
 
-    def evaluated(self, engine: BatchEngine) -> Tabulation:
+    def evaluated(self, engine: Engine) -> Tabulation:
         if isinstance(self.node, Table):
             return engine.table(self.node)
         return Tabulation({"": engine.value(self.node, self.need)})
@@ -66,55 +61,100 @@ class Trial:
         batch = BatchEngine(engine, Common(), is_traced=True)
         central, paths = wanted.evaluated(batch), paths_for(wanted.node, engine)
         trial = cls(wanted, central, paths, frozenset(batch.common.steps))
-        if trial.cells:
+        if trial.is_random:
             check_size(wanted.node, paths, batch.cells, trial.held)
         return trial
 
     @property
     def cells(self) -> int:
-        return sum(v.values.size for v in self.central.measures.values() if PATH in v.names)
+        """Those of which percentiles are wanted."""
+        return sum(value.values.size for value in _ranked(self.central).values())
 
     @property
-    def whole(self) -> NDArray[np.intp]:
-        """The cells of which every path is kept."""
-        random = [(k, v) for k, v in self.central.measures.items() if PATH in v.names]
-        is_pooled = type(self.wanted.node) in _POOLINGS
-        kept = [is_pooled and name.startswith("_") for name, _ in random]
-        return np.flatnonzero(np.repeat(kept, [value.values.size for _, value in random]))
+    def pooled_cells(self) -> int:
+        """Those of which every path is kept."""
+        return sum(value.values.size for value in _kept_whole(self.central))
+
+    @property
+    def is_random(self) -> bool:
+        return bool(self.cells or self.pooled_cells)
 
     @property
     def held(self) -> int:
-        ranked = values_held(self.cells, self.paths, self.wanted.percentiles)
-        return ranked + 2 * len(self.whole) * self.paths
+        ranked = values_held(self.cells, self.paths, self.wanted.percentiles) if self.cells else 0
+        return ranked + 2 * self.pooled_cells * self.paths
 
     def summary(self, found: "_Found | None") -> Tabulation:
         """With nothing found, the central path stands in for all the others."""
-        axis, measures, start = percentile_axis(self.wanted.percentiles), {}, 0
-        pooling = _POOLINGS.get(type(self.wanted.node))  # type: ignore[arg-type]
-        for name, central in self.central.measures.items():
-            if PATH not in central.names:
-                measures[name] = repeated(central, axis) if self.cells else central
-                continue
-            first, values, end = axis, central.values, start + central.values.size
-            if pooling and name.startswith("_"):
-                first = Labels(PATH, tuple(map(str, range(self.paths if found else 1))))
-                if found:
-                    values = found.whole[np.searchsorted(self.whole, np.arange(start, end))].T
-            elif found:
-                values = found.percentiles[:, start:end]
+        if not self.is_random:
+            return self.central
+        axis = percentile_axis(self.wanted.percentiles)
+        ranked, whole = list(_ranked(self.central).items()), _kept_whole(self.central)
+        if found:
+            ranks = _unstacked(found.percentiles, [central for _, central in ranked])
+            paths = iter(_unstacked(found.whole, whole))
+        else:
+            ranks = [central.values for _, central in ranked]
+            paths = (central.values for central in whole)
+        measures = {}
+        for (name, central), values in zip(ranked, ranks, strict=True):
+            trace = partial(_origin, central, self.paths)
             measures[name] = central.but(
-                axes=(first, *central.axes[1:]),
-                values=values.reshape(len(values), *central.values.shape[1:]),
-                trace=partial(_origin, central, self.paths),
+                axes=(axis, *central.without(PATH)), values=values, trace=trace
             )
-            start = end
-        summary = Tabulation(measures, self.central.sparse)
-        return pooling(self.wanted.node, summary) if pooling and self.cells else summary
+        for name, quantile in _pooled(self.central).items():
+            mean, variance = next(paths), next(paths)
+            end = _over_paths(self.central.measures[name], mean, variance, quantile.level)
+            measures[name] = repeated(end, axis)
+        in_order = {
+            name: measures.get(name) or repeated(central, axis)
+            for name, central in self.central.measures.items()
+        }
+        return Tabulation(in_order, self.central.sparse)
 
 
 class _Found(NamedTuple):
-    percentiles: Floats  # by cells
-    whole: Floats  # cells by paths
+    percentiles: Floats  # by the ranked cells
+    whole: Floats  # paths by the pooled cells
+
+
+def _pooled(part: Tabulation) -> dict[str, Quantile]:
+    return {name: q for name, q in part.quantiles.items() if PATH in part.measures[name].names}
+
+
+def _ranked(part: Tabulation) -> dict[str, Labelled]:
+    random = {name: value for name, value in part.measures.items() if PATH in value.names}
+    return {name: value for name, value in random.items() if name not in part.quantiles}
+
+
+def _kept_whole(part: Tabulation) -> list[Labelled]:
+    return [value for q in _pooled(part).values() for value in (q.mean, q.variance)]
+
+
+def _stacked(values: Iterable[Labelled]) -> Floats:
+    """The cells of all, by path."""
+    parts = [value.along(PATH).reshape(-1, len(value.values)) for value in values]
+    if len(parts) == 1:
+        return parts[0]
+    return np.concatenate(parts) if parts else np.empty((0, 0))
+
+
+def _unstacked(rows: Floats, like: Sequence[Labelled]) -> list[Floats]:
+    """Rows of the cells of some values, as an array for each with the rows in place of its path."""
+    ends = np.cumsum([value.values.size for value in like])
+    return [
+        rows[:, end - value.values.size : end].reshape(len(rows), *value.values.shape[1:])
+        for value, end in zip(like, ends, strict=True)
+    ]
+
+
+def _over_paths(end: Labelled, mean: Floats, variance: Floats, level: float) -> Labelled:
+    """One end of one interval, for the variance in each path and the spread between them."""
+    values = mixture_quantile(mean, variance, level)
+    values = np.where(mean.min(axis=0) >= 0, np.maximum(values, 0.0), values)
+    formula = f"percentile {100 * level:g} over {len(mean):,} paths and their variances"
+    origin = Origin("computed", formula)
+    return end.but(axes=end.without(PATH), values=values, trace=lambda cell: origin)
 
 
 def _origin(central: Labelled, paths: int, cell: Cell) -> Origin:
@@ -125,48 +165,40 @@ def _origin(central: Labelled, paths: int, cell: Cell) -> Origin:
     return Origin("computed", formula, inputs, gap=gap, fix=fix)
 
 
-def percentile_axis(percentiles: Sequence[float]) -> Labels:
-    labels = (np.format_float_positional(p, trim="-") for p in percentiles)
-    return Labels("percentile", tuple(labels))
-
-
-def repeated(value: Labelled, axis: Axis) -> Labelled:
-    """With no randomness, every percentile is the value itself."""
-    return value.but(axes=(axis, *value.axes), values=value.values[None])
-
-
-def _by_path(wanted: Sequence[Wanted], engine: BatchEngine) -> list[Floats]:
-    """For each, its cells by the paths of the batch."""
-    found = []
-    for one in wanted:
-        columns = [
-            value.values.reshape(len(value.values), -1).T
-            for value in one.evaluated(engine).measures.values()
-            if PATH in value.names
-        ]
-        found.append(columns[0] if len(columns) == 1 else np.concatenate(columns))
-    return found
+def _by_path(wanted: Sequence[Wanted], engine: Engine) -> list[tuple[Floats, Floats]]:
+    """For each, its ranked cells and its pooled cells, by the paths of the batch."""
+    parts = [one.evaluated(engine) for one in wanted]
+    return [(_stacked(_ranked(part).values()), _stacked(_kept_whole(part))) for part in parts]
 
 
 def _simulate(trials: Sequence[Trial], engine: Engine) -> list[_Found]:
     wanted, paths = [trial.wanted for trial in trials], trials[0].paths
     job = Job.of(name_of([one.node for one in wanted]), paths, partial(_by_path, wanted), engine)
-    tallies = [Tally(trial.cells, paths, trial.wanted.percentiles) for trial in trials]
-    whole = [trial.whole for trial in trials]
+    tallies = {
+        index: Tally(trial.cells, paths, trial.wanted.percentiles)
+        for index, trial in enumerate(trials)
+        if trial.cells
+    }
     kept: list[list[Floats]] = [[] for _ in trials]
     for batch in results_of(job, engine):
-        for tally, cells, parts, values in zip(tallies, whole, kept, batch, strict=True):
-            tally.add(values)
-            parts.append(values[cells])
-    found, missed = zip(*(tally.result() for tally in tallies), strict=True)
-    if any(len(cells) for cells in missed):
+        for index, (ranked, whole) in enumerate(batch):
+            if index in tallies:
+                tallies[index].add(ranked)
+            kept[index].append(whole)
+    found, missed = [np.empty((0, 0))] * len(trials), {}
+    for index, tally in tallies.items():
+        found[index], cells = tally.result()
+        if len(cells):
+            missed[index] = cells
+    if missed:
         again = [
-            [values[cells] for values, cells in zip(batch, missed, strict=True)]
+            {index: batch[index][0][cells] for index, cells in missed.items()}
             for batch in results_of(job, engine)
         ]
-        for one, values, cells, *parts in zip(wanted, found, missed, *again, strict=True):
-            values[:, cells] = np.percentile(np.hstack(parts), one.percentiles, axis=1)
-    return [_Found(values, np.hstack(parts)) for values, parts in zip(found, kept, strict=True)]
+        for index, cells in missed.items():
+            every_path = np.hstack([batch[index] for batch in again])
+            found[index][:, cells] = np.percentile(every_path, wanted[index].percentiles, axis=1)
+    return [_Found(values, np.hstack(parts).T) for values, parts in zip(found, kept, strict=True)]
 
 
 def _together(trials: Mapping[int, Trial]) -> Iterator[list[int]]:
@@ -188,19 +220,12 @@ def _together(trials: Mapping[int, Trial]) -> Iterator[list[int]]:
 
 def _summaries(wanted: Sequence[Wanted], engine: Engine) -> list[Tabulation]:
     trials = [Trial.of(one, engine) for one in wanted]
-    random = {index: trial for index, trial in enumerate(trials) if trial.cells}
+    random = {index: trial for index, trial in enumerate(trials) if trial.is_random}
     found: dict[int, _Found] = {}
     if random and not engine.stands_in():
         for group in _together(random):
             found |= zip(group, _simulate([trials[index] for index in group], engine), strict=True)
     return [trial.summary(found.get(index)) for index, trial in enumerate(trials)]
-
-
-def warn_of_fractions(percentiles: Sequence[float], span: Span | None, engine: Engine) -> None:
-    if 0 < (highest := max(percentiles)) < 1:
-        message = f"percentile {highest:g} is in the lowest hundredth of the paths"
-        fix = f"percentiles run from 0 to 100; for that share of the paths, write {100 * highest:g}"
-        engine.warn(warning("W601", message, span, fix))
 
 
 def _random_within(node: Node, engine: Engine) -> list[Node]:

@@ -11,7 +11,6 @@ from wltlang.arrays import Axis, Cell, Floats, Input, Labelled, Labels, Origin, 
 from wltlang.diagnostics import WltError, error
 from wltlang.engine.attribution import Frame, Split, Variants
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
-from wltlang.engine.simulation.runs import simulate_together
 from wltlang.model.coalitions import design_for, design_in_order
 from wltlang.model.table import Table
 from wltlang.model.tables.comparison import CHANGE, MEASURE, Comparison, Sensitivity, Variant
@@ -63,9 +62,8 @@ def _comparison(table: Comparison, engine: Engine) -> Tabulation:
 
 def _simulate(variants: Sequence[Variant], engine: Engine) -> None:
     """In one pass, if all are sound. One that is not shows its error when it is asked for."""
-    if not engine.is_rehearsal:
-        with suppress(WltError):
-            simulate_together((variant.table for variant in variants), engine)
+    with suppress(WltError):
+        engine.simulate_together(variant.table for variant in variants)
 
 
 def _with_idle(parts: Floats, split: Split, count: int) -> Floats:

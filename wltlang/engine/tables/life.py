@@ -22,7 +22,6 @@ from wltlang.diagnostics import error
 from wltlang.engine.alignment import supplied
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.series import in_unit
-from wltlang.engine.simulation.batch import BatchEngine
 from wltlang.engine.tables.cautions import cautions
 from wltlang.engine.tables.life_expectancy import life_expectancy
 from wltlang.engine.tables.life_formulas import origin_of
@@ -53,7 +52,7 @@ class Basis:
 def basis_of(table: Life, engine: Engine) -> Basis:
     population = table.population
     need = need_of(table, population.ages.extent)
-    if (cells := cells_of(table, engine)) and isinstance(engine, BatchEngine):
+    if cells := cells_of(table, engine):
         inputs, grid = {"mortality": cells.simulated(engine)}, cells.grid
     else:
         inputs = {"mortality": engine.value(death_of(population), need)}
@@ -95,7 +94,7 @@ def life_table(basis: Basis, engine: Engine) -> LifeTable:
             a[..., -1:] = np.where(last == 1, stated, a[..., -1:])
     whole = shape_of(axes)
     life = LifeTable.of(n, q, a, table.population.radix, grid.is_open)
-    if not isinstance(engine, BatchEngine) or engine.is_traced:
+    if engine.is_traced:
         engine.warn(*cautions(table, grid, mortality, life))
     q, a, l = (np.broadcast_to(column, whole) for column in (life.q, life.a, life.l))
     return LifeTable(n, q, a, l, grid.is_open)
@@ -159,8 +158,7 @@ def _life(table: Life, engine: Engine) -> Tabulation:
         return quick
     basis = basis_of(table, engine)
     life = life_table(basis, engine)
-    if isinstance(engine, BatchEngine):
-        engine.cells += 4 * life.l.size  # for the columns that are not shown
+    engine.reserve(4 * life.l.size)  # for the columns that are not shown
     work = _working_life(table, basis, life) if isinstance(table, WorkingLife) else None
     outer = list(basis.axes[:-1])
     if table.boys_per_girl is not None:

@@ -7,7 +7,6 @@ import numpy as np
 
 from wltlang.arrays import Axis, Floats, Labelled
 from wltlang.engine.evaluator import Engine, Tabulation
-from wltlang.engine.simulation.batch import BatchEngine, Common
 from wltlang.engine.tables.simulated_mortality import Cells, read_from
 from wltlang.methods import separation
 from wltlang.methods.expectancy import Age, expectancies
@@ -42,7 +41,7 @@ class _Plan:
 
 def life_expectancy(table: Life, engine: Engine) -> Tabulation | None:
     """None where the whole table has to be built."""
-    if not isinstance(engine, BatchEngine) or engine.is_traced or table.shown() != ("e",):
+    if engine.is_traced or table.shown() != ("e",):
         return None
     if (plan := engine.shared(("life expectancy", table.key), partial(_plan, table))) is None:
         return None
@@ -51,7 +50,7 @@ def life_expectancy(table: Life, engine: Engine) -> Tabulation | None:
     out = np.empty((len(plan.ages), len(ages), len(rows), changes.shape[-1]))
     for cell, own in enumerate(plan.ages):
         expectancies(changes, own, plan.shown, plan.last, partial(plan.uneven, cell), out[cell])
-    axes = (*outer, ages, rows, engine.axis)
+    axes = (*outer, ages, rows, *engine.path_axes)
     values = out.reshape([len(axis) for axis in axes])
     return Tabulation({"e": Labelled(axes, values, table.offered()["e"].unit)})
 
@@ -59,8 +58,8 @@ def life_expectancy(table: Life, engine: Engine) -> Tabulation | None:
 def _plan(table: Life, engine: Engine) -> _Plan | None:
     if table.boys_per_girl or table.ax or not isinstance(table.a0, str | None):
         return None
-    shockless = BatchEngine(engine, Common(), is_traced=True)
-    cells = read_from(shockless, table)
+    shockless = engine.central()
+    cells = read_from(engine, shockless, table)
     if not cells or cells.grid.rows != cells.grid.intervals or (cells.grid.widths != 1).any():
         return None
     e = shockless.table(table).measures["e"]

@@ -9,7 +9,6 @@ from wltlang.diagnostics import error
 from wltlang.engine.alignment import on_grid
 from wltlang.engine.evaluator import Engine, Need, Tabulation, evaluates
 from wltlang.engine.gaps import gap_error, has_no_meaning
-from wltlang.engine.simulation.batch import BatchEngine
 from wltlang.engine.tables.rows import need_of, time_axis
 from wltlang.model.table import Measure
 from wltlang.model.tables.measures import Measures
@@ -32,7 +31,7 @@ def _measures(table: Measures, engine: Engine) -> Tabulation:
     measures = {}
     for name, value in values.items():
         value = on_grid(value, axes)
-        if not isinstance(engine, BatchEngine) or engine.is_traced:  # paths have the same gaps
+        if engine.is_traced:  # paths have the same gaps
             _refuse_gaps(value, table, name)
         measures[name] = value.but(axes=axes, values=value.onto(axes))
     return Tabulation(measures)

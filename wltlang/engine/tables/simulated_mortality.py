@@ -7,12 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wltlang.arrays import Axis, Bands, Floats, Labelled
+from wltlang.arrays import PATH, Axis, Bands, Floats, Labelled
 from wltlang.engine.alignment import on_grid
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.forecasts.forecast import Forecast, forecast_of
 from wltlang.engine.series import past_for
-from wltlang.engine.simulation.batch import PATH, BatchEngine, Common
 from wltlang.engine.tables.mortality import Grid, death_of, grid_of
 from wltlang.engine.tables.rows import need_of, outer_axes
 from wltlang.methods import Ints, separation
@@ -36,7 +35,7 @@ class Cells:
     group: Ints
     loading: Floats
 
-    def simulated(self, engine: BatchEngine) -> Labelled:
+    def simulated(self, engine: Engine) -> Labelled:
         changes = self.forecast.changes(self.steps, engine)
         _, series, groups, paths = changes.shape
         rows = (self.positions * series + self.series[:, None]) * groups + self.group[:, None]
@@ -44,24 +43,22 @@ class Cells:
         m *= self.loading[:, None] * (self.positions >= 0)
         np.exp(m, out=m)
         m *= self.start
-        engine.cells += m.size
+        engine.reserve(m.size)
         values = m if self.unit is Unit.RATE else separation.probability(m.clip(max=2))
-        axes = (engine.axis, *self.axes)
+        axes = (*engine.path_axes, *self.axes)
         return Labelled(axes, values.reshape([len(axis) for axis in axes]), self.unit)
 
 
 def cells_of(table: Life, engine: Engine) -> Cells | None:
     """None where the series has to be built: for a trace, or as it is not a plain fitted one."""
-    if not isinstance(engine, BatchEngine) or engine.is_traced:
+    if engine.is_traced:
         return None
     key = ("cells", table.population.death().key, table.population.ages, table.years, table.born)
-    return engine.shared(
-        key, lambda root: read_from(BatchEngine(root, Common(), is_traced=True), table)
-    )
+    return engine.shared(key, lambda root: read_from(root, root.central(), table))
 
 
-def read_from(shockless: BatchEngine, table: Life) -> Cells | None:
-    engine, death, ages = shockless.parent, death_of(table.population), table.population.ages
+def read_from(engine: Engine, shockless: Engine, table: Life) -> Cells | None:
+    death, ages = death_of(table.population), table.population.ages
     future, need = death.future, need_of(table, ages.extent)
     if not isinstance(future, Stochastic) or not future.paths:
         return None

@@ -6,14 +6,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wltlang.arrays import Axis, Bands, Cell, Floats, Input, Labelled, Origin, joined, shape_of
+from wltlang.arrays import (
+    PATH,
+    Axis,
+    Bands,
+    Cell,
+    Floats,
+    Input,
+    Labelled,
+    Origin,
+    joined,
+    shape_of,
+)
 from wltlang.bands import Band, singles
 from wltlang.diagnostics import Span, error, suggestion, warning
 from wltlang.engine.alignment import supplied, without_total
 from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.selection import latest
 from wltlang.engine.series import in_unit
-from wltlang.engine.simulation.batch import PATH
 from wltlang.engine.tables.mortality import Grid
 from wltlang.engine.workforce.risks import Risks, probability_of, yearly_grid
 from wltlang.model.tables.decrements import Workforce

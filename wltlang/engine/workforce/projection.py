@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wltlang.arrays import Axis, Bands, Floats, cell_at, describe_cell, shape_of
+from wltlang.arrays import PATH, Axis, Bands, Floats, cell_at, describe_cell, shape_of
 from wltlang.bands import Band
 from wltlang.diagnostics import WltError, error
 from wltlang.engine.alignment import members
-from wltlang.engine.simulation.batch import PATH
 from wltlang.engine.workforce.basis import Basis, Yearly
 from wltlang.methods.workforce import Overdrawn, advance
 

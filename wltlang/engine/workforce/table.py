@@ -6,15 +6,12 @@ from statistics import NormalDist
 
 import numpy as np
 
-from wltlang.arrays import Cell, Input, Labelled, Origin, shape_of
-from wltlang.engine.evaluator import Engine, Tabulation, evaluates
-from wltlang.engine.simulation.batch import PATH, BatchEngine
-from wltlang.engine.simulation.summaries import percentile_axis, pools, repeated
+from wltlang.arrays import PATH, Cell, Input, Labelled, Origin, shape_of
+from wltlang.engine.evaluator import Engine, Quantile, Tabulation, evaluates
 from wltlang.engine.workforce.basis import basis_of
 from wltlang.engine.workforce.formulas import Formulas
 from wltlang.engine.workforce.projection import VARIANCE, Layout, project
 from wltlang.engine.workforce.risks import shown_rows
-from wltlang.methods.workforce import mixture_quantile
 from wltlang.model.graph import BASE
 from wltlang.model.tables.decrements import Workforce
 from wltlang.units import Unit
@@ -27,10 +24,9 @@ _ENDS = {
 
 @evaluates(Workforce)
 def _workforce(table: Workforce, engine: Engine) -> Tabulation:
-    basis, shown = basis_of(table, _frugal(table, engine)), table.shown()
+    basis, shown = basis_of(table, _engine_for_rates(table, engine)), table.shown()
     rows = basis.grid.rows.take(shown_rows(table.ages, basis.grid.rows, table.where.of("ages")))
-    if isinstance(engine, BatchEngine):  # its batches must also have room for what is summed away
-        engine.cells += math.prod(shape_of(basis.axes))
+    engine.reserve(math.prod(shape_of(basis.axes)))  # for what is summed away
     layout = Layout(table.years.points, (*table.by, PATH), rows)
     bounded = {_ENDS[name][0] for name in shown if name in _ENDS}
     names = {*shown, *bounded, *(VARIANCE[name] for name in bounded)}.difference(_ENDS)
@@ -45,19 +41,16 @@ def _workforce(table: Workforce, engine: Engine) -> Tabulation:
         return Labelled(axes, sums[name], offered[name].unit, None, trace, label, table.where.span)
 
     found = {name: column(name) for name in names}
-    measures = {
-        name: _end(table, name, found[_ENDS[name][0]], found[VARIANCE[_ENDS[name][0]]])
-        if name in _ENDS
-        else found[name]
-        for name in shown
+    quantiles = {
+        name: Quantile(found[of], found[VARIANCE[of]], (1 + side * table.interval) / 2)
+        for name, (of, side) in _ENDS.items()
+        if name in shown
     }
-    if any(axis.name == PATH for axis in axes):
-        for name in sorted(bounded):
-            measures |= {f"_{kept}": found[kept] for kept in (name, VARIANCE[name])}
-    return Tabulation(measures)
+    found |= {name: _end(table, name, quantile) for name, quantile in quantiles.items()}
+    return Tabulation({name: found[name] for name in shown}, quantiles=quantiles)
 
 
-def _frugal(table: Workforce, engine: Engine) -> Engine:
+def _engine_for_rates(table: Workforce, engine: Engine) -> Engine:
     """An engine that forgets what a scenario has changed, once its table is built.
 
     Rates by region, sex, year and age are far larger than the sums that the table keeps. Those of
@@ -73,7 +66,8 @@ def _binomial(cell: Cell) -> Origin:
     return Origin("computed", "the binomial variances of the cohorts, carried from year to year")
 
 
-def _end(table: Workforce, name: str, mean: Labelled, variance: Labelled) -> Labelled:
+def _end(table: Workforce, name: str, quantile: Quantile) -> Labelled:
+    mean, variance = quantile.mean, quantile.variance
     z = _ENDS[name][1] * NormalDist().inv_cdf((1 + table.interval) / 2)
     values = mean.values + z * np.sqrt(variance.values)
 
@@ -85,25 +79,3 @@ def _end(table: Workforce, name: str, mean: Labelled, variance: Labelled) -> Lab
     # The normal curve reaches below zero where few are left; a true negative income is kept.
     values = np.where(mean.values >= 0, np.maximum(values, 0.0), values)
     return mean.but(values=values, trace=trace, name=f"{table.where.name}.{name}")
-
-
-@pools(Workforce)
-def _over_paths(table: Workforce, summary: Tabulation) -> Tabulation:
-    """One interval, for the chance of each exit and the spread of the paths together."""
-    measures = {name: summary.measures[name] for name in table.shown()}
-    for name in set(_ENDS).intersection(measures):
-        of, side = _ENDS[name]
-        mean, variance = (summary.measures[f"_{kept}"] for kept in (of, VARIANCE[of]))
-        level = (1 + side * table.interval) / 2
-        values = mixture_quantile(mean.values, variance.values, level)
-        values = np.where(mean.values.min(axis=0) >= 0, np.maximum(values, 0.0), values)
-        formula = f"percentile {100 * level:g} over {len(mean.values):,} paths and their variances"
-        end = measures[name].but(
-            axes=mean.without(PATH), values=values, trace=partial(_pooled, formula)
-        )
-        measures[name] = repeated(end, percentile_axis(table.percentiles))
-    return Tabulation(measures)
-
-
-def _pooled(formula: str, cell: Cell) -> Origin:
-    return Origin("computed", formula)
