@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from wltlang.cli.messages import WRONG, show
+from wltlang.cli.start_up import prepare_process
 from wltlang.diagnostics import Diagnostic, WltError
 
 
@@ -55,6 +56,7 @@ def cli() -> None:
 
 
 def main() -> None:
+    prepare_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")

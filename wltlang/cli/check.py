@@ -7,6 +7,7 @@ import click
 
 from wltlang.cli.messages import WRONG, show
 from wltlang.cli.options import FILE, set_option
+from wltlang.cli.start_up import import_pipeline
 from wltlang.diagnostics import Diagnostic, WltError, as_json, printable
 
 
@@ -22,6 +23,7 @@ from wltlang.diagnostics import Diagnostic, WltError, as_json, printable
 )
 def command(specs: tuple[Path, ...], changes: tuple[str, ...], form: str) -> None:
     """Find every error of some specs and of their data, with no simulation."""
+    import_pipeline()
     from wltlang import pipeline
     from wltlang.report.documents.rendering import check_templates
 

@@ -10,6 +10,7 @@ import click
 from wltlang.cli.messages import FAILED, show
 from wltlang.cli.options import FILE, scenario_option, set_option
 from wltlang.cli.progress import Progress
+from wltlang.cli.start_up import import_pipeline
 from wltlang.cli.watching import watchable
 from wltlang.diagnostics import printable
 
@@ -67,6 +68,7 @@ def command(
     record: Path | None,
 ) -> None:
     """Print a spec's tables, and the verdict on each `expect`."""
+    import_pipeline()
     from wltlang import pipeline
     from wltlang.engine.evaluator import Compute
     from wltlang.report.documents import rendering

@@ -23,9 +23,9 @@ from wltlang.model.coalitions import Coalition, design_for, design_in_order
 from wltlang.model.graph import Block
 from wltlang.model.node import Place
 from wltlang.model.ranges import Selector
+from wltlang.model.report import MEASURE
 from wltlang.model.table import Table
 from wltlang.model.tables.comparison import (
-    MEASURE,
     Comparison,
     Figures,
     Sensitivity,

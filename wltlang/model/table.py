@@ -39,6 +39,14 @@ class Table(Node):
     def shown(self) -> tuple[str, ...]:
         return self.measures or tuple(self.offered())
 
+    def compared(self) -> "Table | None":
+        """In a table about another, the one whose measures make its `measure` axis."""
+        return None
+
+    def formula_of(self, measure: str) -> Value | None:
+        """Where a measure is one that the user wrote."""
+        return None
+
     @model_validator(mode="after")
     def _known_measures(self) -> Self:
         for name in self.measures or ():

@@ -5,7 +5,6 @@ import re
 from collections.abc import Mapping
 
 from wltlang.model.data import Column
-from wltlang.model.futures.combined import Percentile
 from wltlang.model.futures.schedule import GrowPhase, Move, Phase, Rule, Schedule
 from wltlang.model.graph import Graph
 from wltlang.model.node import Node
@@ -155,9 +154,9 @@ class Wording:
             pace = "the share taken off each year" if field == "by" else "the yearly log change"
             words = f"changes at a stated pace, {pace} being {self.value(dict(node)[field])}"
             return _with_properties(words, node, field)
-        if isinstance(node, Percentile):
-            paths = f"“{node.of.where.name}”" if node.of.where.name else written(node.of)
-            level = ordinal(f"{node.at:g}")
+        if node.word == "percentile":
+            of, level = dict(node)["of"], ordinal(f"{dict(node)['at']:g}")
+            paths = f"“{of.where.name}”" if of.where.name else written(of)
             return f"follows the paths of {paths} at the {level} percentile of life expectancy"
         return _with_properties(f"follows {self.method(node)}", node)
 

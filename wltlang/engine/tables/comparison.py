@@ -12,8 +12,9 @@ from wltlang.diagnostics import WltError, error
 from wltlang.engine.attribution import Frame, Split, Variants
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.model.coalitions import design_for, design_in_order
+from wltlang.model.report import CHANGE, MEASURE
 from wltlang.model.table import Table
-from wltlang.model.tables.comparison import CHANGE, MEASURE, Comparison, Sensitivity, Variant
+from wltlang.model.tables.comparison import Comparison, Sensitivity, Variant
 
 _NO_CHANGE = "none"
 

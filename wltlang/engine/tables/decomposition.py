@@ -19,7 +19,8 @@ from wltlang.methods.decomposition import Mask, by_age
 from wltlang.methods.life_table import LifeTable
 from wltlang.methods.working_life import WorkingLifeTable
 from wltlang.model.ranges import Years
-from wltlang.model.tables.comparison import MEASURE, Decomposition, Side
+from wltlang.model.report import MEASURE
+from wltlang.model.tables.comparison import Decomposition, Side
 from wltlang.model.tables.life import Life, WorkingLife
 
 _NOUNS = {"born": "cohort"}

@@ -13,7 +13,6 @@ from wltlang.model.table import Symbol, Table
 from wltlang.model.tables.life import Life, WorkingLife
 from wltlang.units import Unit
 
-MEASURE, CHANGE = "measure", "change"  # axes
 _EXPECTANCIES = ("e", "ewl", "enl", "ewf", "enf")
 _HEADCOUNTS = ("l", "d", "L", "T", "f", "n", "F")
 
@@ -60,6 +59,9 @@ class Comparison(Table):
     variants: tuple[Variant, ...] = ()
     is_sampled: bool = False
 
+    def compared(self) -> Table:
+        return self.of.table
+
     def shown(self) -> tuple[str, ...]:
         return self.measures or tuple(m for m in self.symbols if m != "error" or self.is_sampled)
 
@@ -79,6 +81,9 @@ class Sensitivity(Table):
     """What is watched: a table, or values such as `outlook.income[year 2019]`."""
     sweeps: tuple[tuple[str, tuple[str, ...]], ...] = ()  # each axis, with its labels
     variants: tuple[Variant, ...] = ()
+
+    def compared(self) -> Table:
+        return self.of.table
 
 
 class Side(Node):
@@ -118,6 +123,9 @@ class Decomposition(Table):
         if isinstance(self.to.table, WorkingLife):
             return self.symbols
         return {m: s for m, s in self.symbols.items() if m != "held" and "participation" not in m}
+
+    def compared(self) -> Table:
+        return self.to.table
 
     def split(self) -> tuple[str, ...]:
         return self.of or tuple(m for m in _EXPECTANCIES if m in self.to.table.symbols)

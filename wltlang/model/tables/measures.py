@@ -24,6 +24,9 @@ class Measures(ByAge):
             for name, value in self.columns
         }
 
+    def formula_of(self, measure: str) -> Value | None:
+        return dict(self.columns).get(measure)
+
     @model_validator(mode="after")
     def _has_columns(self) -> Self:
         if not self.columns:

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from wltlang.model.report import MEASURE
-from wltlang.model.tables.comparison import CHANGE, Sensitivity
+from wltlang.model.report import CHANGE, MEASURE
+from wltlang.model.tables.comparison import Sensitivity
 from wltlang.report.charts.chart import Bar, Chart, Figure, sentences
 from wltlang.report.charts.trends import cut, line_of, names_of, trend
 from wltlang.report.figures import Style, full_label, sentence
 from wltlang.report.tables.cells import Cells
 from wltlang.report.tables.contents import Shown
-from wltlang.report.tables.differences import compared, source_of
+from wltlang.report.tables.differences import source_of
 from wltlang.report.tables.headlines import brief, leading, middle_of
 
 _MOST_CHARTS = 12
@@ -21,7 +21,7 @@ _CAUSES = ("mortality", "participation")
 
 def _each_measure(shown: Shown) -> Iterator[tuple[str, Shown, str, str]]:
     """The leading measures of the table compared: its rows for each, a title and an axis label."""
-    inner = compared(shown.table.table)
+    inner = shown.table.table.compared()
     assert inner is not None
     for name in leading(inner, shown.cells.labels[MEASURE])[-2:]:
         yield (

@@ -8,7 +8,6 @@ from wltlang.engine.results import Results, TableResult, table_result
 from wltlang.model.graph import BASE, Block, Model
 from wltlang.model.report import Arrangement, Layout, Report
 from wltlang.model.table import ByAge, Symbol
-from wltlang.model.tables.decrements import Workforce
 from wltlang.report.figures import Style, heading_of, style_of
 from wltlang.report.tables.cells import Cells
 from wltlang.report.tables.differences import styles_by_label, without_baseline
@@ -119,12 +118,13 @@ def shown_of(table: TableResult, block: Block, report: Report, names_scenario: b
 def summed(shown: Shown, results: Results) -> Shown:
     """A workforce by age or by many regions is headlined and drawn as their total."""
     table, block = shown.table.table, shown.table.block
-    if not isinstance(table, Workforce):
+    if table.word != "workforce":
         return shown
+    by: tuple[str, ...] = dict(table)["by"]
     whole = Cells.of(shown.table).labels
-    many = [axis for axis in table.by if axis == "age" or len(whole.get(axis, ())) > _FEW]
-    kept = tuple(a for a in table.by if a not in many or shown.cells.labels[a] != whole[a])
-    if kept == table.by:
+    many = [axis for axis in by if axis == "age" or len(whole.get(axis, ())) > _FEW]
+    kept = tuple(a for a in by if a not in many or shown.cells.labels[a] != whole[a])
+    if kept == by:
         return shown
     graphs = results.model.graphs
     tables = {s: graphs[s].tables[block.name].but(by=kept) for s in shown.cells.labels["scenario"]}

@@ -5,10 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from wltlang.model.report import MEASURE
+from wltlang.model.report import CHANGE, MEASURE
 from wltlang.model.table import Measure, Symbol, Table
-from wltlang.model.tables.comparison import CHANGE, Comparison, Decomposition, Sensitivity
-from wltlang.model.tables.measures import Measures
 from wltlang.model.values import Select
 from wltlang.report.figures import Style, style_of
 from wltlang.report.tables.cells import Cells, distinct
@@ -17,16 +15,9 @@ _LEVELS = ("baseline", "value", "from", "to", "held")  # the other measures are 
 _OF_EACH_CHANGE = {"contribution": "due to {}", "error": "error for {}"}
 
 
-def compared(table: Table) -> Table | None:
-    """The table whose measures are this one's `measure` axis."""
-    if isinstance(table, Comparison | Sensitivity):
-        return table.of.table
-    return table.to.table if isinstance(table, Decomposition) else None
-
-
 def source_of(table: Table, name: str) -> tuple[Table, str]:
     """The table and measure that a column only selects from, as `cohort.e[age 50]` does."""
-    value = dict(table.columns).get(name) if isinstance(table, Measures) else None
+    value = table.formula_of(name)
     while isinstance(value, Select):
         value = value.of
     return (value.table, value.name) if isinstance(value, Measure) else (table, name)
@@ -47,7 +38,7 @@ def style_within(symbol: Symbol, name: str, values: Cells, places: int | None) -
 def styles_by_label(
     table: Table, cells: Cells, places: Mapping[str, int | None]
 ) -> dict[tuple[str, str], Style]:
-    if (inner := compared(table)) is None:
+    if (inner := table.compared()) is None:
         return {}
     return {
         (name, label): style_within(_symbol(inner, label), name, part, places[name])

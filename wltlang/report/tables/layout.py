@@ -11,13 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wltlang.model.report import MEASURE
-from wltlang.model.tables.comparison import CHANGE, Comparison
+from wltlang.model.report import CHANGE, MEASURE
 from wltlang.report.figures import Style, full_label, sentence, short_label
 from wltlang.report.tables.arrangement import OWN_MEASURE, Plan, plan_of
 from wltlang.report.tables.cells import Cells, Ints, distinct
 from wltlang.report.tables.contents import Shown
-from wltlang.report.tables.differences import by_change, compared
+from wltlang.report.tables.differences import by_change
 
 
 class Row(NamedTuple):
@@ -118,7 +117,7 @@ def _figures(shown: Shown) -> tuple[Cells, dict[str, str]]:
     parts = table.scenarios.values()
     is_uneven = any(part.sparse or len(part.measures) < len(table.symbols) for part in parts)
     placed = (*(shown.rows or ()), *(shown.columns or ()))
-    if isinstance(table.table, Comparison) and CHANGE in wide.labels and CHANGE not in placed:
+    if table.table.word == "comparison" and CHANGE in wide.labels and CHANGE not in placed:
         (wide, origins), is_uneven = by_change(wide), True
     cells = _stacked(wide)
     is_known = ~np.isnan(cells.measures[""])
@@ -140,7 +139,7 @@ def _about(shown: Shown, cells: Cells, plan: Plan) -> str:
 
 def _key(shown: Shown, origins: Collection[str]) -> tuple[tuple[str, str], ...]:
     meanings = {name: shown.table.symbols[name].meaning for name in shown.styles}
-    if inner := compared(shown.table.table):
+    if inner := shown.table.table.compared():
         meanings |= {name: inner.offered()[name].meaning for name in shown.cells.labels[MEASURE]}
         if "contribution" not in origins:
             meanings = {{"contribution": "due to"}.get(k, k): x for k, x in meanings.items()}
