@@ -13,8 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from wltlang import limits
-from wltlang.data import Part, Request, files, read
-from wltlang.data.tables import body
+from wltlang.data import Part, Request, read
+from wltlang.data.bytes import files
+from wltlang.data.table import body
 from wltlang.diagnostics import WltError
 
 TEXT = "région,age,q\nQuébec,50,0.1\nYukon,50,0.2\n"

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 
 from wltlang.bands import OPEN, Band
 from wltlang.data import Part, Request, read
-from wltlang.data.overlaps import finest
+from wltlang.data.axes.overlaps import finest
+from wltlang.data.cells import delimited
+from wltlang.data.cells.grid import Screen
+from wltlang.data.cells.screening import Screener
+from wltlang.data.cells.splitting import Split
 from wltlang.data.summary import tidy_rows
-from wltlang.data.tables import delimited
-from wltlang.data.tables.grid import Screen
-from wltlang.data.tables.screening import Screener
-from wltlang.data.tables.splitting import Split
 from wltlang.diagnostics import WltError
 
 OVERLAPPING = "age,count\n15+,10\n15-19,1\n15-24,3\n20-24,2\n25+,7\nAll ages,12\nUnknown,2"

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from wltlang.bands import OPEN, Band
-from wltlang.data.spelling.ages import age_groups, age_of, group_behind_date
-from wltlang.data.spelling.numbers import Figures, UnreadableError
-from wltlang.data.spelling.periods import period_of, periods
-from wltlang.data.spelling.scales import rescaled
-from wltlang.data.spelling.sexes import sex_of
+from wltlang.data.labels.ages import age_groups, age_of, group_behind_date
+from wltlang.data.labels.periods import period_of, periods
+from wltlang.data.labels.sexes import sex_of
+from wltlang.data.units.numbers import Figures, UnreadableError
+from wltlang.data.units.scales import rescaled
 
 
 def spellings(table):

@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from wltlang.data.cells import delimited, splitting
+from wltlang.data.cells.splitting import Memo, Split
 from wltlang.data.frame import Codebook
-from wltlang.data.tables import delimited, splitting
-from wltlang.data.tables.splitting import Memo, Split
 
 PIECES = ["a", "é", "12345678", ",", ",", '"', '"', " ", "\n", '","', '"b, c"', "x" * 60]
 

@@ -38,7 +38,7 @@ def command(
     file: Path, sheet: str | None, rows: str | None, properties: tuple[str, ...], form: str
 ) -> None:
     """Show how a file of data is read, and a `data` block for it."""
-    from wltlang.data.files import UndecidedError, locate
+    from wltlang.data.bytes.files import UndecidedError, locate
     from wltlang.data.request import Part
     from wltlang.data.summary import summary, tidy_rows
     from wltlang.engine.data import reserved_axes
@@ -74,7 +74,7 @@ def _quoted(text: str) -> str:
 
 
 def _block(file: Path, sheet: str | None, lines: list[str]) -> str:
-    from wltlang.data.spelling.words import plain
+    from wltlang.data.labels.words import plain
 
     stem = re.sub(r"(\.(gz|zip))?$", "", file.name, flags=re.I).rpartition(".")[0] or file.name
     name = "_".join(re.findall(r"[a-z0-9]+", plain(stem))[:3])

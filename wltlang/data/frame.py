@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wltlang.arrays import Floats
-from wltlang.data.spelling.scales import Scale
+from wltlang.data.units.scales import Scale
 from wltlang.diagnostics import Diagnostic, Span
 from wltlang.units import Unit
 

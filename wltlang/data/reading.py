@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from wltlang.arrays import Labelled
-from wltlang.data.files import locate
+from wltlang.data.axes.narrowing import check_names, key_named, narrow
+from wltlang.data.axes.origins import Tracer
+from wltlang.data.axes.overlaps import check_sums, without_overlaps, without_totals
+from wltlang.data.axes.shaping import check_for_ages, own_keys, shape, without_age
+from wltlang.data.axes.stacking import Rows, stack
+from wltlang.data.bytes.files import locate
+from wltlang.data.columns.figures import conversion, unit_of
 from wltlang.data.formats import read_file
 from wltlang.data.frame import Key
-from wltlang.data.labels import Remarks, checked, read_bands
-from wltlang.data.narrowing import check_names, key_named, narrow
-from wltlang.data.origins import Tracer
-from wltlang.data.overlaps import check_sums, without_overlaps, without_totals
+from wltlang.data.labels.ages import is_unknown_age
+from wltlang.data.labels.checking import Remarks, checked, read_bands
 from wltlang.data.request import Dataset, Request
-from wltlang.data.shaping import check_for_ages, own_keys, shape, without_age
-from wltlang.data.spelling.ages import is_unknown_age
-from wltlang.data.spelling.scales import Scale, rescaled
-from wltlang.data.stacking import Rows, stack
-from wltlang.data.tables.figures import conversion, unit_of
+from wltlang.data.units.scales import Scale, rescaled
 from wltlang.diagnostics import error
 from wltlang.units import Unit, of_column
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from wltlang.arrays import Labelled
 from wltlang.bands import Band
-from wltlang.data.spelling.words import name_of
+from wltlang.data.labels.words import name_of
 from wltlang.diagnostics import Diagnostic
 
 Wanted = tuple[str | Band, ...]  # a band takes the groups inside it; text takes that very label

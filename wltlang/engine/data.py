@@ -5,7 +5,7 @@ from dataclasses import replace
 from wltlang.arrays import Labelled
 from wltlang.data import read
 from wltlang.data.request import Dataset, Part, Request
-from wltlang.data.spelling.numbers import is_number
+from wltlang.data.units.numbers import is_number
 from wltlang.diagnostics import error, listing, suggestion
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.model.data import Column, Data

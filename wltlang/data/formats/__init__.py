@@ -5,15 +5,15 @@ import contextlib
 import io
 from collections.abc import Callable
 
-from wltlang.data.files import File
+from wltlang.data.bytes.files import File
+from wltlang.data.cells.delimited import LINE_BYTES, WESTERN, marked_encoding, text_grid
+from wltlang.data.cells.grid import Grid
+from wltlang.data.cells.workbook import sheet_grid
 from wltlang.data.formats import eurostat, hmd, sdmx, ssa, statcan, wpp
 from wltlang.data.frame import Frame
 from wltlang.data.request import Request
-from wltlang.data.tables.delimited import LINE_BYTES, WESTERN, marked_encoding, text_grid
-from wltlang.data.tables.grid import Grid
-from wltlang.data.tables.profile import Profile
-from wltlang.data.tables.table import read_table
-from wltlang.data.tables.workbook import sheet_grid
+from wltlang.data.table.profile import Profile
+from wltlang.data.table.reading import read_table
 from wltlang.diagnostics import Span, WltError, error, suggestion
 
 TITLES = {

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
+from wltlang.data.cells.grid import Batch, CodedBatch, Grid, Screen
 from wltlang.data.frame import Frame
 from wltlang.data.request import Request
-from wltlang.data.tables.grid import Batch, CodedBatch, Grid, Screen
-from wltlang.data.tables.profile import Profile, Role
-from wltlang.data.tables.table import read_table
+from wltlang.data.table.profile import Profile, Role
+from wltlang.data.table.reading import read_table
 
 _CORNER = re.compile(r"\w+(,\w+)+\\\w+")  # `unit,sex,age,geo\time`
 

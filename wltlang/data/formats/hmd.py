@@ -3,11 +3,11 @@
 import re
 from dataclasses import replace
 
+from wltlang.data.cells.grid import Grid
 from wltlang.data.frame import Frame
 from wltlang.data.request import Request
-from wltlang.data.tables.grid import Grid
-from wltlang.data.tables.profile import Profile
-from wltlang.data.tables.table import read_table
+from wltlang.data.table.profile import Profile
+from wltlang.data.table.reading import read_table
 from wltlang.units import Unit
 
 _MEASURES = (

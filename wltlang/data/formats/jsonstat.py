@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from wltlang.data.files import File
+from wltlang.data.bytes.files import File
 from wltlang.data.frame import KEPT_CELLS, Coded, Frame, Key, Series
-from wltlang.data.spelling.scales import scale_of
-from wltlang.data.spelling.words import axis_named, name_of
-from wltlang.data.tables.layout import fits
+from wltlang.data.labels.words import axis_named, name_of
+from wltlang.data.table.layout import fits
+from wltlang.data.units.scales import scale_of
 from wltlang.diagnostics import Span, WltError, error
 
 

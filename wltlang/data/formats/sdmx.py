@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable
 
+from wltlang.data.cells.grid import Grid
+from wltlang.data.columns.roles import PLACES
 from wltlang.data.frame import Frame
+from wltlang.data.labels.words import axis_named, name_of
 from wltlang.data.request import Request
-from wltlang.data.spelling.scales import Scale, multiplier, scale_of
-from wltlang.data.spelling.words import axis_named, name_of
-from wltlang.data.tables.columns import PLACES
-from wltlang.data.tables.grid import Grid
-from wltlang.data.tables.profile import Profile, Role
-from wltlang.data.tables.table import read_table
+from wltlang.data.table.profile import Profile, Role
+from wltlang.data.table.reading import read_table
+from wltlang.data.units.scales import Scale, multiplier, scale_of
 
 _VALUE = ("obs_value", "obsvalue")
 _ENVELOPE = ("dataflow", "structure", "structure_id", "structure_name", "action", "last_update", "")

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
+from wltlang.data.cells.grid import Grid
 from wltlang.data.frame import Frame
 from wltlang.data.request import Request
-from wltlang.data.tables.grid import Grid
-from wltlang.data.tables.profile import Profile
-from wltlang.data.tables.table import read_table
+from wltlang.data.table.profile import Profile
+from wltlang.data.table.reading import read_table
 
 # At the file's rate of interest. As `Mx` and `ax`, two would pass for a life table's own columns.
 _ACTUARIAL = {"M(x)": "commutation_m", "D(x)": "commutation_d", "N(x)": "commutation_n"}

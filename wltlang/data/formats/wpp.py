@@ -1,11 +1,11 @@
 """UN World Population Prospects: its CSV files, its workbooks, and the tables of its R packages."""
 
+from wltlang.data.cells.grid import Grid
 from wltlang.data.frame import Frame
+from wltlang.data.labels.words import name_of
 from wltlang.data.request import Request
-from wltlang.data.spelling.words import name_of
-from wltlang.data.tables.grid import Grid
-from wltlang.data.tables.profile import Profile, Role
-from wltlang.data.tables.table import read_table
+from wltlang.data.table.profile import Profile, Role
+from wltlang.data.table.reading import read_table
 
 _PLACES = ("location", "country", "name", "region_subregion_country_or_area")
 _PLACE_CODES = ("locid", "country_code", "location_code")

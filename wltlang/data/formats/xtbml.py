@@ -8,10 +8,10 @@ from xml.parsers import expat
 
 import numpy as np
 
-from wltlang.data.files import File
+from wltlang.data.bytes.files import File
 from wltlang.data.frame import Coded, Frame, Key, Series
-from wltlang.data.spelling.sexes import sex_in_title
-from wltlang.data.spelling.words import axis_named, name_of
+from wltlang.data.labels.sexes import sex_in_title
+from wltlang.data.labels.words import axis_named, name_of
 from wltlang.diagnostics import Span, error
 from wltlang.units import Unit
 

@@ -1,0 +1,1 @@
+"""Stage 4: what each column is for: labels, a code, figures or notes, and its name."""

@@ -1,0 +1,134 @@
+"""The usual spellings of ages and age groups."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+from itertools import pairwise
+
+from wltlang import limits
+from wltlang.bands import OPEN, Band
+from wltlang.data.labels.periods import MONTHS, without_shared_ends
+from wltlang.data.labels.words import is_total, plain
+
+_CLASSIFICATION = re.compile(r"^age_(\d+yrbands|ythadult|aggregate|[a-z]+bands)_")  # the ILO's
+_FILLER = re.compile(
+    r"(?<![a-z])(years? of age|years? olds?|years?|yrs?|ans?|jahren?|jahr"
+    r"|jahrige|anos?|anni|jaar|aged?s?"
+    r"|from|von|de|y|x)(?![a-z])"
+)
+_MORE = r"(and|or|&|et|ou|und|oder|e|o|en|of)? ?(over|older|above|more|up|plus|mehr|alter|mas|piu)"
+_N = r"(\d{1,3})"
+_SINGLE = re.compile(rf"{_N}([.,]0+)?")
+_RANGE = re.compile(rf"\[?{_N} ?(?:-+|to|t|a|bis|tot|through|\.\.| |[,;](?=.*\])) ?{_N}\]?")
+_UP_TO = re.compile(rf"{_N} ?(?:-|to|bis|a) ?(?:<|under|unter|less than|moins) ?{_N}")
+_HALF_OPEN = re.compile(rf"\[{_N} ?[,;-] ?{_N}[)\[]")
+_OPEN = re.compile(rf"{_N} ?(?:\+|-|{_MORE})|(?:>=|≥|ge|ab) ?{_N}")
+_OVER = re.compile(rf"(?:>|gt|over|above|older than|more than|uber|plus|mas) ?{_N}")
+_UNDER = re.compile(rf"(?:<|lt|under|below|less than|younger than|unter|moins|menos) ?{_N}")
+_AT_MOST = re.compile(rf"(?:<=|≤|le|up to|to) ?{_N}|{_N} (?:and|or) (?:under|less|younger|below)")
+_NO_GROUP = re.compile(
+    r"(all|tous les) ages.*|(median|mean|average) age.*|age (median|moyen)|_z|_x|alle altersgruppen"
+)
+_UNKNOWN = re.compile(
+    r"_u|unk|y_unk|ns|(age,? )?(unknown|not stated|unspecified)( age)?|unbekannt|inconnu"
+)
+
+
+@lru_cache(maxsize=4096)
+def age_of(label: str) -> Band | None:
+    """`Y55-59`, `55 to 59 years`, `85 and over`. `<20` has no first age until it is bounded."""
+    band = _parse(_bare(label)) if len(label) < 60 else None
+    if band and band.first <= band.last and band.first <= limits.OLDEST_AGE:
+        return band if band.last <= limits.OLDEST_AGE else Band(band.first, OPEN)
+    return None
+
+
+def _bare(label: str) -> str:
+    text = _CLASSIFICATION.sub("", plain(label)).replace("_", " ").replace("-jahrig", " jahrig")
+    text = re.sub(r"^y(?=ge|lt|le|gt)", "", re.sub(r"(?<=years|older)( \d\d?)+$", "", text))
+    return " ".join(_FILLER.sub(" ", text).split())
+
+
+def _parse(text: str) -> Band | None:
+    numbers = [int(digits) for digits in re.findall(r"\d+", text)]
+    if _SINGLE.fullmatch(text):
+        return Band(numbers[0], numbers[0])
+    if _RANGE.fullmatch(text):
+        return Band(*numbers)
+    if _UP_TO.fullmatch(text) or _HALF_OPEN.fullmatch(text):
+        return Band(numbers[0], numbers[1] - 1)
+    if _OPEN.fullmatch(text) or _OVER.fullmatch(text):
+        return Band(numbers[0], OPEN)
+    if _UNDER.fullmatch(text) and numbers[0]:
+        return Band(-OPEN, numbers[0] - 1)
+    return Band(-OPEN, numbers[0]) if _AT_MOST.fullmatch(text) else None
+
+
+def is_no_group(label: str) -> bool:
+    """`All ages`, `Unknown`, `Median age`: at home in a column of ages, but no age group."""
+    text = _CLASSIFICATION.sub("", plain(label))
+    return is_total(text) or bool(_NO_GROUP.fullmatch(text)) or is_unknown_age(label)
+
+
+def is_unknown_age(label: str) -> bool:
+    return bool(_UNKNOWN.fullmatch(_CLASSIFICATION.sub("", plain(label))))
+
+
+def are_ages(labels: Iterable[str]) -> bool:
+    """Whether a column's labels run on as ages do: `0-4`, `5-9`…, or many years in a row."""
+    texts = [label for label in labels if not is_no_group(label)]
+    bands = sorted({band for label in texts if (band := age_of(label))})
+    if len(bands) < max(3, 0.9 * len(texts)):
+        return False
+    if sum(band.width > 1 for band in bands) > 1:
+        joined = sum(0 <= b.first - a.last <= 1 for a, b in pairwise(bands))
+        return 2 * joined >= len(bands) and bands[-1].first >= 10
+    steps = {b.first - a.first for a, b in pairwise(bands[1:])}
+    # Codes and ranks also run on, but from 1.
+    return steps <= {1, 4, 5, 10} and bands[0].first != 1 and bands[-1].first >= 10
+
+
+def age_groups(labels: Iterable[str], heading: str = "") -> dict[str, Band]:
+    """The groups of a whole column, in which neighbours settle what one label leaves open."""
+    found = {label: band for label in labels if (band := age_of(label))}
+    ends = {band.last for band in found.values()}
+    for label, band in found.items():
+        if band.first in ends and _OVER.fullmatch(_bare(label)):  # `60-64`, `over 64`
+            found[label] = Band(band.first + 1, OPEN)
+    changes = _from_starts(sorted(set(found.values())), plain(heading))
+    changes = changes or without_shared_ends(found.values())
+    return {label: changes.get(band, band) for label, band in found.items()}
+
+
+def _from_starts(bands: list[Band], heading: str) -> dict[Band, Band]:
+    """0, 1, 5, 10… are the starts of groups, and so are 60, 65, 70+. But 60, 65, 70 are ages."""
+    if len(bands) < 2 or any(band.width > 1 for band in bands[:-1]):
+        return {}
+    starts, last = [band.first for band in bands], bands[-1]
+    steps = [b - a for a, b in pairwise(starts)]
+    abridged = starts[:4] == [0, 1, 5, 10] and set(steps[2:]) == {5}
+    grouped = (last.is_open and len(steps) > 1) or re.search(r"gr(ou)?p|band|interval", heading)
+    regular = grouped and set(steps) in ({5}, {10})
+    if not (abridged or regular or re.search("start|from", heading)):
+        return {}
+    groups = {a: Band(a.first, b.first - 1) for a, b in pairwise(bands)}
+    if last.width == 1:
+        groups[last] = Band(last.first, OPEN if abridged else last.first + steps[-1] - 1)
+    return groups
+
+
+def group_behind_date(label: str) -> str | None:
+    """The age group that a spreadsheet took for a date: `5-9` from `09-May`. Empty if unknown."""
+    text = re.sub(r"[ t]00:00(:00)?$", "", plain(label))
+    numbers = [int(digits) for digits in re.findall(r"\d{1,5}", text)]
+    words = re.findall(r"[a-z]+", text)
+    if len(words) == 1 and words[0] in MONTHS and numbers:
+        numbers.insert(0, MONTHS[words[0]])
+    elif re.fullmatch(r"[34]\d{4}(\.0)?", text):  # the date's serial number
+        return ""
+    elif not re.fullmatch(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}", text):
+        return None
+    small = [number for number in numbers if number < 100]
+    if any(number % 100 == 14 for number in numbers) and 10 in small:
+        return "10-14"
+    return "-".join(map(str, sorted(small[:2]))) if len(small) > 1 else ""

@@ -1,0 +1,149 @@
+"""The usual spellings of years, periods, quarters and months."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+from wltlang import limits
+from wltlang.bands import OPEN, Band
+from wltlang.data.labels.words import plain
+
+_MONTH_NAMES = (
+    "january jan janvier janv januar enero ene",
+    "february feb fevrier fevr februar febrero",
+    "march mar mars marz mrz marzo",
+    "april apr avril avr abril abr",
+    "may mai mayo",
+    "june jun juin juni junio",
+    "july jul juillet juil juli julio",
+    "august aug aout agosto ago",
+    "september sep sept septembre septiembre",
+    "october oct octobre oktober okt octubre",
+    "november nov novembre noviembre",
+    "december dec decembre dezember dez diciembre dic",
+)
+MONTHS = {name: i for i, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+
+_YEAR = re.compile(
+    r"(?:[xy]|yr|year ?)?([12])[, .']?(\d{3})(?:[.,]0+)?(?: ?\(?[pre]\)?| \d| \[yr\d{4}\])?"
+)
+_SPAN = re.compile(r"x?(\d{4}) ?(?:-+|/|to|a|bis|\.\.?|_| (?=\d{4})) ?(\d{4}|\d\d)")
+_QUARTER = re.compile(r"(?P<y>\d{4})[- ]?[qt](?P<q>[1-4])|[qt](?P<r>[1-4])[- /]?(?P<z>\d{4})")
+_MONTH = re.compile(r"(?P<y>\d{4})(?:[- ]?m|-)(?P<m>\d\d?)|(?P<n>\d\d?)[-/](?P<z>\d{4})")
+_ISO_DATE = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[ t][\d:.]+z?)?")
+_LOCAL_DATE = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})(?: [\d:]+)?")
+_NAMED_MONTH = re.compile(r"(?:\d\d?\.?[- ])?([a-z]+)\.?[- ](?:\d\d?,? )?(\d{4})")
+
+
+class Period(NamedTuple):
+    years: Band
+    part: str = ""  # `month` or `quarter`; `date` until the column shows which
+    number: int = 0
+
+
+@lru_cache(maxsize=4096)
+def period_of(label: str) -> Period | None:
+    """`2020`, `2010-2015`, `2022/24`, `2021-06`, `2021Q3`, `June 2021`, `2021-07-01`."""
+    period = _parse(plain(label)) if len(label) < 40 else None
+    if period is None or (period.part and not 1 <= period.number <= 12):
+        return None
+    first, last = period.years
+    known = limits.FIRST_YEAR <= first <= min(last, limits.LAST_YEAR)
+    return period if known and (last <= limits.LAST_YEAR or last == OPEN) else None
+
+
+def _within(year: str, part: str, number: str | int) -> Period:
+    return Period(Band(int(year), int(year)), part, int(number))
+
+
+def _parse(text: str) -> Period | None:
+    if match := _YEAR.fullmatch(text):
+        return _within(match[1] + match[2], "", 0)
+    if re.fullmatch(r"\d{4} ?(\+|and (later|after|beyond))", text):
+        return Period(Band(int(text[:4]), OPEN))
+    if match := _QUARTER.fullmatch(text):
+        return _within(match["y"] or match["z"], "quarter", match["q"] or match["r"])
+    if (match := _MONTH.fullmatch(text)) and 1 <= int(month := match["m"] or match["n"]) <= 12:
+        return _within(match["y"] or match["z"], "month", month)
+    if span := _span(text):
+        return Period(span)
+    if match := _ISO_DATE.fullmatch(text):
+        return _within(match[1], "date", match[2])
+    if match := _LOCAL_DATE.fullmatch(text):
+        return _within(match[4], "date", match[3] if int(match[3]) <= 12 else match[1])
+    if (match := _NAMED_MONTH.fullmatch(text)) and match[1] in MONTHS:
+        return _within(match[2], "date", MONTHS[match[1]])
+    return None
+
+
+def _span(text: str) -> Band | None:
+    if not (match := _SPAN.fullmatch(text)):
+        return None
+    first, last = int(match[1]), int(match[2])
+    if last < 100:
+        last = first + (last - first) % 100
+        return Band(first, last) if last - first <= 30 else None
+    return Band(first, last)
+
+
+def periods(labels: Iterable[str], iso: bool) -> dict[str, Period]:
+    """The periods of a whole column. With `iso`, `2005-09` is always September."""
+    found = {label: period for label in labels if (period := period_of(label))}
+    if not iso:
+        found |= _short_spans(found)
+    found |= _dates({label: p for label, p in found.items() if p.part == "date"})
+    trimmed = without_shared_ends(period.years for period in found.values())
+    return {label: p._replace(years=trimmed.get(p.years, p.years)) for label, p in found.items()}
+
+
+def _short_spans(found: dict[str, Period]) -> dict[str, Period]:
+    """`2000-04` and `2005-09` are periods, since as such they are equally long."""
+    spans = {label: _span(plain(label)) for label, p in found.items() if p.part == "month"}
+    widths = {span.width if span else 0 for span in spans.values()}
+    if len(widths) != 1 or not 2 <= min(widths) <= 11:
+        return {}
+    return {label: Period(span) for label, span in spans.items() if span}
+
+
+def _dates(dates: dict[str, Period]) -> dict[str, Period]:
+    """Dates stand for years if no year has two, and else for months."""
+    if len({period.years for period in dates.values()}) == len(dates):
+        return {label: Period(period.years) for label, period in dates.items()}
+    local = {label: match for label in dates if (match := _LOCAL_DATE.fullmatch(plain(label)))}
+    firsts, seconds = ({int(match[i]) for match in local.values()} for i in (1, 3))
+    if local and max(firsts) <= 12 and (len(seconds) == 1 or max(seconds) > 12):  # month first
+        dates = dates | {label: _within(m[4], "date", m[1]) for label, m in local.items()}
+    return {label: period._replace(part="month") for label, period in dates.items()}
+
+
+def without_shared_ends(bands: Iterable[Band]) -> dict[Band, Band]:
+    """`2010-2015` and `2015-2020` share a year, which belongs to the one that it starts."""
+    wide = {band for band in bands if band.width > 1}
+    starts = {band.first for band in wide}
+    closed = [band for band in wide if band.is_finite]
+    shared = sum(band.last in starts for band in closed)
+    if not shared or shared < len(closed) - 1 or _is_rolling(closed):
+        return {}
+    return {band: Band(band.first, band.last - 1) for band in closed}
+
+
+def _is_rolling(bands: list[Band]) -> bool:
+    return any(a.first < b.first < a.last < b.last for a in bands for b in bands)
+
+
+def centred(bands: Iterable[Band]) -> dict[Band, Band]:
+    """Rolling periods (`2016-2018`, `2017-2019`), each as its middle year."""
+    closed = sorted({band for band in bands if band.is_finite and band.width > 1})
+    if len({band.width for band in closed}) != 1 or not _is_rolling(closed):
+        return {}
+    middles = {band: (band.first + band.last) // 2 for band in closed}
+    return {band: Band(middle, middle) for band, middle in middles.items()}
+
+
+def period_in_title(title: str) -> str | None:
+    """The years that a title says its table is for. The day it was printed does not count."""
+    span = r"\d{4} ?[-/] ?\d{4}"
+    pattern = rf"\b(?:years?|annees?|jahre?|period):? ({span}|\d{{4}}(?![-/\d]))|\b({span})\b"
+    found = {a or b for a, b in re.findall(pattern, plain(title))}
+    return found.pop() if len(found) == 1 and period_of(next(iter(found))) else None

@@ -1,1 +1,0 @@
-"""How people write sexes, ages, periods, numbers, units and headings. Nothing here reads a file."""

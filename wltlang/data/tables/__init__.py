@@ -1,1 +1,0 @@
-"""Finds the table in a text file or a sheet by general rules, which each format refines."""
