@@ -1,7 +1,7 @@
 """The files that a `data` block names, and the rows that it keeps."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from wltlang.compiler.scope import Scope
 from wltlang.compiler.selectors import rule_selectors, selector_of
 from wltlang.compiler.spec import located
 from wltlang.diagnostics import error
+from wltlang.frozen import frozen
 from wltlang.grammar import syntax as s
 from wltlang.grammar.files import file_size
 from wltlang.model.data import File, RowSelector
@@ -20,7 +21,7 @@ from wltlang.model.node import Place
 from wltlang.model.ranges import Selector, Term
 
 
-@dataclass(frozen=True)
+@frozen
 class Supplied(s.Syntax):
     """A table that the caller hands over in place of a block's file."""
 

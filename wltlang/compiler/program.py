@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
 
 from wltlang import limits
 from wltlang.compiler.blocks import define, notes_of
@@ -11,6 +10,7 @@ from wltlang.compiler.scenarios import NOTES, changed, refuse_repeats
 from wltlang.compiler.scope import Compilation, Scope
 from wltlang.compiler.spec import Spec
 from wltlang.diagnostics import Diagnostic, error
+from wltlang.frozen import frozen
 from wltlang.grammar import syntax as s
 from wltlang.model.graph import BASE, Block, Graph, Model
 from wltlang.model.node import Node
@@ -18,7 +18,7 @@ from wltlang.model.node import Node
 _FRAMES_PER_LEVEL = 25
 
 
-@dataclass(frozen=True)
+@frozen
 class Compiled:
     """Where there are errors, the model holds what is sound, so that its data get checked too."""
 

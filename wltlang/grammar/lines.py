@@ -7,11 +7,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from wltlang.diagnostics import Span
+from wltlang.frozen import frozen
 
 INDENT = "  "
 
 
-@dataclass(frozen=True)
+@frozen
 class Word:
     """Text whose place in the source is known. Punctuation is a plain string."""
 
@@ -20,7 +21,7 @@ class Word:
     end: int
 
 
-@dataclass(frozen=True)
+@frozen
 class Gap:
     """Where a fold may start a new line."""
 
@@ -33,7 +34,7 @@ class Gap:
     apart: bool = False  # there is always a blank line here
 
 
-@dataclass(frozen=True)
+@frozen
 class Fold:
     """Parts that stand on one line if they end by column `limit`, and else break at each gap."""
 

@@ -2,28 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from decimal import Decimal
 
 from wltlang.diagnostics import Diagnostic, Source, Span
+from wltlang.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Syntax:
     span: Span
 
 
-@dataclass(frozen=True)
+@frozen
 class Name(Syntax):
     text: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Text(Syntax):
     text: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Quantity(Syntax):
     """A number as written: `2.4%` has the digits 2.4 and the suffix `%`."""
 
@@ -31,21 +31,21 @@ class Quantity(Syntax):
     suffix: str = ""
 
 
-@dataclass(frozen=True)
+@frozen
 class Open(Syntax):
     """`85+`"""
 
     first: Quantity
 
 
-@dataclass(frozen=True)
+@frozen
 class Range(Syntax):
     first: Syntax
     last: Syntax
     step: Syntax | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Group(Syntax):
     """`50-54`, which only a selector can tell from a subtraction."""
 
@@ -53,38 +53,38 @@ class Group(Syntax):
     last: Quantity
 
 
-@dataclass(frozen=True)
+@frozen
 class Series(Syntax):
     """A list with commas."""
 
     items: tuple[Syntax, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Bracketed(Syntax):
     inner: Syntax
 
 
-@dataclass(frozen=True)
+@frozen
 class Unary(Syntax):
     operator: str
     operand: Syntax
 
 
-@dataclass(frozen=True)
+@frozen
 class Binary(Syntax):
     left: Syntax
     operator: str
     right: Syntax
 
 
-@dataclass(frozen=True)
+@frozen
 class Equation(Syntax):
     left: Syntax
     right: Syntax
 
 
-@dataclass(frozen=True)
+@frozen
 class Member(Syntax):
     """`canada.q`"""
 
@@ -92,7 +92,7 @@ class Member(Syntax):
     name: Name | Text
 
 
-@dataclass(frozen=True)
+@frozen
 class Term(Syntax):
     """`male`, `age 50..65`, or a further label for the axis before it."""
 
@@ -100,31 +100,31 @@ class Term(Syntax):
     label: Syntax | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Selector(Syntax):
     terms: tuple[Term, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Selection(Syntax):
     of: Syntax
     selector: Selector
 
 
-@dataclass(frozen=True)
+@frozen
 class Filter(Syntax):
     """A selector on its own: `[basis period]`."""
 
     selector: Selector
 
 
-@dataclass(frozen=True)
+@frozen
 class Argument(Syntax):
     name: Name | None
     value: Syntax
 
 
-@dataclass(frozen=True)
+@frozen
 class Call(Syntax):
     """`f(a, b)`, or `a |> f(b)`, where `piped` is `a`."""
 
@@ -133,18 +133,18 @@ class Call(Syntax):
     piped: Syntax | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Case(Syntax):
     selector: Selector
     value: Syntax
 
 
-@dataclass(frozen=True)
+@frozen
 class Cases(Syntax):
     cases: tuple[Case, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Phase(Syntax):
     """`linear to 80% by 2026`: each clause is an argument named by its preposition."""
 
@@ -152,7 +152,7 @@ class Phase(Syntax):
     arguments: tuple[Argument, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Plan(Syntax):
     """One rule of a schedule."""
 
@@ -160,7 +160,7 @@ class Plan(Syntax):
     phases: tuple[Phase, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Property(Syntax):
     path: tuple[Name, ...]
     value: Syntax
@@ -170,30 +170,30 @@ class Property(Syntax):
         return tuple(name.text for name in self.path)
 
 
-@dataclass(frozen=True)
+@frozen
 class Version(Syntax):
     number: Quantity
 
 
-@dataclass(frozen=True)
+@frozen
 class Include(Syntax):
     file: Text
 
 
-@dataclass(frozen=True)
+@frozen
 class Let(Syntax):
     name: Name
     value: Syntax
 
 
-@dataclass(frozen=True)
+@frozen
 class Expect(Syntax):
     value: Syntax
     target: Syntax
     within: Syntax | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Block(Syntax):
     keyword: Name
     name: Name  # the keyword again, where the block has no name
@@ -202,7 +202,7 @@ class Block(Syntax):
     plans: tuple[Plan, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Combination(Syntax):
     """`scenario c = a + b`"""
 
@@ -211,7 +211,7 @@ class Combination(Syntax):
     parts: tuple[Name, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Unreadable(Syntax):
     """A statement with a syntax error. Its name is kept so that its uses raise no more errors."""
 
@@ -219,7 +219,7 @@ class Unreadable(Syntax):
     name: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Document:
     source: Source
     statements: tuple[Syntax, ...]

@@ -2,8 +2,9 @@
 
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import combinations, islice
+
+from wltlang.frozen import frozen
 
 Coalition = frozenset[int]  # the changes that are made, by number
 Stands = Callable[[Coalition], bool]  # whether the spec is sound with just these made
@@ -13,7 +14,7 @@ SAMPLES = 32  # orders, half of them the reverse of the others
 _SEARCHED = 500  # sets tried in search of the fewest changes that mend a spec
 
 
-@dataclass(frozen=True)
+@frozen
 class Design:
     """`groups` are the changes that count as one. With no `orders`, every order counts."""
 

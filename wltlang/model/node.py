@@ -64,10 +64,14 @@ class Node(BaseModel):
         hidden = ("where", cls.open_field, *cls.derived)
         return {name.rstrip("_"): name for name in cls.model_fields if name not in hidden}
 
+    @classmethod
+    @cache
+    def _identifying(cls) -> tuple[str, ...]:
+        return tuple(name for name, field in cls.model_fields.items() if not field.exclude)
+
     def content(self) -> dict[str, Any]:
         """The fields that make up the identity."""
-        fields = type(self).model_fields
-        return {name: self.__dict__[name] for name in fields if not fields[name].exclude}
+        return {name: self.__dict__[name] for name in self._identifying()}
 
     @cached_property
     def key(self) -> str:
@@ -124,8 +128,8 @@ def _key_of(node: Node) -> str:
 
 
 def _mapped(content: Any, function: Callable[[Node], Any]) -> Any:
+    if type(content) is tuple:
+        return tuple([_mapped(item, function) for item in content])
     if isinstance(content, Node):
         return function(content)
-    if type(content) is tuple:
-        return tuple(_mapped(item, function) for item in content)
     return content
