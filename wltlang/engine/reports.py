@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from wltlang.arrays import Bands, Labelled
 from wltlang.diagnostics import Diagnostic, Span, WltError, listing, suggestion
 from wltlang.engine.evaluator import Engine
+from wltlang.engine.percentiles import at_median
 from wltlang.engine.results import TableResult, axes_of
 from wltlang.model.graph import BASE
 from wltlang.model.ranges import Term
@@ -33,7 +34,7 @@ def report_errors(
             headlines = block.node.headlines if isinstance(block.node, Report) else None
             for value in headlines if isinstance(headlines, tuple) else ():
                 try:
-                    figure(engine.value(value), value.where.span)
+                    figure(at_median(value, engine), value.where.span)
                 except WltError as problem:
                     yield from problem.diagnostics
 

@@ -11,13 +11,12 @@ from wltlang.engine.data import dataset
 from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.gaps import gap_error, has_no_meaning
 from wltlang.engine.lone_labels import warn_of_lone_labels
+from wltlang.engine.percentiles import at_median
 from wltlang.engine.reports import report_errors
 from wltlang.engine.results import Results, TableResult, Verdict, table_result
-from wltlang.engine.selection import selected
 from wltlang.model.data import Column, Data
 from wltlang.model.graph import BASE, Expect, Model
 from wltlang.model.node import Node
-from wltlang.model.ranges import Term
 from wltlang.model.series import Series
 from wltlang.model.table import Measure
 from wltlang.model.values import History, Value
@@ -161,17 +160,9 @@ def _unless_hidden(expect: Expect, engine: Engine) -> Iterator[None]:
 
 
 def _judge(expect: Expect, engine: Engine) -> Verdict:
-    found = figure(at_median(engine.value(expect.value)), expect.where.of("value"))
-    target = figure(at_median(engine.value(expect.target)), expect.where.of("target"))
+    found = figure(at_median(expect.value, engine), expect.where.of("value"))
+    target = figure(at_median(expect.target, engine), expect.where.of("target"))
     return Verdict(expect, found, target, expect.within * (abs(target) if expect.relative else 1))
-
-
-def at_median(value: Labelled) -> Labelled:
-    """The percentile is 50 unless one is selected, as the scenario is `base`."""
-    axis = value.axis("percentile")
-    if axis is None or len(axis) == 1 or axis.index("50") < 0:
-        return value
-    return selected(value, Term(axis="percentile", names=("50",), single=True))
 
 
 def figure(value: Labelled, span: Span | None) -> float:

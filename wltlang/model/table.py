@@ -89,5 +89,10 @@ class Measure(Value):
     table: Table
     name: str
 
+    def table_showing_it(self) -> Table:
+        """The table, made to show this measure if it does not."""
+        is_shown = self.name in self.table.shown()
+        return self.table if is_shown else self.table.but(measures=(self.name,))
+
     def infer_unit(self) -> Unit:
         return self.table.offered()[self.name].unit

@@ -10,7 +10,8 @@ from wltlang.arrays import PATH, Cell, Input, Labelled, Origin, describe_cell
 from wltlang.compiler import Compiled
 from wltlang.diagnostics import Diagnostic, Span, WltError
 from wltlang.engine.evaluator import Compute, Engine
-from wltlang.engine.run import at_median, figure, run
+from wltlang.engine.percentiles import at_median
+from wltlang.engine.run import figure, run
 from wltlang.engine.simulation.simulator import Simulator
 from wltlang.model.data import File
 from wltlang.model.series import Future
@@ -155,5 +156,5 @@ def _fits(node: Value) -> tuple[Fit, ...]:
 
 def _checked(node: Value, engine: Engine) -> Labelled:
     with engine.rehearsal():  # so that a slip in the selection costs no simulation
-        figure(at_median(engine.value(node)), node.where.span)
-    return at_median(engine.value(node))
+        figure(at_median(node, engine), node.where.span)
+    return at_median(node, engine)

@@ -4,11 +4,11 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import lru_cache
 from typing import Any, TypeVar, cast
 
-from wltlang.arrays import CENTRAL, PATH, Labelled, Labels
+from wltlang.arrays import CENTRAL, PATH, Cell, Labelled, Labels, Origin
 from wltlang.diagnostics import Diagnostic
 from wltlang.engine.evaluator import Engine, Need, Tabulation
 from wltlang.methods.draws import Draws
-from wltlang.model.table import Table
+from wltlang.model.table import Measure, Table
 from wltlang.model.values import Value
 
 T = TypeVar("T")
@@ -64,11 +64,30 @@ class BatchEngine(Engine):
             return self._common((node.key, need), lambda: self.parent._value(node, need))
 
         def evaluate() -> Labelled:
-            value: Labelled = self.dispatch(node, need)
+            is_pooled = isinstance(node, Measure) and self._is_pooled(node)
+            value: Labelled = self._pooled(node, need) if is_pooled else self.dispatch(node, need)
             self._count([value])
             return value
 
         return self.once((node.key, need), evaluate)
+
+    def _is_pooled(self, node: Measure) -> bool:
+        def ask() -> bool:
+            return node.name in self.table(node.table_showing_it()).quantiles
+
+        return self._common(("is pooled", node.key), ask)
+
+    def _pooled(self, node: Value, need: Need) -> Labelled:
+        """The end of an interval is one figure for all the paths, and so the same in each."""
+        end = self._common((node.key, need), lambda: self.parent._value(node, need))
+        if (rows := end.axis("percentile")) is None:
+            return end
+
+        def trace(cell: Cell) -> Origin:
+            return end.trace({**cell, "percentile": rows.label(0)})
+
+        axes = (*end.without("percentile"), *self.path_axes)
+        return end.but(axes=axes, values=end.along("percentile")[..., :1], trace=trace)
 
     def table(self, node: Table) -> Tabulation:
         if not self.paths(node):

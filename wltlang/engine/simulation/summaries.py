@@ -220,12 +220,18 @@ def _together(trials: Mapping[int, Trial]) -> Iterator[list[int]]:
 
 def _summaries(wanted: Sequence[Wanted], engine: Engine) -> list[Tabulation]:
     trials = [Trial.of(one, engine) for one in wanted]
-    random = {index: trial for index, trial in enumerate(trials) if trial.is_random}
+    # A trial that reads a percentile or an interval of another table has had it simulated.
+    done = {
+        index: engine.table(one.node)
+        for index, one in enumerate(wanted)
+        if isinstance(one.node, Table) and engine.knows(one.node.key)
+    }
+    due = {i: trial for i, trial in enumerate(trials) if trial.is_random and i not in done}
     found: dict[int, _Found] = {}
-    if random and not engine.stands_in():
-        for group in _together(random):
+    if due and not engine.stands_in():
+        for group in _together(due):
             found |= zip(group, _simulate([trials[index] for index in group], engine), strict=True)
-    return [trial.summary(found.get(index)) for index, trial in enumerate(trials)]
+    return [done.get(i) or trial.summary(found.get(i)) for i, trial in enumerate(trials)]
 
 
 def _random_within(node: Node, engine: Engine) -> list[Node]:
@@ -264,9 +270,7 @@ def of_value(
 ) -> Labelled:
     """`percentiles` are those selected; the result may have others too."""
     if isinstance(node, Measure):
-        table = node.table
-        if node.name not in table.shown():
-            table = table.but(measures=(node.name,))
+        table = node.table_showing_it()
         if not set(percentiles or ()) <= set(table.percentiles):
             table = table.but(percentiles=percentiles)
         return engine.table(table).measures[node.name]

@@ -16,8 +16,8 @@ from wltlang.model.tables.measures import Measures
 
 @evaluates(Measure)
 def _measure(node: Measure, engine: Engine, need: Need) -> Labelled:
-    table = node.table
-    if node.name not in table.shown() or node.name not in engine.table(table).measures:
+    table = node.table_showing_it()
+    if node.name not in engine.table(table).measures:
         table = table.but(measures=(node.name,))
     return engine.table(table).measures[node.name]
 

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wltlang.engine.results import Results
+from wltlang.engine.percentiles import at_median, with_median
+from wltlang.engine.results import Results, table_result
 from wltlang.engine.run import figure
 from wltlang.model.graph import BASE
 from wltlang.model.report import Report
 from wltlang.model.table import Measure, Symbol, Table
+from wltlang.model.tables.decrements import Workforce
 from wltlang.model.tables.life import Life
 from wltlang.model.values import Select, Value
 from wltlang.report.figures import (
@@ -90,7 +92,7 @@ def headlines_of(results: Results, settings: Report, contents: Sequence[Shown]) 
         return [_stated(value, results, settings) for value in settings.headlines]
     tables = {shown.table.name: shown for shown in reversed(contents)}  # each one's first layout
     each = [
-        list(_usual(summed(s, results)))
+        list(_usual(_with_median(summed(s, results), results)))
         for s in reversed(tables.values())
         if s.table.table.word in _KINDS
     ]
@@ -100,7 +102,7 @@ def headlines_of(results: Results, settings: Report, contents: Sequence[Shown]) 
 
 
 def _stated(value: Value, results: Results, settings: Report) -> Headline:
-    number = figure(results.engine.value(value), value.where.span)
+    number = figure(at_median(value, results.engine), value.where.span)
     text = written(value)
     blocks = results.model.graphs[BASE].blocks.values()
     name = next((block.name for block in blocks if block.node is value), "")
@@ -114,6 +116,25 @@ def _stated(value: Value, results: Results, settings: Report) -> Headline:
     style = style_of(symbol, np.array([number]), places_of(getattr(inner, "name", ""), settings))
     title = heading_of(name) if name else sentence(symbol.meaning)
     return Headline(title, about, unit, (Figure("", brief(style, number), ()),))
+
+
+def _with_median(shown: Shown, results: Results) -> Shown:
+    """A table that does not show the median is headlined by it all the same."""
+    levels, whole = shown.cells.labels.get("percentile", ()), Cells.of(shown.table).labels
+    if not any(levels) or "50" in levels or levels != whole["percentile"]:  # or they are selected
+        return shown
+    block, own = shown.table.block, shown.table.table
+    summed_over = {"by": own.by} if isinstance(own, Workforce) else {}
+    tables = {
+        scenario: with_median(results.model.graphs[scenario].tables[block.name].but(**summed_over))
+        for scenario in shown.cells.labels["scenario"]
+    }
+    parts = {scenario: results.engine.table(table) for scenario, table in tables.items()}
+    cells = Cells.of(table_result(block, tables, parts))
+    for axis, labels in shown.cells.labels.items():
+        if axis != "percentile":
+            cells = cells.only(axis, labels)
+    return replace(shown, cells=cells)
 
 
 def _usual(shown: Shown) -> Iterator[Headline]:
