@@ -118,3 +118,45 @@ def test_a_root_at_an_end(project):
 )
 def test_what_cannot_be_solved_is_explained(project, change, words):
     assert words in project.error(SPEC, "--set", change)
+
+
+@pytest.mark.parametrize(
+    ("until", "each", "together"),
+    [
+        ("pay[year 2030] == 120", "sex", True),
+        ("pay[year 2030] + sum(pay[year 2030], over = sex) == 300", "sex", False),
+        ("pay[male, year 2025..2027] == 120", "year", False),
+        ("(growth * (year - 2000))[year 2025..2027] == 1", "year", True),
+        ("(growth * age)[age 20..22] == 1", "age", True),
+        ("pay[male, year 2021..2023] == 100", "year", True),  # one value meets them all
+    ],
+)
+def test_values_that_do_not_hold_together_get_a_warning(project, until, each, together):
+    changes = (
+        f"t.until = {until}",
+        f"t.for_each = {each}",
+        "t.vary = growth",
+        "t.scenarios = base",
+    )
+    result = project.run(SPEC, *(word for change in changes for word in ("--set", change)))
+    assert result.exit_code == 0, result.output
+    assert ("W714" not in result.stderr) == together
+
+
+@pytest.mark.parametrize(("target", "warnings"), [(20, 0), (0.1, 1)])
+def test_the_warnings_are_those_at_the_answer(project, target, warnings):
+    result = project.run(f"""
+    let level = 1
+    decrement death {{ rate = level * 0.00003 * exp(0.098 * age) }}
+    population people {{
+      ages = 60..100+
+      decrements = death
+    }}
+    table lives: life {{ population = people }}
+    solve t {{
+      vary = level
+      between = 0.001..2000
+      until = lives.e[age 60] == {target}
+    }}
+    """)
+    assert (result.exit_code, result.stderr.count("warning[")) == (0, warnings)

@@ -21,9 +21,10 @@ from wltlang.arrays import (
     shape_of,
 )
 from wltlang.bands import OPEN, Band, singles
-from wltlang.diagnostics import Span, error, warning
+from wltlang.diagnostics import Span, error
 from wltlang.engine.alignment import aligned, cellwise, governed, passed_on, without_total
 from wltlang.engine.evaluator import Engine, Need, evaluates
+from wltlang.engine.magnitudes import of_swapped_counts
 from wltlang.engine.selection import latest
 from wltlang.model.futures.fitted import Stochastic
 from wltlang.model.futures.steady import Hold
@@ -119,8 +120,11 @@ def _complaint(value: Labelled, cell: Cell) -> tuple[str, str]:
             "correct it, or use `clip(min = 0)`",
         )
     fix = "correct it, or bound it with `clip(min = 0%, max = 100%)`"
-    if 1.5 < found <= 100:
+    if (highest := np.nanmax(value.values)) > 100:
+        fix = "if these are per 1,000 or per 100,000, divide them by that, as in `/ 1000`"
+    elif highest > 1.5:
         fix = "if these are percentages, divide them: `/ 100`"
+        fix += "; if per 1,000, `/ 1000`" * (value.unit is Unit.PROBABILITY)
     return f"{noun} must be from 0% to 100%, but is {found:.6g} ({found * 100:.6g}%)", fix
 
 
@@ -162,10 +166,7 @@ def history_of(series: Series, engine: Engine, need: Need = Need()) -> Labelled:
         )
         exposure = in_unit(series.exposure, Unit.EXPOSURE, engine, need, place.of("exposure"))
         history = _death_rates(deaths, exposure, place.of("exposure"))
-        if series.kind == "death" and (history.values > 1).sum() > 3 * (history.values <= 1).sum():
-            message = "the deaths are more than the exposure at most ages"
-            fix = "check that the two are not swapped, and that neither is in thousands"
-            engine.warn(warning("W603", message, place.of("deaths"), fix))
+        engine.warn(*of_swapped_counts(series, history))
     else:
         span = place.of(series.given)
         history = in_unit(series.history, series.unit, engine, need, span, is_signed(series))

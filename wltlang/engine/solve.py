@@ -1,6 +1,8 @@
 """`solve`"""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,8 +18,10 @@ from wltlang.arrays import (
     cell_at,
     describe_cell,
     shape_of,
+    whole,
 )
-from wltlang.diagnostics import WltError, error, listing, suggestion
+from wltlang.bands import BANDED_AXES, OPEN, Band
+from wltlang.diagnostics import WltError, error, listing, suggestion, warning
 from wltlang.engine.alignment import complete
 from wltlang.engine.evaluator import Engine, Need, Tabulation, evaluates
 from wltlang.methods.roots import find_roots
@@ -36,19 +40,29 @@ def _unknown(node: Unknown, engine: Engine, need: Need) -> Labelled:
 
 @evaluates(Attempt)
 def _attempt(node: Attempt, engine: Engine, need: Need) -> Labelled:
-    axes = tuple(Labels(name, labels) for name, labels in node.labels)
+    axes = tuple(_axis(name, labels) for name, labels in node.labels)
     return Labelled(axes, np.reshape(node.numbers, shape_of(axes)), Unit.NUMBER)
+
+
+def _axis(name: str, labels: tuple[str, ...]) -> Axis:
+    """An age or year has the number of the last label up to it, or else that of the first."""
+    if name not in BANDED_AXES:
+        return Labels(name, labels)
+    starts = [whole(name).labels[0].first, *map(int, labels[1:]), OPEN + 1]
+    runs = tuple(Band(start, following - 1) for start, following in pairwise(starts))
+    return Bands(name, runs, frozenset(runs))
 
 
 @dataclass(frozen=True)
 class _Search:
     table: Solve
     engine: Engine
+    warns: bool = False  # most attempts are far from the answer, and their warnings are not its
 
     def condition(self, x: Floats | float, axes: tuple[Axis, ...] = ()) -> Condition:
         """The equation with one number for the unknown, or one for each cell of `axes`."""
         until = self.table.until
-        labels = tuple((axis.name, tuple(map(str, axis.labels))) for axis in axes)
+        labels = tuple((a.name, tuple(str(a.label(i)) for i in range(len(a)))) for a in axes)
         numbers = tuple(np.ravel(x).tolist())
         attempt = Attempt(labels=labels, numbers=numbers, where=self.table.vary.where)
         left, right = (
@@ -59,6 +73,8 @@ class _Search:
 
     def evaluated(self, node: Value, x: Floats | float) -> Labelled:
         engine = self.engine.scratch()
+        if not self.warns:
+            engine.warnings = {}
         try:
             if engine.paths(node):
                 value = engine.percentiles(node, Need(), self.table.percentiles)
@@ -103,6 +119,9 @@ def _solve(table: Solve, engine: Engine) -> Tabulation:
             cell, x = cell_at(axes, leaps), roots[leaps][0]
             message = f"the equation{_for(cell)} jumps past equality: {search.sides(x, cell)}"
             raise error("E712", message, table.where.of("between"), "search either side of that")
+        _warn_of_separate_answers(search, Labelled(axes, roots), at_ends)
+    for root in sorted({float(roots.min()), float(roots.max())}):
+        replace(search, warns=True).miss(root)
 
     def trace(cell: Cell) -> Origin:
         text = until.where.span.one_line if until.where.span else "it holds"
@@ -158,6 +177,33 @@ def _check_ends(search: _Search, axes: tuple[Axis, ...], first: Floats, last: Fl
         if first[rootless][0] == last[rootless][0]:
             fix = "the input makes no difference there; vary another, or change the equation"
         raise error("E712", message, table.where.of("between"), fix)
+
+
+def _warn_of_separate_answers(
+    search: _Search, roots: Labelled, at_ends: tuple[Floats, Floats]
+) -> None:
+    """Each group's value is found as if all groups had it. They look like a plan, so try that."""
+    table, (low, high) = search.table, search.table.between
+    groups = tuple(axis for axis in roots.axes if axis.name in table.for_each and len(axis) > 1)
+    one_of_each = tuple(a if a in groups else a.take([len(a) // 2]) for a in roots.axes)
+    plan = roots.onto(one_of_each)
+    if np.ptp(plan) <= _LEAP * abs(high - low):
+        return
+    noise = Labelled(roots.axes, _LEAP * np.maximum(*map(abs, at_ends))).onto(one_of_each)
+    with suppress(WltError):  # the input may have no place for these axes
+        misses = search.miss(plan, groups)
+        if misses.axes == roots.axes and (abs(misses.onto(one_of_each)) <= noise).all():
+            return
+    each = listing([axis.name for axis in groups])
+    message = (
+        f"these values do not hold together: each is the one `{table.vary}` that, "
+        f"used for every {each}, meets its own equation"
+    )
+    fix = (
+        f"for a plan, give `{table.vary}` a `cases` rule for each {each}, "
+        "and solve for them in turn, writing in each answer"
+    )
+    search.engine.warn(warning("W714", message, table.where.of("for_each"), fix))
 
 
 def _roots(

@@ -46,8 +46,9 @@ def rate(q: Floats, a: Floats | float = 0.5, n: Floats | float = 1.0) -> Floats:
 
 
 def highest_probability(m: Floats, n: Floats | float = 1.0) -> Floats:
-    """That of three times the force. A rule stops here, or q would pass 1 at m = 1 / a."""
-    return np.where(m == CERTAIN_RATE, 1.0, -np.expm1(-3 * n * m))
+    """A rule stops here, or q would pass 1 at m = 1 / a. Up to n·m = 2 the rate counts thrice."""
+    z = n * m
+    return np.where(m == CERTAIN_RATE, 1.0, -np.expm1(-np.minimum(3 * z, z + 4)))
 
 
 def constant_force(m: Floats, n: Floats) -> Floats:
@@ -120,7 +121,8 @@ def _greville_from_probability(q: Floats, slope: Floats, n: Floats) -> Floats:
     b = p / (1 - p) + 1 / 2 + n * slope / 12
     z = 2 / (np.maximum(b, 1e-9) + np.sqrt(np.maximum(b**2 - 1 / 3, 0)))
     a = _greville_line(np.where(known, np.minimum(z, _GREVILLE_LIMIT), 0) / n, slope, n)
-    a = np.where(p < 0.5, np.minimum(a, _implied(-np.log(p) / (3 * n), p, n)), a)
+    lowest = np.maximum(-np.log(p) / 3, -np.log(p) - 4) / n  # the m whose highest q this is
+    a = np.where(p < 0.5, np.minimum(a, _implied(lowest, p, n)), a)
     beyond = np.log(_survival_at_limit(slope, n) / p)
     return np.where(beyond > 0, _implied((_GREVILLE_LIMIT + abs(beyond)) / n, p, n), a)
 

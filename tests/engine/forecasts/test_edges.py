@@ -44,3 +44,20 @@ def test_a_group_that_nobody_reaches_keeps_its_own_rate(project):
     given = "rate = cases {\nage 60: 50\notherwise: 0.25\n}"
     text = spec(project, "hold", table("life"), ages="60, 61, 65+", given=given)
     assert project.table(text).m[1:].tolist() == pytest.approx([0.25, 0.25], rel=0.01)
+
+
+def test_an_age_with_no_deaths_in_the_last_year_takes_its_share_over_all_years(project):
+    deaths = frame().deaths.to_numpy().reshape(2, 40, 10).copy()
+    deaths[0, -1, 1] = deaths[0, :, 2] = 0
+    data = frame(deaths)
+    exposure = data.exposure.to_numpy().reshape(deaths.shape)
+    future = "lee_carter(fit = poisson, groups = 60, 65, jump_off = fitted)"
+    rows = table("measures", m="death", years=2030)
+    m = project.table(spec(project, future, rows, data)).m.to_numpy().reshape(2, 10)
+    rates = deaths / exposure
+    shares = rates[0, :, :5].sum(axis=0)
+    shares[2] = (deaths[0, :, :5].sum(axis=1) / exposure[0, :, :5].sum(axis=1)).sum()
+    assert m[0, :5] / m[0, 0] == pytest.approx(shares / shares[0])
+    # Groups with no zero keep the last year's proportions.
+    assert m[0, 5:] / m[0, 5] == pytest.approx(rates[0, -1, 5:] / rates[0, -1, 5])
+    assert m[1, :5] / m[1, 0] == pytest.approx(rates[1, -1, :5] / rates[1, -1, 0])

@@ -104,8 +104,10 @@ def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
     is_fixed = (start == 2) & (past.history.unit is Unit.PROBABILITY)
     if learned.fitted is not None:
         origin = experience.years.labels[-1].last
-        then = past.history.onto((Bands("year", (Band(origin, origin),)), *axes))[0]
-        within = rates(Labelled(axes, then)) / spread(experience.m[-1])
+        own_rates = past.history.onto((experience.years, *axes))
+        own_rates = own_rates if past.history.unit is Unit.RATE else separation.rate(own_rates)
+        group_rates = np.array([spread(m) for m in experience.m])
+        within = _proportions(own_rates, group_rates, rows, axes[-1])
         # An age keeps its observed proportion to its group, if it is not the whole of it.
         is_whole = np.array([band in experience.groups.labels for band in axes[-1].labels])
         is_whole = is_whole | ~(spread(experience.m[-1]) > 0)
@@ -118,6 +120,21 @@ def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
     return Forecast(
         key, learned.process, seed, axes, start, series, group, is_fixed, origin, experience.width
     )
+
+
+def _proportions(m: Floats, of_group: Floats, groups: Floats, ages: Axis) -> Floats:
+    """Each age's rate over its group's, in the last of the years, which are the first axis.
+
+    A zero would last for ever. Where a group has one, its ages take their proportions over all the
+    years, and an age that never had a death takes the group's rate.
+    """
+    assert isinstance(ages, Bands)
+    last = m[-1] / of_group[-1]
+    known = ~np.isnan(m + of_group)
+    overall = np.where(known, m, 0).sum(axis=0) / np.where(known, of_group, 0).sum(axis=0)
+    is_empty = (last == 0) | (np.isnan(last) & (overall >= 0))
+    is_thin = np.isin(groups, groups[is_empty & (ages.firsts < _OLDEST_WARNED_OF)])
+    return np.where(is_thin | is_empty, np.where(overall > 0, overall, 1.0), last)
 
 
 def _key(node: Fitted, past: Past) -> tuple[object, ...]:

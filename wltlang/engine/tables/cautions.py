@@ -1,26 +1,39 @@
 """Warnings and notes on a life table that is sound, but perhaps not the one that was meant."""
 
+from collections.abc import Mapping
+from itertools import groupby
+
 import numpy as np
 
-from wltlang.arrays import Labelled
+from wltlang.arrays import Bands, Labelled
+from wltlang.bands import singles
 from wltlang.diagnostics import Diagnostic, warning
 from wltlang.engine.alignment import members
+from wltlang.engine.magnitudes import of_magnitude
 from wltlang.engine.tables.mortality import CENTENARIAN, Grid
 from wltlang.methods.life_table import LifeTable
-from wltlang.model.tables.life import Life
+from wltlang.model.tables.life import Life, WorkingLife
 from wltlang.units import Unit
 
 _MANY_SURVIVORS = 0.2
 _MOST_BOYS_PER_GIRL = 2
+_MOST_DIE = 0.9  # from this q on, a is short in years too
+_STEP = 0.02 - 1e-9  # in participation; rounding to whole percentages makes smaller ones
 _OF_ALL_LATER_LIFE = {"e", "T", "enl", "enf", "ewl_share", "enl_share", "enf_share"}
 
 
-def cautions(table: Life, grid: Grid, mortality: Labelled, life: LifeTable) -> list[Diagnostic]:
+def cautions(
+    table: Life, grid: Grid, inputs: Mapping[str, Labelled], life: LifeTable
+) -> list[Diagnostic]:
+    mortality, population = inputs["mortality"], table.population
     found = (
+        *of_magnitude(population.death(), mortality, population.ages, is_all_mortality=True),
         _of_group_probabilities(grid, mortality),
         _of_cutting_off(table, grid, mortality, life),
         _of_cohorts_in_groups(table, grid, mortality),
         _of_the_sex_ratio(table),
+        _of_fractions(table, grid, life) if "ax" in inputs else None,
+        _of_group_shares(table, grid, inputs["participation"]) if _is_exact_age(table) else None,
     )
     return [one for one in found if one]
 
@@ -48,17 +61,73 @@ def _of_group_probabilities(grid: Grid, mortality: Labelled) -> Diagnostic | Non
 def _of_cutting_off(
     table: Life, grid: Grid, mortality: Labelled, life: LifeTable
 ) -> Diagnostic | None:
-    ages, own = table.population.ages, mortality.bands("age")
-    if grid.is_open or ages.last >= CENTENARIAN or _OF_ALL_LATER_LIFE.isdisjoint(table.shown()):
+    ages, own, shown = table.population.ages, mortality.bands("age"), table.shown()
+    needs_later_life = not _OF_ALL_LATER_LIFE.isdisjoint(shown)
+    if grid.is_open or not (needs_later_life or "median" in shown):
         return None
-    goes_on = own is not None and own.index(ages.last + 1) >= 0
-    if not goes_on or not np.any(life.l[..., -1] > _MANY_SURVIVORS * life.l[..., 0]):
+    start = 0
+    if table.ages and ages.last < CENTENARIAN:
+        start = grid.intervals.index(table.ages.first)
+    many = _MANY_SURVIVORS if needs_later_life and ages.last < CENTENARIAN else 0.5
+    if not np.any(life.l[..., -1] > many * life.l[..., start]):
+        return None
+    message = f"everyone is taken to die by age {ages.last}, though many live on"
+    opened = f"{ages.first}..{ages.last}+" if (grid.rows.widths == 1).all() else f"{ages.first}+"
+    if own is None or own.index(ages.last + 1) >= 0:
+        fix = f"follow them to the end with `{opened}`; a table's `ages` choose rows"
+        return warning("W605", f"{message} and the data go further", ages.where.span, fix)
+    step = f"extend_ages(kannisto, fit = {max(ages.first, ages.last - 19)}..{ages.last})"
+    fix = f"extend the mortality with `|> {step}`, and follow them with `{opened}`"
+    return warning("W412", f"{message}: the data end too early", ages.where.span, fix)
+
+
+def _of_fractions(table: Life, grid: Grid, life: LifeTable) -> Diagnostic | None:
+    """Chiang's tables give a as a fraction of the interval. In years, it is rarely below one."""
+    wide = np.flatnonzero((grid.widths > 1) & (grid.intervals.firsts > 0))
+    wide = wide[wide < len(grid.widths) - 1]
+    a, q, n = life.a[..., wide], life.q[..., wide], grid.widths[wide]
+    is_short = (a <= 1) & (a < n / 3) & (q < _MOST_DIE)
+    if not np.any(2 * is_short.sum(axis=-1) > (q < _MOST_DIE).sum(axis=-1)):
+        return None
+    first = grid.intervals.labels[wide[np.nonzero(is_short)[-1][0]]]
+    message = (
+        f"`ax` is {a[is_short][0]:.3g} years for ages {first}: "
+        "it looks to be a fraction of the interval"
+    )
+    rules = []
+    for width, run in groupby(grid.intervals.labels[:-1], key=lambda band: band.width):
+        bands = list(run)
+        rules += [f"`age {bands[0].first}..{bands[-1].last}: {width}`"] * (width > 1)
+    fix = f"multiply it by the widths: `* cases` with {', '.join(rules)} and `otherwise: 1`"
+    return warning("W413", message, table.where.of("ax"), fix)
+
+
+def _is_exact_age(table: Life) -> bool:
+    return isinstance(table, WorkingLife) and table.method == "exact_age"
+
+
+def _of_group_shares(table: Life, grid: Grid, participation: Labelled) -> Diagnostic | None:
+    """A group's average shows as a level stretch of ages, and then a step to the next."""
+    first = (table.ages or table.population.ages).first
+    ages = Bands("age", singles(first, int(grid.intervals.firsts[-1]) + 2))
+    if "age" not in participation.names or len(ages) < 6:
+        return None
+    p = participation.onto((*participation.without("age"), ages))
+    changes = abs(np.diff(p))
+    is_level = (changes[..., :-1] < 1e-12) & (changes[..., 1:] < 1e-12)  # for three ages from here
+    before, after, later = p[..., 2:-3], p[..., 3:-2], ages.firsts[3:-2]
+    steps = is_level[..., :-3] & is_level[..., 3:] & (abs(after - before) >= _STEP)
+    # A step from or to nobody at a birthday is a rule, which single years can follow.
+    steps &= (before * after > 0) | (grid.widths[grid.intervals.find(later - 1)] > 1)
+    if not steps.any():
         return None
     message = (
-        f"everyone is taken to die by age {ages.last}, though many live on and the data go further"
+        f"participation moves in steps, as at age {later[np.nonzero(steps)[-1][0]]}: "
+        "it looks to be averages of age groups, and `exact_age` takes it at birthdays"
     )
-    fix = f"follow them to the end with `{ages.first}..{ages.last}+`; a table's `ages` choose rows"
-    return warning("W605", message, ages.where.span, fix)
+    return warning(
+        "W414", message, table.where.of("method"), "for averages, use `method = sullivan`"
+    )
 
 
 def _of_cohorts_in_groups(table: Life, grid: Grid, mortality: Labelled) -> Diagnostic | None:

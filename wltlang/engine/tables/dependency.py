@@ -38,6 +38,7 @@ from wltlang.units import Unit
 _BOTH = Labels("sex", ("male", "female"))
 # The input that each ratio needs beside the count.
 _INPUTS = {"aodr": "participation", "addr": "disability", "poadr": "e"}
+_FEW_ARE_OLDER = 99
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,8 @@ def _dependency(table: Dependency, engine: Engine) -> Tabulation:
         table.old_ages,
         table.adult_ages,
     )
+    for field in table.limits():
+        _warn_of_the_uncounted(census, field, engine)
     measures = {}
     for name in table.shown():
         if name == "odr":
@@ -126,6 +129,36 @@ def _census(table: Dependency, engine: Engine) -> _Census:
     outer = groups_of([count], others)
     warn_of_copies(count, [axis for axis in outer if axis.name == "sex"], engine)
     return _Census(table, (*outer, *([Bands("year", years.bands())] if years else [])), inputs)
+
+
+def _warn_of_the_uncounted(census: _Census, field: str, engine: Engine) -> None:
+    """Open age limits promise everyone older, but end with the population's ages or the count's."""
+    table, count = census.table, census.inputs["count"]
+    limits, ages = getattr(table, field), table.population.ages
+    counted = census.ages(limits)
+    if not limits.is_open or counted.labels[-1].is_open:
+        return
+    last, own = counted.labels[-1].last, count.bands("age") or whole("age")
+    older = own.take(np.flatnonzero(own.lasts > last))
+    message = f"`{field}` are {limits.extent}, but nobody older than {last} is counted"
+    if older.labels and (count.onto((*count.without("age"), older)) > 0).any():
+        message += f": the ages of `{table.population.where.name}` end there"
+        fix = f"give the population `ages = {ages.first}+`"
+    elif not older.labels and last < _FEW_ARE_OLDER and _stops_short(count, own.spelled_out()):
+        message += f": `{count.name}` ends there"
+        fix = "give counts up to an open age group"
+    else:
+        return
+    fix += f"; or, to leave them out, write `{field} = {limits.first}..{last}`"
+    engine.warn(warning("W713", message, table.where.of(field), fix))
+
+
+def _stops_short(count: Labelled, ages: Bands) -> bool:
+    """Whether a last age has people. With twice the age before, it holds the older too."""
+    ends = ages.take(range(len(ages))[-2:])
+    people = count.onto((*count.without("age"), ends))
+    may_be_open = (people[..., -1] > 2 * people[..., 0]) & (ends.widths == 1).all()
+    return bool(((people[..., -1] > 0) & ~may_be_open).any())
 
 
 def _near_the_end(census: _Census, engine: Engine) -> Labelled:

@@ -95,7 +95,7 @@ def life_table(basis: Basis, engine: Engine) -> LifeTable:
     whole = shape_of(axes)
     life = LifeTable.of(n, q, a, table.population.radix, grid.is_open)
     if engine.is_traced:
-        engine.warn(*cautions(table, grid, mortality, life))
+        engine.warn(*cautions(table, grid, basis.inputs, life))
     q, a, l = (np.broadcast_to(column, whole) for column in (life.q, life.a, life.l))
     return LifeTable(n, q, a, l, grid.is_open)
 

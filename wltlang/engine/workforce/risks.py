@@ -22,6 +22,7 @@ from wltlang.bands import OPEN, Band, singles
 from wltlang.diagnostics import Span, error
 from wltlang.engine.alignment import cellwise
 from wltlang.engine.evaluator import Engine, Need
+from wltlang.engine.magnitudes import of_magnitude
 from wltlang.engine.tables.mortality import Grid, as_followed
 from wltlang.methods import decrements
 from wltlang.model.population import Population
@@ -46,9 +47,13 @@ def yearly_grid(ages: Ages, values: Sequence[Labelled]) -> Grid:
     return Grid(intervals, intervals if follows_data else Bands("age", ages.groups()))
 
 
-def probability_of(decrement: Decrement, ages: Ages, engine: Engine, need: Need) -> Labelled:
+def probability_of(
+    decrement: Decrement, ages: Ages, engine: Engine, need: Need, is_all_mortality: bool = False
+) -> Labelled:
     """A decrement's yearly probability, however it is given."""
     given = engine.value(as_followed(decrement, ages), need)
+    if engine.is_traced:
+        engine.warn(*of_magnitude(decrement, given, ages, is_all_mortality))
     if given.unit is not Unit.RATE or decrement.kind == "net_migration":
         return given
 
@@ -77,8 +82,12 @@ class Risks:
     @classmethod
     def of(cls, population: Population, engine: Engine, need: Need) -> "Risks":
         risks = population.risks()
+        deaths = [d for d in risks if d.kind == "death"]
         return cls(
-            {d.where.name: probability_of(d, population.ages, engine, need) for d in risks},
+            {
+                d.where.name: probability_of(d, population.ages, engine, need, deaths == [d])
+                for d in risks
+            },
             tuple(d.timing for d in risks),
             population.probabilities == "competing",
             population.where.of("probabilities"),
