@@ -1,4 +1,4 @@
-"""A Lee-Carter fan of life expectancy, beside pystmomo and beside `np.exp`. Linux or macOS.
+"""A Lee-Carter fan of working life, beside pystmomo and beside `np.exp`. Linux or macOS.
 
     python benchmarks/forecast.py [--data england_wales_males.csv] [--pystmomo ENV]
 
@@ -26,7 +26,7 @@ from wltlang.engine.simulation.simulator import Simulator
 HERE = Path(__file__).resolve().parent
 SPEC = HERE / "england_and_wales.wlt"
 DATA = HERE.parent.parent / "shared/data/reference/england_wales_males.csv"
-CELLS = 10_000 * 50 * 36  # paths, years, and ages from 65 to 100
+CELLS = 10_000 * 50 * 101  # paths, years and ages
 
 # A child's peak memory starts at its parent's, so a small process launches each one.
 LAUNCHER = """
@@ -97,7 +97,7 @@ def main() -> None:
         "whole process: `wltlang run`": process(*run),
         "whole process: 100,000 paths, 1 worker": process(*more, "--workers", 1),
         "whole process: 100,000 paths, 2 workers": process(*more, "--workers", 2),
-        "`np.exp` of 18 million cells": timed(lambda: np.exp(logs)),
+        "`np.exp` of 50 million cells": timed(lambda: np.exp(logs)),
         "simulation: 10,000 paths, 1 worker": simulation(file, 10_000, 1),
         "simulation: 100,000 paths, 1 worker": simulation(file, 100_000, 1),
         "simulation: 100,000 paths, 2 workers": simulation(file, 100_000, 2),

@@ -19,8 +19,9 @@ fit = pystmomo.lc().fit(
 m = pystmomo.simulate(fit, nsim=10_000, h=50, seed=1).rates
 
 # It has no life tables, so it is given the leanest way to one.
-e = 1 / m[100]
-for age in range(99, 64, -1):
-    q = m[age] / (1 + m[age] / 2)
-    e = 1 - q / 2 + (1 - q) * e
-print(*np.percentile(e, [5, 50, 95], axis=1)[:, -1])
+p = np.repeat([0, 0.65, 0.92, 0.70, 0.15, 0.02], [16, 9, 30, 10, 10, 26])
+ewl = p[100] / m[100]
+for age in range(99, -1, -1):
+    lived = 1 / (1 + m[age] / 2)
+    ewl = p[age] * lived + (2 * lived - 1) * ewl
+print(*np.percentile(ewl, [5, 50, 95], axis=1)[:, -1])

@@ -4,6 +4,7 @@ Sources: Denton, Feaver and Spencer, Cohort Working Life Tables for Older Canadi
 exact ages; Jagger and others, Health Expectancy Calculation by the Sullivan Method.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,10 +12,47 @@ import numpy as np
 
 from wltlang.methods import Floats, Ints
 from wltlang.methods.life_table import LifeTable, following, ratio, remaining, together
+from wltlang.methods.recursion import Reward
+
+
+class Expectancies(ABC):
+    """The measures that follow from e, ewl and ewf, however those are found."""
+
+    @property
+    @abstractmethod
+    def e(self) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def ewl(self) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def ewf(self) -> Floats: ...
+
+    @property
+    def enl(self) -> Floats:
+        return self.e - self.ewl
+
+    @property
+    def enf(self) -> Floats:
+        return self.e - self.ewf
+
+    @property
+    def ewl_share(self) -> Floats:
+        return ratio(self.ewl, self.e)
+
+    @property
+    def enl_share(self) -> Floats:
+        return ratio(self.enl, self.e)
+
+    @property
+    def enf_share(self) -> Floats:
+        return ratio(self.enf, self.e)
 
 
 @dataclass(frozen=True)
-class WorkingLifeTable:
+class WorkingLifeTable(Expectancies):
     life: LifeTable
     p: Floats
     F: Floats
@@ -55,33 +93,17 @@ class WorkingLifeTable:
     def TF(self) -> Floats:
         return remaining(self.F)
 
+    @property
+    def e(self) -> Floats:
+        return self.life.e
+
     @cached_property
     def ewl(self) -> Floats:
         return ratio(self.TF, self.life.l)
 
-    @property
-    def enl(self) -> Floats:
-        return self.life.e - self.ewl
-
     @cached_property
     def ewf(self) -> Floats:
         return ratio(self.TF, self.f)
-
-    @property
-    def enf(self) -> Floats:
-        return self.life.e - self.ewf
-
-    @property
-    def ewl_share(self) -> Floats:
-        return ratio(self.ewl, self.life.e)
-
-    @property
-    def enl_share(self) -> Floats:
-        return ratio(self.enl, self.life.e)
-
-    @property
-    def enf_share(self) -> Floats:
-        return ratio(self.enf, self.life.e)
 
     @property
     def ewl_se(self) -> Floats:
@@ -94,10 +116,9 @@ class WorkingLifeTable:
             return self
         F, p = np.add.reduceat(self.F, starts, -1), self.p[..., starts]
         if not self.at_birthday:
-            steady = np.maximum.reduceat(self.p, starts, -1) == np.minimum.reduceat(
-                self.p, starts, -1
-            )
-            p = np.where(steady | (life.L == 0), p, ratio(F, life.L))
+            least, most = (f.reduceat(self.p, starts, -1) for f in (np.minimum, np.maximum))
+            L = np.add.reduceat(self.life.L, starts, -1)
+            p = np.where((least == most) | (L == 0), p, ratio(F, L))
         variance = None if self.variance is None else self.variance[..., starts]
         return WorkingLifeTable(life, p, F, self.at_birthday, variance)
 
@@ -111,6 +132,13 @@ class WorkingLifeTable:
             both = male**2 * variance.take([0], axis) + (1 - male) ** 2 * variance.take([1], axis)
             variance = np.concatenate([variance, both], axis)
         return WorkingLifeTable(self.life.with_total(axis, male), p, F, self.at_birthday, variance)
+
+
+def years_worked(lived: Reward, p: Floats, x: int, at_birthday: bool) -> Reward:
+    """F / l in interval x, as the recursion takes it. `lived` is L / l."""
+    after = min(x + 1, p.shape[-1] - 1)  # nobody reaches the end of the last interval
+    at_end = p[..., after if at_birthday else x]
+    return Reward(lived.at_start * p[..., x], lived.at_end * at_end)
 
 
 def sampling_variance(L: Floats, p: Floats, sample_size: Floats, survey_group: Ints) -> Floats:

@@ -1,15 +1,12 @@
 """Tables and arithmetic are computed for each path, and only then summarised."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from tests.conftest import invoke
-from tests.mortality import RATES, expectancy, frame, spec, table
+from tests.mortality import RATES, expectancy, spec, table
 from wltlang.engine.simulation import jobs
-from wltlang.engine.tables import life
 from wltlang.methods import lee_carter, percentiles
 from wltlang.methods.draws import Draws
 
@@ -34,7 +31,7 @@ def summary(by_path, wanted=USUAL):
     return np.moveaxis(np.percentile(by_path, wanted, axis=-1), 0, -1).ravel()
 
 
-@pytest.mark.parametrize("measures", ["e", "e, l"], ids=["quick", "whole table"])
+@pytest.mark.parametrize("measures", ["e", "e, l"], ids=["alone", "with l"])
 def test_period_and_cohort_tables(project, measures):
     rows = table("life", years="2010, 2040", ages=63, measures=measures)
     rows += table("life", "c", born="1955, 1980", ages=60, measures=measures)
@@ -96,51 +93,6 @@ def test_a_table_has_the_same_columns_whichever_scenario_is_chosen(project):
     assert held.percentile.tolist() == USUAL * 2
     same(held.e, np.repeat(expectancy(RATES[:, -1]), 3))
     assert "percentile" not in project.table(text, "past")
-
-
-def infants():
-    data = frame()
-    data["age"] -= 60
-    data.loc[data.age == 7, "deaths"] *= 25  # rates on both sides of 2
-    return data
-
-
-@pytest.mark.parametrize(
-    "future",
-    [
-        "lee_carter(paths = 60, jump_off = fitted)",
-        "block_bootstrap(block = 4, groups = 0, 1, 5, donors = 0+, paths = 60)",
-        "autoregressive(groups = 0, 1, 5, paths = 60, errors = normal)",
-    ],
-)
-@pytest.mark.parametrize(
-    ("ages", "given"),
-    [
-        ("0..9+", None),
-        ("0..8", None),
-        ("0, 1, 5+", None),
-        ("0..9+", "probability = 1 - exp(-d.deaths / d.exposure)"),
-    ],
-)
-def test_the_short_cuts_change_nothing(project, monkeypatch, future, ages, given):
-    rows = table("life", years="2019..2022", measures="e")
-    rows += table("life", "c", born="2015, 2030", measures="e")
-    rows += table("working_life", "w", born="2015, 2030", method="exact_age")
-    text = spec(project, future, rows, infants(), ages, given)
-    quick = project.run(text, "--format", "json")
-    monkeypatch.setattr(life, "life_expectancy", lambda table, engine: None)
-    monkeypatch.setattr(life, "cells_of", lambda table, engine: None)
-    plain = project.run(text, "--format", "json")
-    assert (quick.exit_code, plain.exit_code) == (0, 0), quick.stderr
-    ours, theirs = (np.array(numbers(result.stdout)) for result in (quick, plain))
-    assert len(ours) > 200
-    same(ours, theirs, rtol=1e-10, atol=1e-12)
-
-
-def numbers(text):
-    found = []
-    json.loads(text, parse_float=lambda number: found.append(float(number)))
-    return found
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from wltlang.diagnostics import error
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.percentiles import check_size, warn_of_fractions
 from wltlang.engine.series import Past
-from wltlang.engine.tables.life import Basis, basis_of, life_table
+from wltlang.engine.tables.survival import Basis, basis_of, life_table
 from wltlang.methods.draws import CHUNK
 from wltlang.methods.percentiles import Tally, values_held
 from wltlang.methods.trajectories import scale_rate_of
@@ -162,7 +162,9 @@ def _matched(rates: Labelled, target: Floats, basis: Basis, engine: Engine) -> F
 
     def expectancy(log_factor: Floats) -> Floats:
         scaled = rates.but(values=scale(rates.values, np.exp(log_factor)))
-        return life_table(replace(basis, inputs={"mortality": scaled}), engine).e[..., :1]
+        return life_table(replace(basis, inputs={**basis.inputs, "mortality": scaled}), engine).e[
+            ..., :1
+        ]
 
     log_factor, nudge = np.zeros(target.shape), 1e-6
     for _ in range(_NEWTON_STEPS):

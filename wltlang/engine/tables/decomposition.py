@@ -12,8 +12,9 @@ from wltlang.bands import Band
 from wltlang.diagnostics import error
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.selection import selected
-from wltlang.engine.tables.life import basis_of, life_table
 from wltlang.engine.tables.mortality import Grid
+from wltlang.engine.tables.rows import shown_rows
+from wltlang.engine.tables.survival import basis_of, life_table
 from wltlang.methods import Ints
 from wltlang.methods.decomposition import Mask, by_age
 from wltlang.methods.life_table import LifeTable
@@ -80,18 +81,6 @@ def _common_axes(table: Decomposition, a: Labelled, b: Labelled) -> tuple[Axis, 
     return tuple(found[name] for name in sorted(found, key=storage_order))
 
 
-def _shown(table: Decomposition, rows: Bands) -> Ints:
-    ages = table.ages or table.to.table.ages
-    if ages is None:
-        return np.arange(len(rows))
-    for age in ages.points:
-        if age not in rows.firsts:
-            message = f"no row starts at age {age}: the tables have ages {rows.describe()}"
-            raise error("E417", message, table.where.of("ages"), "show the ages of their rows")
-    found = rows.find(ages.points)
-    return np.concatenate([found, np.arange(found[-1] + 1, len(rows))]) if ages.is_open else found
-
-
 @evaluates(Decomposition)
 def _decomposition(table: Decomposition, engine: Engine) -> Tabulation:
     ages = table.ages or table.to.table.ages
@@ -104,7 +93,8 @@ def _decomposition(table: Decomposition, engine: Engine) -> Tabulation:
     youngest = grid.rows.labels[0].first
     first = {name: _paired(v, two.columns["q"], youngest) for name, v in one.columns.items()}
     outer = _common_axes(table, first["q"], two.columns["q"])
-    shown, starts = _shown(table, grid.rows), grid.intervals.find(grid.rows.firsts)
+    shown = shown_rows(ages, grid.rows, table.where.of("ages"))
+    starts = grid.intervals.find(grid.rows.firsts)
     axes = (Labels(MEASURE, table.split()), *outer, grid.rows.take(shown))
     shape = shape_of((*outer, grid.intervals))
     old, new = (

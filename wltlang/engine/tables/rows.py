@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from wltlang import limits
 from wltlang.arrays import Axis, Bands, Labelled, joined
 from wltlang.bands import Band
-from wltlang.diagnostics import error
+from wltlang.diagnostics import Span, error
 from wltlang.engine.alignment import without_total
 from wltlang.engine.evaluator import Need
+from wltlang.methods import Ints
+from wltlang.model.ranges import Ages
 from wltlang.model.table import ByAge
 
 
@@ -38,6 +42,24 @@ def outer_axes(table: ByAge, inputs: Sequence[Labelled]) -> tuple[Axis, ...]:
             raise error("E413", message, table.where.span, fix)
     others = joined(*(value.without("year", "born", "age") for value in inputs))
     return (*without_total(others), *time_axis(table))
+
+
+def shown_rows(ages: Ages | None, rows: Bands, span: Span | None) -> Ints:
+    """The rows that a table's `ages` choose: a group by its first age, or by all of them."""
+    if ages is None:
+        return np.arange(len(rows))
+    found, points = rows.find(ages.points), set(ages.points)
+    for age, index in zip(ages.points, found, strict=True):
+        if index < 0:
+            message = f"no row starts at age {age}: the table has ages {rows.describe()}"
+            raise error("E417", message, span, "show the ages of its rows")
+        row = rows.labels[index]
+        is_whole = row.is_finite and points.issuperset(range(row.first, row.last + 1))
+        if age != row.first and not is_whole:
+            message = f"age {age} is inside the group {row}, and has no row"
+            fix = "show the ages at which groups start, or give the population single ages"
+            raise error("E417", message, span, fix)
+    return np.union1d(found, np.arange(found[-1], len(rows) if ages.is_open else 0))
 
 
 def refuse_clash(axes: Sequence[Axis], own: Sequence[str]) -> None:

@@ -1,6 +1,6 @@
-"""The simulated rates of just the cells of a life table, straight from a fitted future.
+"""The simulated rates of a life table, one age at a time, straight from a fitted future.
 
-A cohort reads one diagonal of the years and ages that it spans, so this spares most of the work.
+No batch then holds the series for every age and year, of which a cohort reads only a diagonal.
 """
 
 from dataclasses import dataclass
@@ -8,93 +8,110 @@ from dataclasses import dataclass
 import numpy as np
 
 from wltlang.arrays import PATH, Axis, Bands, Floats, Labelled
-from wltlang.engine.alignment import on_grid
+from wltlang.bands import Band
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.forecasts.forecast import Forecast, forecast_of
 from wltlang.engine.series import past_for
-from wltlang.engine.tables.mortality import Grid, death_of, grid_of
-from wltlang.engine.tables.rows import need_of, outer_axes
+from wltlang.engine.tables.mortality import Grid, death_of, mortality_on
+from wltlang.engine.tables.rows import need_of
 from wltlang.methods import Ints, separation
 from wltlang.model.futures.fitted import Stochastic
 from wltlang.model.tables.life import Life
 from wltlang.units import Unit
 
+_TINY = 1e-300  # a rate that changes no figure, and can be divided by
+
 
 @dataclass(frozen=True)
-class Cells:
-    """m = start * exp(loading * change), where the change is at a position, series and group."""
+class FittedCells:
+    """m = start * exp(loading * change). The arrays have one shape, and broadcast on `axes`."""
 
     forecast: Forecast
     grid: Grid
-    axes: tuple[Axis, ...]  # the outer ones, the years or cohorts, and the intervals
+    axes: tuple[Axis, ...]  # of the table, but for the path
     unit: Unit
-    steps: Ints
-    positions: Ints  # by row and age: the place in `steps`, or -1 where the rate is observed
-    start: Floats  # by outer cell, row and age
-    series: Ints  # these three by outer cell and age
-    group: Ints
-    loading: Floats
+    steps: Ints  # those of the forecast that the table reads
+    start: Floats
+    loading: Floats  # 0 where the rate is observed, or death is certain
+    change: tuple[Ints, Ints, Ints]  # the place in `steps`, the series and the group
 
-    def simulated(self, engine: Engine) -> Labelled:
-        changes = self.forecast.changes(self.steps, engine)
-        _, series, groups, paths = changes.shape
-        rows = (self.positions * series + self.series[:, None]) * groups + self.group[:, None]
-        m = np.ascontiguousarray(changes.reshape(-1, paths).T).take(rows, axis=1, mode="clip")
-        m *= self.loading[:, None] * (self.positions >= 0)
-        np.exp(m, out=m)
-        m *= self.start
-        engine.reserve(m.size)
+
+class FittedRates:
+    """The rates in one batch. Paths are the first axis of each array, but innermost in memory."""
+
+    def __init__(self, cells: FittedCells, engine: Engine) -> None:
+        changes = cells.forecast.changes(cells.steps, engine)
+        self.unit, self._cells = cells.unit, cells
+        self._changes = changes.reshape(-1, changes.shape[-1])
+        self._rows = np.ravel_multi_index(cells.change, changes.shape[:-1])
+        self._last_read: tuple[Ints, Floats] | None = None
+        low, high = self._changes.min(axis=1), self._changes.max(axis=1)
+        most = np.maximum(cells.loading * low[self._rows], cells.loading * high[self._rows])
+        self.highest = (cells.start * np.exp(most)).reshape(-1, most.shape[-1]).max(axis=0)
+
+    def given(self, intervals: Ints) -> Floats:
+        m = np.stack([self._factor(x) * self._cells.start[..., x, None] for x in intervals])
         values = m if self.unit is Unit.RATE else separation.probability(m.clip(max=2))
-        axes = (*engine.path_axes, *self.axes)
-        return Labelled(axes, values.reshape([len(axis) for axis in axes]), self.unit)
+        return values.swapaxes(0, -1)
+
+    def surviving(self, x: int) -> Floats:
+        # (1 - m/2) / (1 + m/2) is 2 c / (c + factor) - 1, where c = 2 / start.
+        c = 2 / np.maximum(self._cells.start[..., x, None], _TINY)
+        P = self._factor(x)
+        P += c
+        np.divide(2 * c, P, out=P)
+        P -= 1
+        return np.moveaxis(P, -1, 0)
+
+    def _factor(self, x: int) -> Floats:
+        rows = self._rows[..., x]
+        # In a period table, neighbouring ages mostly read the same changes.
+        if self._last_read is None or not np.array_equal(rows, self._last_read[0]):
+            self._last_read = rows, self._changes[rows]
+        factor = self._last_read[1] * self._cells.loading[..., x, None]
+        return np.exp(factor, out=factor)
 
 
-def cells_of(table: Life, engine: Engine) -> Cells | None:
-    """None where the series has to be built: for a trace, or as it is not a plain fitted one."""
-    if engine.is_traced:
-        return None
-    key = ("cells", table.population.death().key, table.population.ages, table.years, table.born)
-    return engine.shared(key, lambda root: read_from(root, root.central(), table))
-
-
-def read_from(engine: Engine, shockless: Engine, table: Life) -> Cells | None:
-    death, ages = death_of(table.population), table.population.ages
-    future, need = death.future, need_of(table, ages.extent)
-    if not isinstance(future, Stochastic) or not future.paths:
+def fitted_cells(
+    table: Life, grid: Grid, axes: tuple[Axis, ...], central: Labelled, engine: Engine
+) -> FittedCells | None:
+    """From the mortality of the central path. None if more than a fitted future makes it."""
+    death = death_of(table.population)
+    future = death.future
+    if not isinstance(future, Stochastic) or PATH not in central.names:
         return None
     if any(engine.paths(child) for child in death.children if child is not future):
         return None
-    central = shockless.value(death, need)
-    past, grid = past_for(death, engine, need), grid_of(ages, central)
-    if past is None or PATH not in central.names:
+    if (past := past_for(death, engine, need_of(table, table.population.ages.extent))) is None:
         return None
-    forecast = forecast_of(future, past, engine)
-    path, *outer, rows = outer_axes(table, [central])
-    assert isinstance(rows, Bands)
-    axes = (*outer, rows, grid.intervals)
+    forecast, time = forecast_of(future, past, engine), axes[-2]
+    assert isinstance(time, Bands)
+    years = time.firsts[:, None] + grid.intervals.firsts * (time.name == "born")
+    if not (is_later := years > past.year).any():
+        return None
 
-    def spread(values: Floats) -> Floats:
-        full = np.broadcast_to(values, [len(axis) for axis in axes])
-        return full.reshape(-1, len(rows), len(grid.intervals))
+    firsts = Bands("age", tuple(Band(band.first, band.first) for band in grid.intervals.labels))
 
-    start, series, group, is_fixed = (
-        spread(Labelled(forecast.axes, values.astype(np.float64)).onto(axes))
-        for values in (forecast.start, forecast.series, forecast.group, forecast.is_fixed)
+    def placed(values: np.ndarray) -> Floats:
+        return Labelled(forecast.axes, values.astype(np.float64)).onto((*axes[1:-1], firsts))
+
+    given = mortality_on(central, axes, grid, engine, table.where.span, table.ax is not None)
+    observed = given[0] if central.unit is Unit.RATE else separation.rate(given[0])
+    start = np.where(is_later, placed(forecast.start), observed)
+    series, group = (
+        np.nan_to_num(placed(index)).astype(np.intp) for index in (forecast.series, forecast.group)
     )
-    years = rows.firsts[:, None] + grid.intervals.firsts * (rows.name == "born")
-    is_later = years > past.year
-    observed = spread(on_grid(central, (path, *axes)).onto((path, *axes))[0])
-    is_rate = central.unit is Unit.RATE
-    start = np.where(is_later, start, observed if is_rate else separation.rate(observed))
-    if not grid.is_open:
-        start[..., -1] = 1.0  # not used: death is certain there
-    last = start[..., -1]
-    if np.isnan(start).any() or not is_later.any() or ((last == 0) | (last == 2)).any():
-        return None  # an open group that borrows its rate is left to the general way
+    loading = 1.0 * (is_later & (placed(forecast.is_fixed) == 0))
+    if (loadings := forecast.process.loadings) is not None:  # one index serves all the groups
+        loading, group = loading * loadings[series, group], np.zeros_like(group)
+    if not grid.is_open:  # death is certain in the last interval, whatever the rate
+        start[..., -1], loading[..., -1] = observed[..., -1], 0.0
     steps = np.unique(forecast.steps(years[is_later]))
-    positions = np.where(is_later, np.searchsorted(steps, forecast.steps(years)), -1)
-    series, group, is_fixed = (np.nan_to_num(v[:, 0]) for v in (series, group, is_fixed))
-    where, loadings = (series.astype(np.intp), group.astype(np.intp)), forecast.process.loadings
-    loading = (1 - is_fixed) * (1.0 if loadings is None else loadings[where])
-    where = where[0], where[1] * (loadings is None)
-    return Cells(forecast, grid, axes, central.unit, steps, positions, start, *where, loading)
+    step = np.where(is_later, np.searchsorted(steps, forecast.steps(years)), 0)
+    start, loading, step, series, group = np.broadcast_arrays(start, loading, step, series, group)
+    cells = FittedCells(
+        forecast, grid, axes[1:], central.unit, steps, start, loading, (step, series, group)
+    )
+    # A table may do more than read the series, as where an open group borrows its rate.
+    shockless = FittedRates(cells, engine).given(np.arange(len(grid.intervals)))
+    return cells if np.allclose(shockless, given, rtol=1e-12, atol=0) else None

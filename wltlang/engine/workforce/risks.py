@@ -132,17 +132,3 @@ def read(value: Labelled, cell: Cell) -> Input:
     elif "year" in cell and "born" in value.names:
         moved["born"] = int(moved.pop("year")) - int(cell["age"])
     return Input(value, moved)
-
-
-def shown_rows(ages: Ages | None, rows: Bands, span: Span | None) -> list[int]:
-    if ages is None:
-        return list(range(len(rows)))
-    found = [rows.index(age) for age in ages.points]
-    for age, index in zip(ages.points, found, strict=True):
-        if rows.label(index) != age:
-            if not ages.is_open and age > ages.first and rows.labels[index].last <= ages.last:
-                continue  # a range that holds the whole group
-            message = f"age {age} is inside the group {rows.labels[index]}, and has no row"
-            fix = "choose whole groups, or give the population single ages"
-            raise error("E417", message, span, fix)
-    return sorted({*found, *range(found[-1], len(rows) if ages.is_open else 0)})

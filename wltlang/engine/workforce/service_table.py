@@ -10,8 +10,8 @@ from wltlang.diagnostics import error
 from wltlang.engine.alignment import members, supplied
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.tables.mortality import Grid
-from wltlang.engine.tables.rows import need_of, outer_axes
-from wltlang.engine.workforce.risks import Risks, shown_rows, yearly_grid
+from wltlang.engine.tables.rows import need_of, outer_axes, shown_rows
+from wltlang.engine.workforce.risks import Risks, yearly_grid
 from wltlang.methods.life_table import LifeTable, ratio
 from wltlang.model.tables.decrements import MultipleDecrement
 

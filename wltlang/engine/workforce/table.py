@@ -8,10 +8,10 @@ import numpy as np
 
 from wltlang.arrays import PATH, Cell, Input, Labelled, Origin, shape_of
 from wltlang.engine.evaluator import Engine, Quantile, Tabulation, evaluates
+from wltlang.engine.tables.rows import shown_rows
 from wltlang.engine.workforce.basis import basis_of
 from wltlang.engine.workforce.formulas import Formulas
 from wltlang.engine.workforce.projection import VARIANCE, Layout, project
-from wltlang.engine.workforce.risks import shown_rows
 from wltlang.model.graph import BASE
 from wltlang.model.tables.decrements import Workforce
 from wltlang.units import Unit
