@@ -6,13 +6,7 @@ Gompertz: log m = a + b·x. Kannisto (Thatcher, Kannisto and Vaupel, 1998): logi
 import numpy as np
 
 from wltlang.methods import Floats
-
-
-def straight_line(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """The intercept and slope of each series, each on a last axis of length 1."""
-    centred = x - x.mean()
-    slope = (y * centred).sum(axis=-1, keepdims=True) / (centred**2).sum()
-    return y.mean(axis=-1, keepdims=True) - slope * x.mean(), slope
+from wltlang.methods.straight_line import fit_line
 
 
 def fitted(curve: str, x: Floats, y: Floats, at: Floats) -> Floats:
@@ -22,8 +16,8 @@ def fitted(curve: str, x: Floats, y: Floats, at: Floats) -> Floats:
     elif curve == "kannisto":
         y = np.where((y > 0) & (y < 1), y, np.nan)
         y = np.log(y / (1 - y))
-    intercept, slope = straight_line(x, y)
-    line = intercept + slope * at
+    fit = fit_line(x, y)
+    line = fit.intercept[..., None] + fit.slope[..., None] * at
     if curve == "gompertz":
         return np.asarray(np.exp(line.clip(max=700)))
     return np.asarray(1 / (1 + np.exp(-line.clip(min=-700))) if curve == "kannisto" else line)

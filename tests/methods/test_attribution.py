@@ -1,0 +1,78 @@
+"""Parts of a difference, and scores of a forecast, against their definitions."""
+
+from itertools import permutations
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from wltlang.methods import scoring, shapley
+from wltlang.methods.decomposition import by_age
+
+WORTHS = np.random.default_rng(1).normal(size=(16, 2))  # of each set of four changes
+
+
+def worth(made):
+    return WORTHS[sum(2**i for i in made)]
+
+
+def parts_in(order):
+    before = {change: order[: order.index(change)] for change in order}
+    return np.array([worth((*before[i], i)) - worth(before[i]) for i in range(4)])
+
+
+def test_the_exact_parts_are_the_mean_over_every_order():
+    orders = list(permutations(range(4)))
+    assert_allclose(shapley.exact(4, worth), np.mean([parts_in(o) for o in orders], axis=0))
+    assert_allclose(shapley.in_order((2, 0, 3, 1), worth), parts_in((2, 0, 3, 1)))
+    assert shapley.exact(0, worth).shape == (0, 2)
+
+
+def test_sampled_parts_have_the_mean_and_standard_error_of_their_pairs():
+    drawn = [(0, 1, 2, 3), (2, 0, 3, 1), (1, 0, 2, 3), (3, 1, 0, 2)]
+    pairs = np.array([(parts_in(order) + parts_in(order[::-1])) / 2 for order in drawn])
+    parts, errors = shapley.sampled([o for order in drawn for o in (order, order[::-1])], worth)
+    assert_allclose(parts, pairs.mean(axis=0))
+    assert_allclose(errors, pairs.std(axis=0, ddof=1) / 2)
+
+
+def test_the_largest_part_takes_the_rounding_and_an_idle_change_none():
+    rates = np.random.default_rng(1).uniform(1, 1.1, (2, 50))
+
+    def money(made):
+        return 1e12 * np.prod([np.ones(50), *(rates[i - 1] for i in made if i)], axis=0)
+
+    parts = shapley.exact(3, money)
+    assert not parts[0].any()
+    assert_allclose(parts.sum(axis=0), money([1, 2]) - 1e12, rtol=3e-16)
+
+
+def test_ages_add_what_arriagas_formula_and_its_mirror_image_give():
+    first, second = np.array([0.1, 0.2, 0.3, 0.4, 1]), np.array([0.05, 0.25, 0.1, 0.3, 1])
+
+    def columns(q):
+        l = np.cumprod([1, *(1 - q[:-1])])
+        return l, np.cumsum((l * (1 - q / 2))[::-1])[::-1] / l
+
+    (l1, e1), (l2, e2) = columns(first), columns(second)
+    from_each_age = (l1 + l2) / 2 * (e2 - e1)
+    starts = np.array([0, 1, 3])
+    found = by_age(lambda mask: columns(np.where(mask, second, first))[1][:1], starts, 5)
+    assert_allclose(found, [-np.diff(from_each_age[starts], append=0)])
+
+
+def test_scores_of_a_worked_example():
+    outcome = np.array([[10.0, 1], [14, 1], [7, np.nan], [12, 1]])
+    low, median, high = (np.full((4, 2), x) for x in (8.0, 11.0, 12.0))
+    scores = scoring.of_median(median, outcome) | scoring.of_interval(low, high, outcome, 0.8)
+    assert {name: score[0] for name, score in scores.items()} == pytest.approx(
+        {
+            "bias": (1 - 3 + 4 - 1) / 4,
+            "mae": (1 + 3 + 4 + 1) / 4,
+            "rmse": (27 / 4) ** 0.5,
+            "coverage": 0.5,
+            "width": 4,
+            "score": 4 + 2 / 0.2 * (2 + 1) / 4,
+        }
+    )
+    assert [name for name, score in scores.items() if not np.isnan(score[1])] == ["width"]
