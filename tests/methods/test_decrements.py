@@ -96,3 +96,24 @@ def test_competing_probabilities_come_back_even_from_certain_exit(case):
 def test_a_rate_is_exits_per_person_year(timing, served):
     q = from_rate(np.array(0.3), timing)
     assert q / (1 - q + served * q) == pytest.approx(0.3)
+
+
+def test_a_constant_force_leaves_the_exponential():
+    assert from_rate(np.array(0.3), "constant_force") == pytest.approx(1 - np.exp(-0.3))
+
+
+def test_only_an_even_spread_is_held_below_certain_exit():
+    m = np.array(4.0)
+    assert from_rate(m, "uniform") < 1 and from_rate(m, "year_end") == 4
+
+
+def test_a_certain_constant_force_leaves_nobody_for_an_even_cause():
+    assert competing(list(np.array([0.4, 1])), ["uniform", "constant_force"]) == [0, 1]
+
+
+def test_each_cell_is_solved_alone_and_a_cause_that_nobody_faces_has_no_rate():
+    timings = ["year_start", "uniform", "uniform", "constant_force"]
+    single = np.array([[0.1, 0, 1, 0.2], [0.9, 0.5, 0.3, 0], [0.8, 0, 0.3, 0], [0.7, 0.6, 0.3, 0]])
+    found = associated(competing(list(single), timings), timings)
+    single[1:, 2] = np.nan
+    np.testing.assert_allclose(found, single, atol=1e-12)

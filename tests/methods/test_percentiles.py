@@ -61,3 +61,17 @@ def test_a_paths_draws_depend_on_neither_the_batch_nor_the_horizon(start, size, 
     part = normal(Draws(5, start, start + size), horizon)
     assert (part == everything[:horizon, start : start + size]).all()
     assert len(np.unique(everything)) == everything.size
+
+
+def test_a_batch_is_as_long_as_its_draws():
+    draws = Draws(5, 240, 510)
+    assert len(draws) == len(draws.of(0, lambda rng, n: rng.random(n))) == 270
+
+
+def test_values_held_is_a_close_bound_on_what_a_tally_keeps():
+    tally, most = Tally(3, 20_000, WANTED), 0
+    for batch in np.random.default_rng(1).normal(size=(40, 3, 500)):
+        tally.add(batch)
+        kept = [window.values.size for _, windows in tally._parts for window in windows]
+        most = max(most, tally._buffer.size + sum(kept))
+    assert 0.99 < most / values_held(3, 20_000, WANTED) <= 1

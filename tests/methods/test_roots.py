@@ -37,3 +37,13 @@ def test_quantiles_of_a_mixture():
     exact = brentq(lambda x: norm.cdf(x, mean, spread).mean() - 0.9, -20, 30)
     assert mixture_quantile(mean, spread**2, 0.9) == pytest.approx(exact, abs=1e-6)
     assert mixture_quantile(mean, np.zeros(3), 0.5) == pytest.approx(1, abs=1e-6)
+
+
+def test_the_value_at_each_root_comes_with_it_and_an_end_may_be_the_root():
+    def function(x):
+        return np.exp(x) - np.array([1, 2, np.exp(3.0)])
+
+    ends = np.zeros(3), np.full(3, 3.0)
+    found, values = find_roots(function, ends, tuple(map(function, ends)), 1e-3)
+    assert (found[0], found[2]) == (0, 3) and found[1] == pytest.approx(np.log(2), abs=1e-3)
+    assert (values == function(found)).all()
