@@ -62,17 +62,18 @@ def test_ages_add_what_arriagas_formula_and_its_mirror_image_give():
 
 
 def test_scores_of_a_worked_example():
-    outcome = np.array([[10.0, 1], [14, 1], [7, np.nan], [12, 1]])
-    low, median, high = (np.full((4, 2), x) for x in (8.0, 11.0, 12.0))
+    outcome = np.array([[10.0, 1], [14, 1], [7, np.nan], [12, 1], [11, 1]])
+    low, median, high = (np.full((5, 2), x) for x in (8.0, 11.0, 12.0))
     scores = scoring.of_median(median, outcome) | scoring.of_interval(low, high, outcome, 0.8)
     assert {name: score[0] for name, score in scores.items()} == pytest.approx(
         {
-            "bias": (1 - 3 + 4 - 1) / 4,
-            "mae": (1 + 3 + 4 + 1) / 4,
-            "rmse": (27 / 4) ** 0.5,
-            "coverage": 0.5,
+            "bias": (1 - 3 + 4 - 1) / 5,
+            "mae": (1 + 3 + 4 + 1) / 5,
+            "rmse": (27 / 5) ** 0.5,
+            "coverage": 0.6,
             "width": 4,
-            "score": 4 + 2 / 0.2 * (2 + 1) / 4,
+            "score": 4 + 2 / 0.2 * (2 + 1) / 5,
         }
     )
+    assert {score.shape for score in scores.values()} == {(2,)}
     assert [name for name, score in scores.items() if not np.isnan(score[1])] == ["width"]

@@ -98,6 +98,12 @@ def test_each_series_is_smoothed_with_its_own_bandwidth_and_keeps_its_gaps():
     assert_allclose(found, np.where(np.isnan(y), NAN, expected))
 
 
+def test_a_point_far_from_all_others_is_predicted_by_them():
+    x, y = np.array([0.0, 1, 2, 500]), np.array([[1.0, 1, 1, 9]])
+    assert_allclose(kernel_smoothing.smoothed(x, y, np.array(0.3)), y)
+    assert_allclose(kernel_smoothing._means(x, y, 0.3, leave_out=True), 1)
+
+
 def test_the_bandwidth_is_the_one_that_best_predicts_each_point_from_the_others():
     x = np.arange(12.0)
     y = np.sin(x / 3) + np.random.default_rng(4).normal(0, 0.4, (2, 12))
@@ -154,6 +160,7 @@ def test_a_taper_and_an_oldest_age_move_in_a_line_and_then_hold():
 def test_a_trend_adds_up_the_pace_of_each_year():
     steps, paces = np.array([1, 3]), np.zeros((2, 7))
     assert_allclose(Trend(paces, 5).changes(steps, None)[:, :, 0, 0], [[5, 5], [15, 15]])
+    assert Trend(paces, 1).changes(np.array([4]), None).ravel().tolist() == [4, 4]
     tapered = Trend(paces, 2, share=0.2, span=4).changes(steps, None)
     assert tapered.shape == (2, 2, 1, 1)
     assert_allclose(tapered[:, 0].ravel(), [0.8 + 0.6, 0.8 + 0.6 + 0.4 + 3 * 0.2])

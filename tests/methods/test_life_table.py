@@ -63,3 +63,22 @@ def test_both_sexes_are_the_people_of_each_added_up():
 def test_both_sexes_where_nobody_dies_and_where_nobody_is_left():
     both = table(q=[(0, 1, 0.5, 1)] * 2).with_total(0, 0.6)
     assert_allclose([both.q[2], both.a[2]], [[0, 1, 1, 1], [0.5, 2, 2.5, 0.5]])
+
+
+def test_the_median_is_the_first_age_at_which_half_have_died():
+    assert table(q=(0.5, 0, 0.5, 1)).median(np.array([0])) == 1
+
+
+def test_no_measure_depends_on_the_radix_or_on_where_the_axis_of_sex_is():
+    q = np.array([(0.2, 0.5, 0.25, 1), (0.1, 0.2, 0.5, 1)])
+    usual = table(q).with_total(0, 0.6)
+    small = LifeTable.of(usual.n, q[None], usual.a[0], 0.1, is_open=True).with_total(1, 0.6)
+    starts = np.array([0, 2])
+    assert_allclose([small.q[0], small.a[0]], [usual.q, usual.a])
+    assert_allclose(small.median(starts)[0], usual.median(starts))
+    assert_allclose(small.abridged(starts).a[0], usual.abridged(starts).a)
+
+
+def test_a_wide_interval_that_nobody_reaches_and_in_which_nobody_would_die():
+    wide = table(q=(1, 0, 0, 1)).abridged(np.array([0, 1, 3]))
+    assert_allclose([wide.q, wide.a], [[1, 0, 1], [0.25, 4.5, 10]])

@@ -8,7 +8,14 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from wltlang.methods.decrements import from_rate
-from wltlang.methods.separation import EVEN_UP_TO, Rules, from_probabilities, from_rates
+from wltlang.methods.separation import (
+    CERTAIN_RATE,
+    EVEN_UP_TO,
+    Rules,
+    from_probabilities,
+    from_rates,
+    male_weights,
+)
 
 FORCES = np.linspace(0, 9, 1801)  # n·m
 NEIGHBOURS = st.floats(-14, 1).map(np.exp) | st.just(0.0)
@@ -99,3 +106,64 @@ def test_the_infants_of_a_first_group_take_the_rule_for_a0():
     low, high = (from_rates(m, rules_for(0, 5, a0=np.array([a0])))[1] for a0 in (0.1, 0.3))
     assert 0.7 < (high - low) / 0.2 < 0.9  # their share of the deaths under five
     assert from_rates(m, rules_for(0, 5, ax="half"))[1] == 2.5
+
+
+@pytest.mark.parametrize(
+    ("rule", "m0", "boys", "girls"),
+    [
+        # Andreev and Kingkade's three pieces, worked by hand.
+        (None, 0.01, 0.1293355, 0.1284773),
+        (None, 0.02, 0.109381, 0.1242878),
+        (None, 0.05, 0.1913305, 0.2407145),
+        (None, 0.08, 0.2891368, 0.31411),
+        (None, 0.1, 0.29915, 0.31411),
+        # Preston, Heuveline and Guillot, table 3.3.
+        ("coale_demeny", 0.1, 0.3134, 0.333),
+        ("coale_demeny", 0.11, 0.330, 0.350),
+        ("half", 0.1, 0.5, 0.5),
+        ("constant_force", 0.1, *[10 - 1 / np.expm1(0.1)] * 2),
+    ],
+)
+def test_each_sex_has_its_own_formula_for_infants(rule, m0, boys, girls):
+    male = male_weights(["male", "female", "total"])[:, None]
+    rules = rules_for(0, 1, 3, a0=rule, male=male)
+    q, a = from_rates(np.full((3, 3), m0), rules)
+    assert_allclose(a, [[own, 0.5, 0.5] for own in (boys, girls, (boys + girls) / 2)])
+    assert_allclose(from_probabilities(q, rules), a)
+
+
+@pytest.mark.parametrize(("m0", "boys", "girls"), [(0.1, 1.3694, 1.3702), (0.107, 1.352, 1.361)])
+def test_ages_1_to_4_follow_coale_and_demeny(m0, boys, girls):
+    starts, widths, male = np.array([0.0, 1, 5]), np.array([1.0, 4, 5]), np.array([[1.0], [0]])
+    _, a = from_rates(np.array([[m0, 0.01, 0.003]] * 2), Rules(starts, widths, male=male))
+    assert_allclose(a[:, 1:], [[own, 2.5 - 25 / 12 * (0.003 - 0.095)] for own in (boys, girls)])
+
+
+@pytest.mark.parametrize("m", [0, 1e-6, 1.9e-5, 1e-3, 0.1, 2])
+def test_a_constant_force_gives_the_mean_of_a_truncated_exponential(m):
+    x = np.linspace(0, 5, 50_001)
+    q, a = from_rates(np.array([m]), rules_for(60, 5, ax="constant_force"))
+    assert q == pytest.approx(-np.expm1(-5 * m), rel=1e-9)
+    assert a == pytest.approx(
+        np.trapezoid(x * np.exp(-m * x)) / np.trapezoid(np.exp(-m * x)), rel=1e-7
+    )
+
+
+def test_greville_takes_the_slope_from_two_neighbours_of_the_same_width():
+    widths = np.array([5.0, 5, 5, 5, 5, 10, 1, 1, 1])
+    starts = 40 + np.cumsum(widths) - widths
+    m = 0.002 * np.exp(0.07 * (starts - 40)) * np.ones((2, 1))
+    m[1, 2] = 0
+    slopes = np.full((2, 9), 0.095)
+    slopes[0, [1, 2, 3, 7]] = slopes[1, [2, 7]] = 0.07
+    line = widths / 2 - widths**2 / 12 * (m - slopes)
+    assert_allclose(from_rates(m, Rules(starts, widths, ax="greville"))[1], line)
+    assert_allclose(from_rates(m, Rules(starts, widths))[1], np.where(widths == 1, 0.5, line))
+
+
+def test_given_values_of_a_are_kept_and_certain_death_falls_at_the_middle():
+    q, given = np.array([0.1, 1.0]), np.array([1.0, 2.0])
+    assert_allclose(from_probabilities(q, rules_for(0, 5, 2, ax=given)), given)
+    assert from_probabilities(q, rules_for(60, 5, 2))[1] == 2.5
+    assert_allclose(from_rates(q / 10, rules_for(0, 5, 2, ax=given))[0], [0.05 / 1.04, 0.5 / 1.3])
+    assert from_rates(np.array([CERTAIN_RATE]), rules_for(60, 1))[0] == 1

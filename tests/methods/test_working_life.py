@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
 from wltlang.methods.life_table import LifeTable
-from wltlang.methods.working_life import WorkingLifeTable, sampling_variance
+from wltlang.methods.recursion import Reward
+from wltlang.methods.working_life import WorkingLifeTable, sampling_variance, years_worked
 
 # Men and women, with intervals of unequal widths in which deaths do not fall at the middle.
 N = np.array([1.0, 4, 5, 5, 1])
@@ -76,3 +77,12 @@ def test_wider_intervals_keep_the_expectancies_and_their_errors():
     assert wide.p[0, 1] == 0.6  # a steady rate stays what it was, to the last digit
     assert not wide.at_birthday and at_birthdays.abridged(starts).at_birthday
     assert_allclose(at_birthdays.abridged(starts).ewf, at_birthdays.ewf[:, ::2])
+
+
+@pytest.mark.parametrize("method", ["exact_age", "sullivan"])
+def test_the_recursion_is_given_the_years_worked_of_the_table(method):
+    table = getattr(WorkingLifeTable, method)(LIFE, P)
+    for x in range(5):
+        reward = years_worked(Reward(A[:, x], N[x] - A[:, x]), P, x, method == "exact_age")
+        worked = LIFE.l[:, x] * (reward.at_start + (1 - Q[:, x]) * reward.at_end)
+        assert_allclose(worked, table.F[:, x])
