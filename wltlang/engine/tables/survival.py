@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,12 +16,14 @@ from wltlang.engine.series import in_unit
 from wltlang.engine.tables.cautions import cautions
 from wltlang.engine.tables.mortality import Grid, death_of, grid_of, mortality_on
 from wltlang.engine.tables.rows import need_of, outer_axes
-from wltlang.engine.tables.simulated_mortality import FittedCells, FittedRates, fitted_cells
 from wltlang.methods import Ints, recursion, separation
 from wltlang.methods.life_table import LifeTable
 from wltlang.model.tables.life import Life, WorkingLife
 from wltlang.model.values import Value
 from wltlang.units import Unit
+
+if TYPE_CHECKING:  # it imports the fitted forecasts, which only a simulation needs
+    from wltlang.engine.tables.simulated_mortality import FittedCells, FittedRates
 
 _WORKING_ARRAYS = 4  # as large as a column, while it is worked out
 
@@ -33,7 +36,7 @@ class Basis:
     grid: Grid
     axes: tuple[Axis, ...]  # ending in the grid's intervals
     inputs: dict[str, Labelled]  # by property: mortality, participation, a0, ax, sample_size
-    fitted: FittedCells | None = None  # in a batch of paths, this may take the place of mortality
+    fitted: "FittedCells | None" = None  # in a batch of paths, this may take the place of mortality
 
     def supplied(self, name: str, axes: Sequence[Axis] = ()) -> Floats:
         return supplied(self.inputs[name], axes or self.axes, self.table.where.span)
@@ -62,7 +65,9 @@ def basis_of(table: Life, engine: Engine) -> Basis:
     return Basis(table, grid, axes, inputs)
 
 
-def _fitted_cells(table: Life, engine: Engine) -> FittedCells | None:
+def _fitted_cells(table: Life, engine: Engine) -> "FittedCells | None":
+    from wltlang.engine.tables.simulated_mortality import fitted_cells
+
     central = engine.central()
     basis = basis_of(table, central)
     return fitted_cells(table, basis.grid, basis.axes, basis.inputs["mortality"], central)
@@ -104,13 +109,20 @@ class _HeldRates:
         return 4 / (2 + given) - 1 if self.unit is Unit.RATE else 1 - given
 
 
+def _rates_of(basis: Basis, engine: Engine) -> "FittedRates | _HeldRates":
+    if basis.fitted is None:
+        return _HeldRates(basis, engine)
+    from wltlang.engine.tables.simulated_mortality import FittedRates
+
+    return FittedRates(basis.fitted, engine)
+
+
 class Survival:
     """Works out only the intervals asked for. Arrays broadcast over the axes of the basis."""
 
     def __init__(self, basis: Basis, engine: Engine) -> None:
         self._basis, self._engine = basis, engine
-        fitted = basis.fitted
-        self._rates = FittedRates(fitted, engine) if fitted else _HeldRates(basis, engine)
+        self._rates = _rates_of(basis, engine)
         self._rules, self._last = _rules(basis), len(basis.grid.intervals) - 1
         # Then a is 1/2, but for infants and very high rates, and no age depends on its neighbours.
         is_half = not isinstance(self._rules.ax, np.ndarray) and self._rules.ax in (None, "half")
