@@ -11,38 +11,23 @@ from tests.conftest import ROOT, invoke
 CASES = sorted(path.parent for path in (ROOT / "tests" / "cases").rglob("case.toml"))
 # The cases that a message meets. Every other must give its figures.
 CODES = {
+    "backtest_sees_its_outcome": "E611",
+    "deaths_of_unknown_age": "W590",
+    "group_starts_are_not_split": "E433",
+    "group_total_copied_to_each_age": "E402",
+    "misspelt_sex_is_filled": "E520",
+    "row_read_at_an_inner_age": "E402",
+    "sum_over_age_groups": "W409",
     "exact_age_on_group_shares": "W414",
     "half_die_at_the_last_age": "W412",
     "old_ages_cut_off": "W713",
     "rates_per_thousand": "W410",
     "solve_by_year_is_no_plan": "W714",
 }
-NOT_YET = {
-    "backtest_sees_its_outcome",
-    "cohort_times_a_yearly_value",
-    "count_takes_a_later_date",
-    "deaths_of_unknown_age",
-    "expect_is_not_on_the_median",
-    "filled_years_narrow_the_fan",
-    "five_year_q_after_a_step",
-    "five_year_q_in_a_workforce",
-    "five_year_q_times_yearly_scale",
-    "group_starts_are_not_split",
-    "group_total_copied_to_each_age",
-    "improve_reopens_closed_table",
-    "interval_collapses_in_a_formula",
-    "misspelt_sex_is_filled",
-    "period_dated_at_its_end",
-    "regions_end_in_different_years",
-    "row_read_at_an_inner_age",
-    "sum_over_age_groups",
-}
 
 
 @pytest.mark.parametrize("folder", CASES, ids=lambda folder: folder.name)
 def test_case(folder, tmp_path):
-    if folder.name in NOT_YET:
-        pytest.skip("not mended yet")
     case = tomllib.loads((folder / "case.toml").read_text("utf-8"))
     if code := CODES.get(folder.name):
         result = invoke("run", folder / "spec.wlt")

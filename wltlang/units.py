@@ -25,6 +25,31 @@ class Unit(StrEnum):
         return f"an {self.value}" if self is Unit.AMOUNT else f"a {self.value}"
 
 
+class Kind(StrEnum):
+    """What the figure for a group of ages is."""
+
+    UNKNOWN = "unknown"
+    HOLDS = "holds at each age"  # a rate, a share, an amount per person
+    YEARLY = "a probability for one year"
+    OVER_GROUP = "a probability over the group"  # nqx
+    SURVIVAL = "a probability of living through the group"  # npx
+    TOTAL = "a total"
+    AT_FIRST_AGE = "a figure at the first exact age"  # l, T and e
+
+    @property
+    def spans_group(self) -> bool:
+        return self in (Kind.OVER_GROUP, Kind.SURVIVAL)
+
+    @property
+    def is_probability(self) -> bool:
+        return self.spans_group or self is Kind.YEARLY
+
+    @property
+    def is_of_whole_group(self) -> bool:
+        """Whether a part of the group has another figure than the group."""
+        return self.spans_group or self in (Kind.TOTAL, Kind.AT_FIRST_AGE)
+
+
 class UnitError(ValueError):
     def __init__(self, message: str, fix: str) -> None:
         super().__init__(message)

@@ -8,7 +8,7 @@ population people {
 decrement death {
   deaths = d.deaths
   exposure = d.exposure
-  future = lee_carter(history = 2000..2009 step 3)
+  future = block_bootstrap(block = 1, history = 2000..2009 step 3)
 }
 table t: life {
   population = people

@@ -31,10 +31,16 @@ def test_an_axis_that_the_table_lacks_is_refused():
         supplied(value, (AGES,), None)
 
 
-def test_a_value_by_both_year_and_cohort_is_refused():
-    year, born = Bands("year", singles(2000, 2001)), Bands("born", singles(1940, 1941))
-    with pytest.raises(WltError, match="varies by year"):
-        supplied(Labelled((year, born), np.ones((2, 2))), (born, AGES), None)
+def test_a_value_by_both_year_and_cohort_is_read_where_they_agree():
+    year, born = Bands("year", singles(2000, 2002)), Bands("born", singles(1940, 1941))
+    value = Labelled((year, born), np.array([[1, 2], [3, 4], [5, 6.0]]))
+    found = supplied(value, (born, Bands("age", singles(60, 61))), None)
+    assert found.tolist() == [[1, 3], [4, 6]]
+
+
+def test_an_axis_that_a_table_lacks_is_refused():
+    with pytest.raises(WltError, match=r"E404.*varies by region"):
+        supplied(Labelled((Labels("region", ("a", "b")),), np.ones(2)), (AGES,), None)
 
 
 def test_a_rule_cannot_invent_percentiles(project):

@@ -13,6 +13,7 @@ from wltlang.arrays.axes import (
     pieces,
     whole,
 )
+from wltlang.arrays.facts import Copied, Doubt, Facts
 from wltlang.arrays.labelled import Floats, Input, Labelled, Origin, cell_at, shape_of, take
 
 __all__ = [
@@ -22,6 +23,9 @@ __all__ = [
     "Axis",
     "Bands",
     "Cell",
+    "Copied",
+    "Doubt",
+    "Facts",
     "Floats",
     "Input",
     "Labelled",

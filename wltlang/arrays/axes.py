@@ -80,6 +80,14 @@ class Bands:
     def groups(self) -> tuple[Band, ...]:
         return tuple(band for band in self.labels if band.width > 1 and band not in self.runs)
 
+    @cached_property
+    def is_group(self) -> NDArray[np.bool_]:
+        return np.array([b.width > 1 and b not in self.runs for b in self.labels], dtype=np.bool_)
+
+    @cached_property
+    def closed_groups(self) -> tuple[Band, ...]:
+        return tuple(band for band in self.groups if band.is_finite)
+
     def spelled_out(self) -> "Bands":
         """The same axis with a band for each age or year of a run, as far as runs are finite."""
         labels: list[Band] = []

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from wltlang import limits
 from wltlang.arrays.axes import Axis, Bands, Cell, Ints, storage_order
+from wltlang.arrays.facts import Facts
 from wltlang.diagnostics import Span, error
-from wltlang.units import Unit
+from wltlang.units import Kind, Unit
 
 Floats = NDArray[np.float64]
 
@@ -48,6 +49,7 @@ class Labelled:
     trace: Callable[[Cell], Origin] = _stated  # also called for cells that are off the axes
     name: str = ""  # as the spec writes it
     span: Span | None = None
+    facts: Facts = Facts()  # noqa: RUF009
 
     def __post_init__(self) -> None:
         values = np.asarray(self.values, dtype=np.float64)
@@ -61,6 +63,17 @@ class Labelled:
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(axis.name for axis in self.axes)
+
+    @property
+    def kind(self) -> Kind:
+        if self.unit.adds_up:
+            return Kind.TOTAL
+        if self.facts.kind is Kind.UNKNOWN and self.unit in (Unit.SHARE, Unit.RATE):
+            return Kind.HOLDS
+        return self.facts.kind
+
+    def knowing(self, **facts: Any) -> "Labelled":
+        return replace(self, facts=replace(self.facts, **facts))
 
     def axis(self, name: str) -> Axis | None:
         return next((axis for axis in self.axes if axis.name == name), None)

@@ -151,7 +151,7 @@ def _refuse_percent_step(syntax: s.Binary, base: s.Syntax, step: s.Syntax, size:
 
 def _named(name: s.Name, scope: Scope) -> Value:
     place = Place(name.span)
-    if name.text in ("age", "year"):
+    if name.text in ("age", "year") or (name.text == "born" and not scope.defines("born")):
         return make(AxisValue, place, axis=name.text)
     if name.text in ("last", "observed"):
         if scope.in_schedule and scope.defines(name.text):
@@ -162,7 +162,9 @@ def _named(name: s.Name, scope: Scope) -> Value:
         if not scope.defines(name.text):
             message = f"`{name.text}` has a meaning only in the rules of a schedule"
             raise error("E200", message, name.span, "select a year instead, as in `x[year 2006]`")
-    meaning = scope.resolve(name, ["age", "year", *["last", "observed"] * scope.in_schedule])
+    meaning = scope.resolve(
+        name, ["age", "year", "born", *["last", "observed"] * scope.in_schedule]
+    )
     if not isinstance(meaning, Block):
         raise mismatch(
             name, "a value", f"`{name.text}` is `{brief(meaning)}`; use a number instead"

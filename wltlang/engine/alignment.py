@@ -9,6 +9,7 @@ from wltlang.arrays import (
     Axis,
     Bands,
     Cell,
+    Facts,
     Floats,
     Input,
     Labelled,
@@ -22,29 +23,13 @@ from wltlang.arrays import (
 )
 from wltlang.bands import Band
 from wltlang.diagnostics import Span, error
+from wltlang.engine.cutting import aligned as aligned
+from wltlang.engine.cutting import cut
+from wltlang.engine.cutting import members as members
+from wltlang.engine.cutting import passed_on as passed_on
+from wltlang.engine.dates import combined, dated_as
 from wltlang.engine.gaps import gap_error
-from wltlang.units import Unit
-
-
-def aligned(value: Labelled, axes: Sequence[Axis]) -> Floats:
-    """`value.onto(axes)`, where a group's count may not stand for a part of the group."""
-    if value.unit.adds_up:
-        for target in axes:
-            if isinstance(target, Bands) and (own := value.bands(target.name)) and own.groups:
-                _refuse_split(value, own, target)
-    return value.onto(axes)
-
-
-def _refuse_split(value: Labelled, own: Bands, target: Bands) -> None:
-    for band, index in zip(target.labels, own.locate(target), strict=True):
-        group = own.labels[index]
-        is_split = index >= 0 and band != group and group in own.groups
-        if is_split and np.nan_to_num(value.along(own.name)[..., index]).any():
-            message = f"`{value.name}` counts {own.name} {group} as a whole, not {band} alone"
-            fix = "split the groups with `|> split_ages(even)`, or `linear` or `spline`"
-            if own.name != "age":
-                fix = "give a count for each year"
-            raise error("E402", message, value.span, fix)
+from wltlang.units import Kind, Unit
 
 
 def cellwise(
@@ -53,26 +38,44 @@ def cellwise(
     unit: Unit,
     formula: str,
     gap: str = "",
+    kind: Kind = Kind.UNKNOWN,
+    leading: Sequence[int] | None = None,
 ) -> Labelled:
-    """A function of each cell of some values. `gap` says why it may have no result."""
+    """A function of each cell of some values. `gap` says why it may have no result.
+
+    `leading` are the inputs that the result is a changed form of, the others being mere factors.
+    """
     axes = joined(*(value.axes for value in inputs))
     shape_of(axes)
-    values = np.asarray(function(*(aligned(value, axes) for value in inputs)), dtype=np.float64)
+    parts = [cut(value, axes) for value in inputs]
+    values = np.asarray(function(*(part.onto(axes) for part in parts)), dtype=np.float64)
     if np.isinf(values).any():
         values = np.where(np.isinf(values), np.nan, values)
 
     def trace(cell: Cell) -> Origin:
-        sources = tuple(Input(value, cell) for value in inputs)
+        sources = tuple(Input(part, cell) for part in parts)
         return Origin(
             "computed", formula, sources, gap=gap, fix="leave these cells out with `cases`"
         )
 
-    return Labelled(axes, values, unit, year_of(inputs), trace)
+    result = Labelled(axes, values, unit, None, trace, facts=facts_of(parts, kind, leading))
+    return dated_as(result, inputs)
 
 
-def year_of(values: Iterable[Labelled]) -> int | None:
-    """The year that a result remembers: the latest that its inputs do."""
-    return max((value.as_of for value in values if value.as_of is not None), default=None)
+def facts_of(inputs: Sequence[Labelled], kind: Kind, leading: Sequence[int] | None = None) -> Facts:
+    """What a value knows from those that it is made of, apart from its date."""
+    every = [value.facts for value in inputs]
+    led = every if leading is None else [every[position] for position in leading]
+    copies = [facts.copied for facts in led if facts.copied]
+    closings = [facts.closing_age for facts in led if facts.closing_age is not None]
+    return Facts(
+        kind,
+        max(copies, key=lambda one: (one.doubt is not None, one.highest), default=None),
+        min(closings) if closings and leading is not None else None,
+        filled=combined(np.fmax, [facts.filled for facts in every]),
+        unknown_age=combined(np.fmax, [facts.unknown_age for facts in every]),
+        partial=frozenset().union(*(facts.partial for facts in every)),
+    )
 
 
 def governed(own: Sequence[Axis], *others: Iterable[Axis]) -> tuple[Axis, ...]:
@@ -105,19 +108,22 @@ def spelled_out(value: Labelled, name: str) -> Labelled:
     return value.but(axes=axes, values=value.onto(axes))
 
 
-def members(own: Bands, band: Band) -> range:
-    """The bands of an axis that overlap another band."""
-    start = np.searchsorted(own.lasts, band.first, side="left")
-    return range(int(start), int(np.searchsorted(own.firsts, band.last, side="right")))
-
-
 def regrouped(value: Labelled, target: Bands, fix: str = "") -> Labelled:
-    """The value on wider bands: a count is summed, and any other must be the same throughout."""
+    """The value on wider bands.
+
+    A total is summed, and a probability over groups chained. A figure that holds at each age must
+    be the same throughout.
+    """
     name, own = target.name, value.bands(target.name)
-    if own is None or (not value.unit.adds_up and (own.locate(target) >= 0).all()):
+    kind = value.kind if name == "age" or value.kind is Kind.TOTAL else Kind.HOLDS
+    if own is None or own == target:
         return value
-    if value.unit.adds_up:
+    is_finer = (own.locate(target) >= 0).all()
+    if is_finer and not value.unit.adds_up and not (kind.is_of_whole_group and own.runs):
+        return value
+    if kind.is_of_whole_group:
         value = spelled_out(value, name)
+        value = cut(value, joined([value.axes[value.names.index(name)], target]))
     source = value.bands(name)
     assert source is not None
     if source == target:
@@ -129,10 +135,8 @@ def regrouped(value: Labelled, target: Bands, fix: str = "") -> Labelled:
         if not inside or _first_hole(source, inside, band) is not None:
             continue
         block = data[..., inside.start : inside.stop]
-        if value.unit.adds_up:
-            parts = tuple(part for i in inside if (part := source.labels[i].overlap(band)))
-            _refuse_split(value, source, Bands(name, parts))
-            out[..., position] = block.sum(axis=-1)
+        if kind.is_of_whole_group:
+            out[..., position] = _TOGETHER[kind](block)
         elif (np.ptp(block, axis=-1) > 0).any():
             message = f"`{value.name}` varies within {name} {band}, which is one group here"
             raise error("E403", message, value.span, fix or "group it first with `group_ages`")
@@ -147,10 +151,26 @@ def regrouped(value: Labelled, target: Bands, fix: str = "") -> Labelled:
         hole = _first_hole(source, inside, band) if inside else band.first
         labels = [max(source.label(i), band.first) for i in inside] if hole is None else [hole]
         inputs = tuple(Input(value, {**cell, name: label}) for label in labels)
-        slots = [f"{{{i}}}" for i in range(len(inputs))]
-        return Origin("computed", " + ".join(slots) if value.unit.adds_up else "{0}", inputs)
+        return Origin("computed", _formula_together(kind, len(inputs)), inputs)
 
     return value.but(axes=(*value.without(name), target), values=out, trace=trace)
+
+
+_TOGETHER: dict[Kind, Callable[[Floats], Floats]] = {
+    Kind.TOTAL: lambda block: block.sum(axis=-1),
+    Kind.AT_FIRST_AGE: lambda block: block[..., 0],
+    Kind.SURVIVAL: lambda block: block.prod(axis=-1),
+    Kind.OVER_GROUP: lambda q: q[..., 0] if q.shape[-1] == 1 else 1 - (1 - q).prod(axis=-1),
+}
+
+
+def _formula_together(kind: Kind, count: int) -> str:
+    slots = [f"{{{i}}}" for i in range(count)]
+    if kind is Kind.OVER_GROUP and count > 1:
+        return "1 - " + " * ".join(f"(1 - {slot})" for slot in slots)
+    if kind in (Kind.TOTAL, Kind.SURVIVAL):
+        return (" + " if kind is Kind.TOTAL else " * ").join(slots)
+    return "{0}"
 
 
 def _first_hole(own: Bands, inside: range, band: Band) -> int | None:
@@ -169,33 +189,34 @@ def on_grid(value: Labelled, axes: Sequence[Axis]) -> Labelled:
     ages = by_name.get("age")
     if isinstance(ages, Bands):
         value = regrouped(value, ages)
-    for own, other, sign in (("year", "born", 1), ("born", "year", -1)):
+    for own, other in (("year", "born"), ("born", "year")):
         time = by_name.get(other)
-        can_turn = own in value.names and own not in by_name and other not in value.names
-        if can_turn and time and isinstance(ages, Bands):
+        if own in value.names and own not in by_name and time and isinstance(ages, Bands):
             assert isinstance(time, Bands)
-            value = _along_diagonal(value, own, time, ages, sign)
+            value = along_diagonal(value, time, ages)
     if extra := [name for name in value.names if name not in by_name]:
         message = f"`{value.name}` varies by {extra[0]}, which has no place here"
         raise error("E404", message, value.span, f"select one {extra[0]}, or reduce over it")
     own_axes = tuple(axis for axis in axes if axis.name in value.names)
-    values = aligned(value, own_axes)
-    return value.but(axes=own_axes, values=values, trace=partial(passed_on, value))
+    value = cut(value, own_axes)
+    return value.but(axes=own_axes, values=value.onto(own_axes), trace=partial(passed_on, value))
 
 
-def passed_on(value: Labelled, cell: Cell) -> Origin:
-    """The origin of a cell that is another's, unchanged."""
-    return Origin("computed", "{0}", (Input(value, cell),))
-
-
-def _along_diagonal(value: Labelled, own: str, time: Bands, ages: Bands, sign: int) -> Labelled:
-    source, rest = value.bands(own), value.without(own, "age")
+def along_diagonal(value: Labelled, time: Bands, ages: Bands) -> Labelled:
+    """A value by year as one by year of birth, or the reverse: `time` is the axis that it gets."""
+    own, sign = ("year", 1) if time.name == "born" else ("born", -1)
+    source, rest = value.bands(own), value.without(own, time.name, "age")
     assert source is not None
     shape_of((*rest, time, ages))
     when = source.find(time.firsts[:, None] + sign * ages.firsts)
-    data = aligned(value, (*rest, source, ages))
+    if value.kind is Kind.TOTAL and source.groups:  # a period's total is not that of each year
+        read = np.unique(time.firsts[:, None] + sign * ages.firsts).tolist()
+        aligned(value, (*value.without(own), Bands(own, tuple(Band(x, x) for x in read))))
+    value = cut(value, [ages])
+    data = value.onto((*rest, time, source, ages))
     if len(source):
-        values = data[..., when, np.arange(len(ages)) % data.shape[-1]]
+        rows, columns = np.indices(when.shape)
+        values = data[..., rows % data.shape[-3], when, columns % data.shape[-1]]
         values[..., when < 0] = np.nan
     else:
         values = np.array(np.nan)
@@ -203,10 +224,11 @@ def _along_diagonal(value: Labelled, own: str, time: Bands, ages: Bands, sign: i
     def trace(cell: Cell) -> Origin:
         position = ages.index(cell["age"])
         age = ages.label(position) if position >= 0 else int(cell["age"])
-        moved = {name: label for name, label in cell.items() if name != time.name}
-        return passed_on(value, {**moved, own: int(cell[time.name]) + sign * age})
+        kept = {n: label for n, label in cell.items() if n != time.name or n in value.names}
+        return passed_on(value, {**kept, own: int(cell[time.name]) + sign * age})
 
-    return value.but(axes=(*rest, time, ages), values=values, trace=trace)
+    turned = value.but(axes=(*rest, time, ages), values=values, trace=trace, as_of=None)
+    return turned.knowing(filled=None, last_year=None, mid_year=None)
 
 
 def supplied(value: Labelled, axes: Sequence[Axis], needed_at: Span | None) -> Floats:

@@ -5,12 +5,16 @@ from collections.abc import Callable
 import numpy as np
 
 from wltlang import limits, units
-from wltlang.arrays import Bands, Floats, Labelled, Origin, whole
+from wltlang.arrays import Bands, Doubt, Floats, Labelled, Origin, whole
 from wltlang.bands import Band, singles
 from wltlang.engine.alignment import cellwise
+from wltlang.engine.cohorts import on_one_clock
+from wltlang.engine.cutting import highest, may_be_total, refuse_copied_totals
+from wltlang.engine.dates import dated_as
 from wltlang.engine.evaluator import Engine, Need, evaluates
+from wltlang.engine.kinds import kind_of, matched, probabilities_in, trusted
 from wltlang.model.values import Arithmetic, AxisValue, Number
-from wltlang.units import Unit
+from wltlang.units import Kind, Unit
 
 _OPERATIONS: dict[str, tuple[Callable[[Floats, Floats], Floats], str]] = {
     "+": (np.add, "the sum is too large"),
@@ -29,17 +33,54 @@ def _number(node: Number, engine: Engine, need: Need) -> Labelled:
 
 @evaluates(AxisValue)
 def _axis_value(node: AxisValue, engine: Engine, need: Need) -> Labelled:
+    years = need.years or Band(limits.FIRST_YEAR, limits.LAST_YEAR)
     if node.axis == "age":
         axis = whole("age").spelled_out()
+    elif node.axis == "born":
+        axis = Bands("born", singles(years.first - limits.OLDEST_AGE, years.last))
     else:
-        axis = Bands("year", singles(*need.years or Band(limits.FIRST_YEAR, limits.LAST_YEAR)))
+        axis = Bands("year", singles(*years))
     values = axis.firsts.astype(np.float64) if need.fill else np.array(np.nan)
-    return Labelled((axis,), values, Unit.NUMBER, trace=lambda cell: Origin("stated", node.axis))
+    value = Labelled((axis,), values, Unit.NUMBER, trace=lambda cell: Origin("stated", node.axis))
+    return value.knowing(kind=Kind.HOLDS)
 
 
 @evaluates(Arithmetic)
 def _arithmetic(node: Arithmetic, engine: Engine, need: Need) -> Labelled:
-    left, right = engine.value(node.left, need), engine.value(node.right, need)
-    function, gap = _OPERATIONS[node.operator]
-    unit = units.combine(node.operator, left.unit, right.unit)
-    return cellwise(function, (left, right), unit, f"{{0}} {node.operator} {{1}}", gap)
+    operator, nodes = node.operator, (node.left, node.right)
+    sides = [engine.value(one, need.of_a_factor()) for one in nodes]
+    leading = None
+    if need.unit is Unit.PROBABILITY:
+        # Only now is it known which side is the probability, and is to be read as one.
+        leading = probabilities_in(operator, *sides)
+        for position in leading:
+            if not engine.paths(nodes[position]):
+                sides[position] = engine.value(nodes[position], need)
+    sides = on_one_clock(nodes, sides, engine, need)
+    left, right = matched(operator, sides[0], sides[1], need.unit.adds_up)
+    function, gap = _OPERATIONS[operator]
+    unit, kind = units.combine(operator, left.unit, right.unit), kind_of(operator, left, right)
+    formula = f"{{0}} {operator} {{1}}"
+    # What has no leading side, such as `1 - p`, still has the groups of both.
+    result = cellwise(function, (left, right), unit, formula, gap, kind, leading or None)
+    if need.unit.adds_up:  # then a side that can be no share is the count, whatever it is called
+        as_counts = [v.knowing(kind=Kind.TOTAL) if may_be_total(v) else v for v in (left, right)]
+        result = dated_as(result, [left, right] if kind is Kind.TOTAL else as_counts)
+    return _with_copies_judged(result, operator, left, right, need)
+
+
+def _with_copies_judged(
+    result: Labelled, operator: str, left: Labelled, right: Labelled, need: Need
+) -> Labelled:
+    """What a large figure of unknown kind meets may show that it is no total."""
+    lost = result.facts.copied
+    if lost is None or lost.doubt is not Doubt.TOTAL:
+        return result
+    if operator == "*" and Kind.TOTAL in (left.kind, right.kind):
+        return trusted(result)
+    if operator == "/" and lost.highest <= 100 and (right.values == 100).all():
+        return trusted(result)
+    is_ratio = operator == "/" and all("age" in v.names and highest(v) > 10 for v in (left, right))
+    if is_ratio and need.unit in (Unit.RATE, Unit.SHARE, Unit.PROBABILITY):
+        refuse_copied_totals(result, "enters a ratio of counts")
+    return result

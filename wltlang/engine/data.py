@@ -7,6 +7,7 @@ from wltlang.data import read
 from wltlang.data.request import Dataset, Part, Request
 from wltlang.data.units.numbers import is_number
 from wltlang.diagnostics import error, listing, suggestion
+from wltlang.engine.columns import with_facts
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.model.data import Column, Data
 
@@ -61,11 +62,11 @@ def _column(node: Column, engine: Engine, need: Need) -> Labelled:
     found, block = dataset(node.data, engine), node.data.where.name
     columns = found.columns
     if node.name is None and len(columns) == 1:
-        return next(iter(columns.values()))
+        return with_facts(found, next(iter(columns)), node)
     if node.name is None:
         fix = f"name one of {listing(f'{block}.{name}' for name in columns)}"
         raise error("E405", f"`{block}` has {len(columns)} value columns", node.where.span, fix)
     if not (name := found.find(node.name)):
         message = f"`{block}` has no column `{node.name}`"
         raise error("E405", message, node.where.of("name"), suggestion(node.name, columns))
-    return columns[name]
+    return with_facts(found, name, node)

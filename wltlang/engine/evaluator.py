@@ -12,7 +12,9 @@ import numpy as np
 from wltlang.arrays import Labelled, Labels
 from wltlang.bands import Band
 from wltlang.diagnostics import Diagnostic, WltError, error
+from wltlang.engine.kinds import Per, as_measure, as_probability
 from wltlang.methods.draws import Draws
+from wltlang.model.data import Column
 from wltlang.model.discovery import import_handlers
 from wltlang.model.graph import Model
 from wltlang.model.node import Node
@@ -35,14 +37,20 @@ class Need:
     years: Band | None = None  # futures run to the last of these; with none, history comes alone
     unit: Unit = Unit.UNKNOWN  # what the value will be used as
     fill: bool = True  # if false, ages are not extended and `age` and `year` are empty
-    only: tuple[int, ...] | None = (
-        None  # of `years`, all that are read; a simulation builds no more
-    )
+    only: tuple[int, ...] | None = None  # of `years`, all that are read
+    per: Per | None = None  # what a decrement says that its probability is for
+    of_deaths: bool = False  # whether it is to be a probability of death
 
     def but(self, **changes: Any) -> "Need":
         if "years" in changes:
             changes.setdefault("only", None)
+        if changes.get("unit", self.unit) is not self.unit:
+            changes = {"per": None, "of_deaths": False, **changes}
         return replace(self, **changes)
+
+    def of_a_factor(self) -> "Need":
+        """For a part of the value that need not be a probability itself."""
+        return replace(self, per=None, of_deaths=False) if self.per or self.of_deaths else self
 
 
 @dataclass(frozen=True)
@@ -122,7 +130,10 @@ class Engine:
     def value(self, node: Value, need: Need = Need()) -> Labelled:
         if need.only is not None and not isinstance(node, Series | Select | Arithmetic):
             need = need.but(only=None)  # a step may read the years in between
-        return named_after(self._value(node, need), node)
+        value = named_after(self._value(node, need), node)
+        if need.per or (need.of_deaths and not self.paths(node)):
+            return as_probability(value, need.per, need.of_deaths, isinstance(node, Column))
+        return value
 
     def _value(self, node: Value, need: Need) -> Labelled:
         assert not self.paths(node), _NEEDS_SIMULATOR
@@ -138,11 +149,15 @@ class Engine:
         try:
             # A bad cell is NaN, and is reported with its cause if a table needs it.
             with np.errstate(all="ignore"):
-                return handler(node, self, *arguments)
+                result = handler(node, self, *arguments)
         except UnitError as problem:
             raise error("E301", problem.message, node.where.span, problem.fix) from None
         except WltError as problem:
             raise problem.at(node.where.span) from None
+        if isinstance(node, Table):
+            measures = {name: as_measure(v, node, name) for name, v in result.measures.items()}
+            return replace(result, measures=measures)
+        return result
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Remembers a result, or the error that it ended in."""

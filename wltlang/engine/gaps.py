@@ -2,8 +2,11 @@
 
 import math
 
+import numpy as np
+
 from wltlang.arrays import Axis, Bands, Cell, Input, Labelled, Origin, describe_cell
 from wltlang.diagnostics import Span, WltError, closest, error
+from wltlang.engine.cutting import may_be_total
 
 _ZEROS = "if what the data leave out is zero, say so with `|> fill(0)`"
 
@@ -41,8 +44,13 @@ def gap_error(value: Labelled, cell: Cell, needed_at: Span | None) -> WltError:
     if axis is not None and (origin.how == "observed" or not origin.gap):
         missing = describe_cell({axis.name: at[axis.name]})
         fix = _remedy(axis, at[axis.name])
-        if axis.name == "age" and is_count:
-            fix = _ZEROS
+        starts = stated_starts(axis)
+        if starts and origin.how == "observed" and "interpolate" in fix:
+            fix = f"if each age starts a group, add `ages = {starts}` to the `data` block"
+            if not root.unit.adds_up and not may_be_total(root):
+                fix += "; if they are single ages, use `|> interpolate(age)`"
+        elif axis.name == "age" and (is_count or root.unit.adds_up):
+            fix = _ZEROS if is_count else "give counts for those ages, or narrow the table's ages"
         elif "`future`" in fix and any(found.how == "projected" for _, found in trail):
             fix = "this input of the future ends too soon: hold it with `|> extend_years(hold)`"
         return error(
@@ -61,6 +69,19 @@ def gap_error(value: Labelled, cell: Cell, needed_at: Span | None) -> WltError:
     if is_count and origin.how == "observed" and origin.span is None:
         fix = _ZEROS
     return error("E401", message, origin.span or span, fix, related=[(span, "read here"), *related])
+
+
+def stated_starts(ages: Axis | None) -> str:
+    """Single ages so evenly spaced that each may start a group, as a spec would list them."""
+    if not isinstance(ages, Bands) or ages.name != "age" or ages.closed_groups or ages.runs:
+        return ""
+    firsts = ages.firsts.tolist()
+    infants = "0, 1, " if firsts[:2] == [0, 1] else ""
+    regular = firsts[2:] if infants else firsts
+    steps = set(np.diff(regular).tolist())
+    if len(regular) < 3 or len(steps) != 1 or steps == {1}:
+        return ""
+    return f"{infants}{regular[0]}..{regular[-1]}+ step {steps.pop()}"
 
 
 def _short(name: str) -> str:

@@ -1,6 +1,6 @@
 """Rules that each cover some cells: `cases`, and what schedules share with them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import Protocol, TypeVar
 
@@ -12,6 +12,7 @@ from wltlang.arrays import (
     Axis,
     Bands,
     Cell,
+    Floats,
     Input,
     Labelled,
     Labels,
@@ -22,12 +23,26 @@ from wltlang.arrays import (
     whole,
 )
 from wltlang.arrays.axes import Ints
+from wltlang.arrays.facts import PARTLY_FILLED
 from wltlang.bands import merged
 from wltlang.diagnostics import Span
-from wltlang.engine.alignment import aligned, year_of
+from wltlang.engine.alignment import facts_of
+from wltlang.engine.cohorts import on_one_clock
+from wltlang.engine.cutting import copied, cut, may_be_total, over_groups
+from wltlang.engine.dates import (
+    Dates,
+    dated,
+    dates_of,
+    fill_levels,
+    groups_of,
+    read_on,
+    stated_dates,
+)
 from wltlang.engine.evaluator import Engine, Need, evaluates
+from wltlang.engine.kinds import strongest
 from wltlang.model.ranges import Selector, Term
 from wltlang.model.values import Cases
+from wltlang.units import Kind
 
 
 class HasSelector(Protocol):
@@ -92,11 +107,19 @@ def covered(selector: Selector, axes: Sequence[Axis]) -> tuple[tuple[Axis, ...],
 def _cases(node: Cases, engine: Engine, need: Need) -> Labelled:
     rules = in_writing_order(node.cases)
     branches = {rule: engine.value(rule.value, need) for rule in rules}
+    nodes = tuple(rule.value for rule in rules)
+    branches = dict(
+        zip(rules, on_one_clock(nodes, [*branches.values()], engine, need), strict=True)
+    )
     axes = _axes_of_cases({rule.selector: branch for rule, branch in branches.items()})
+    kind = strongest(*(branch.kind for branch in branches.values() if "age" in branch.names))
     values = np.full(shape_of(axes), np.nan)
     for rule, branch in branches.items():
         part, index = covered(rule.selector, axes)
-        values[index] = aligned(branch, part)
+        if kind is Kind.OVER_GROUP:
+            branch = _beside_group_probabilities(branch, rule.selector, part)
+        branch = branches[rule] = cut(branch, part)
+        values[index] = branch.onto(part)
 
     def trace(cell: Cell) -> Origin:
         if rule := rule_for(rules, cell):
@@ -104,7 +127,68 @@ def _cases(node: Cases, engine: Engine, need: Need) -> Labelled:
         return uncovered(node.where.span, "…")
 
     unit = reduce(units.common, (branch.unit for branch in branches.values()))
-    return trimmed(Labelled(axes, values, unit, year_of(branches.values()), trace))
+    if kind is Kind.HOLDS and any(may_be_total(b) for b in branches.values() if "age" in b.names):
+        kind = Kind.UNKNOWN
+    value = Labelled(axes, values, unit, None, trace, facts=facts_of([*branches.values()], kind))
+    return trimmed(_with_facts_by_rule(value, {r.selector: b for r, b in branches.items()}))
+
+
+def _beside_group_probabilities(
+    branch: Labelled, selector: Selector, part: Sequence[Axis]
+) -> Labelled:
+    """A branch among others that are over whole groups. `age 60-64: 5%` is for the group too."""
+    ages = next(axis for axis in part if axis.name == "age")
+    own, term = branch.bands("age"), selector.term("age")
+    assert isinstance(ages, Bands)
+    if branch.kind is Kind.OVER_GROUP or not ages.closed_groups:
+        return branch
+    if branch.kind is Kind.YEARLY or not ((own and own.closed_groups) or (term and term.single)):
+        return over_groups(branch, ages)
+    return copied(branch).knowing(kind=Kind.OVER_GROUP)
+
+
+def _with_facts_by_rule(value: Labelled, branches: dict[Selector, Labelled]) -> Labelled:
+    """Each group has the date, and the filled years, of the branches that cover it."""
+    groups, years, ages = groups_of(value), value.bands("year"), value.bands("age")
+    oldest = ages.label(len(ages) - 1) if ages else 0
+    closings = [
+        branch.facts.closing_age
+        for selector, branch in branches.items()
+        if branch.facts.closing_age is not None
+        and (not (term := selector.term("age")) or term.holds(oldest))
+    ]
+    is_alike = len(set(closings)) == 1 and (value.values[..., -1] == 1).all()
+    value = value.knowing(closing_age=closings[0] if is_alike else None)
+    if years and value.facts.filled:
+        axes = (*groups, years)
+        levels = {s: Labelled(axes, fill_levels(b, groups, years)) for s, b in branches.items()}
+        most, least = (_by_rule(levels, axes, function) for function in (np.fmax, np.fmin))
+        filled = np.where(most > least, PARTLY_FILLED, most)
+        value = value.knowing(filled=Labelled(axes, filled))
+    if not any(stated_dates(branch) for branch in branches.values()):
+        return value
+    dates = {selector: dates_of(branch) for selector, branch in branches.items()}
+    if years and any(selector.term("year") for selector in branches):
+        return value  # the rules themselves say which years there are
+    last, middle = (
+        Labelled(groups, _by_rule({s: d and d[i] for s, d in dates.items()}, groups, np.fmax))
+        for i in (0, 1)
+    )
+    return dated(value, Dates(last, middle))
+
+
+def _by_rule(
+    facts: Mapping[Selector, Labelled | None], axes: Sequence[Axis], function: np.ufunc
+) -> Floats:
+    """Each rule's figure in its own cells. Rules that differ only on other axes are combined."""
+    names = {axis.name for axis in axes}
+    result, is_taken = np.full(shape_of(axes), np.nan), np.zeros(shape_of(axes), dtype=np.bool_)
+    for selector, fact in reversed([*facts.items()]):  # `otherwise` last
+        part, index = covered(selector, axes)
+        figures = read_on(fact, part) if fact else np.nan
+        result[index] = np.where(is_taken[index], result[index], function(result[index], figures))
+        is_taken[index] |= all(term.axis in names for term in selector.terms)
+    return result
 
 
 def _axes_of_cases(branches: dict[Selector, Labelled]) -> tuple[Axis, ...]:

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from wltlang.arrays import Labelled
 from wltlang.diagnostics import Diagnostic, Span, WltError, error, listing, suggestion
+from wltlang.engine.constant_columns import warn_of_constant_columns
 from wltlang.engine.data import dataset
 from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.gaps import gap_error, has_no_meaning
-from wltlang.engine.lone_labels import warn_of_lone_labels
 from wltlang.engine.percentiles import at_median
 from wltlang.engine.reports import report_errors
 from wltlang.engine.results import Results, TableResult, Verdict, table_result
@@ -142,7 +142,7 @@ def _table(
             tables[scenario] = table
             with findings.recording(scenario):
                 parts[scenario] = engine.table(table)
-                warn_of_lone_labels(table, parts[scenario], engine)
+                warn_of_constant_columns(table, parts[scenario], engine)
     return table_result(engine.model.graphs[BASE].blocks[name], tables, parts) if parts else None
 
 

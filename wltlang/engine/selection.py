@@ -4,10 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from wltlang.arrays import OTHERWISE, Axis, Bands, Cell, Labelled, Labels, Origin, joined
+from wltlang.arrays import OTHERWISE, Axis, Bands, Cell, Floats, Labelled, Labels, Origin, joined
 from wltlang.bands import OPEN, Band, merged
 from wltlang.diagnostics import closest, error, listing, suggestion
 from wltlang.engine.alignment import aligned, passed_on, regrouped
+from wltlang.engine.cutting import cut
+from wltlang.engine.dates import dated, dates_for, dates_of, latest, stated_dates
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.gaps import gap_error
 from wltlang.model.ranges import Term
@@ -33,60 +35,70 @@ def _latest(node: Latest, engine: Engine, need: Need) -> Labelled:
     return latest(engine.value(node.of, need.but(years=None)))
 
 
-def latest(value: Labelled) -> Labelled:
-    years = value.bands("year")
-    if years is None or not years.labels:
-        return value
-    year = years.labels[-1].first if years.labels[-1].is_open else years.labels[-1].last
-    return _one(value, years.take([-1]), year)
-
-
 def selected(value: Labelled, term: Term, of_table: bool = False) -> Labelled:
     own = value.axis(term.axis)
     if own is None:
         return _without_axis(value, term)
+    value = value.knowing(partial=value.facts.partial - {term.axis})
     if isinstance(own, Labels):
         _refuse_unknown_names(value, own, term)
         names = [*(n for n in own.labels if n in term.names), *term.names]
         target: Axis = Labels(own.name, tuple(dict.fromkeys(names)))
     else:
         _refuse_outside(value, own, term, of_table)
-        runs = tuple(merged(term.bands))
+        bands = _rows_named(value, own, term.bands)
+        runs = tuple(merged(bands))
         target = joined([own, Bands(own.name, runs, frozenset(runs))])[0]
         if term.single:
-            target = Bands(own.name, term.bands)
+            target = Bands(own.name, bands)
             value = regrouped(value, target, "select one of them, or a range")
-    if term.single:
-        return _one(value, target, target.label(0))
     axes = (*value.without(own.name), target)
-    return value.but(axes=axes, values=aligned(value, axes), trace=partial(passed_on, value))
+    values, value = aligned(value, axes), cut(value, axes)
+    if term.single:
+        return _one(value, target, values[..., 0])
+    return value.but(axes=axes, values=values, trace=partial(passed_on, value))
 
 
-def _one(value: Labelled, target: Axis, label: int | str) -> Labelled:
-    rest = value.without(target.name)
+def _rows_named(value: Labelled, own: Bands, bands: tuple[Band, ...]) -> tuple[Band, ...]:
+    """In an abridged table, the age at which a row starts names the whole row."""
+    if own.name != "age" or not value.kind.is_of_whole_group or value.unit.adds_up:
+        return bands
+    ends = {group.first: group.last for group in own.groups}
+    return tuple(Band(band.first, ends.get(band.last, band.last)) for band in bands)
+
+
+def _one(value: Labelled, target: Axis, values: Floats) -> Labelled:
+    name, label = target.name, target.label(0)
 
     def trace(cell: Cell) -> Origin:
-        return passed_on(value, {**cell, target.name: label})
+        return passed_on(value, {**cell, name: label})
 
-    as_of = int(label) if target.name == "year" else value.as_of
-    return value.but(
-        axes=rest, values=aligned(value, (*rest, target))[..., 0], as_of=as_of, trace=trace
-    )
+    def chosen(fact: Labelled) -> Labelled:
+        rest = fact.without(name)
+        return Labelled(rest, fact.onto((*rest, target))[..., 0])
+
+    facts = value.facts.mapped(chosen)
+    one = value.but(axes=value.without(name), values=values, trace=trace, facts=facts)
+    if isinstance(target, Bands) and name == "year":
+        return dated(one, dates_for(target.labels[0])).knowing(filled=None)
+    if name == "age":
+        return one.knowing(copied=None, closing_age=None, unknown_age=None)
+    return dated(one, stated_dates(one)) if facts.last_year else one
 
 
 def _without_axis(value: Labelled, term: Term) -> Labelled:
     if term.axis == "percentile" and term.single:
         return value  # with no randomness, every percentile is the value itself
     if term.axis == "year" and "born" not in value.names:
-        if value.as_of is not None and not term.holds(value.as_of):
-            message = f"`{value.name}` is for {value.as_of} only"
-            raise error(
-                "E406", message, term.where.span, "drop the year to have it hold in any year"
-            )
-        if value.as_of is not None:
+        if dates := dates_of(value):
+            years = sorted(set(dates.last.values.astype(int).ravel().tolist()))
+            if not all(map(term.holds, years)):
+                message = f"`{value.name}` is for {' and '.join(map(str, years))} only"
+                fix = "drop the year to have it hold in any year"
+                raise error("E406", message, term.where.span, fix)
             return value
         if term.single:
-            return value.but(as_of=term.bands[0].last)
+            return dated(value, dates_for(term.bands[0]))
         runs = tuple(merged(term.bands))
         axes = (*value.axes, Bands("year", runs, frozenset(runs)))
         return value.but(axes=axes, values=value.values[..., None])

@@ -5,41 +5,39 @@ from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wltlang import limits, units
+from wltlang import limits
 from wltlang.arrays import (
     PATH,
     Axis,
     Bands,
     Cell,
+    Facts,
     Floats,
     Labelled,
     Origin,
     cell_at,
     describe_cell,
+    joined,
+    pieces,
     shape_of,
+    whole,
 )
+from wltlang.arrays.facts import PARTLY_FILLED
 from wltlang.bands import OPEN, Band, singles
-from wltlang.diagnostics import Span, error
+from wltlang.diagnostics import Diagnostic, Span, error
 from wltlang.engine.alignment import aligned, cellwise, governed, passed_on, without_total
+from wltlang.engine.cutting import cut, is_same_throughout, joined_in, rejoined
+from wltlang.engine.dates import dates_of, fill_levels, groups_of, latest, read_on, stated_dates
 from wltlang.engine.evaluator import Engine, Need, evaluates
+from wltlang.engine.in_unit import bounded
+from wltlang.engine.in_unit import in_unit as in_unit
+from wltlang.engine.kinds import closed
 from wltlang.engine.magnitudes import of_swapped_counts
-from wltlang.engine.selection import latest
 from wltlang.model.futures.fitted import Stochastic
 from wltlang.model.futures.steady import Hold
-from wltlang.model.series import Decrement, Series
-from wltlang.model.values import Value
-from wltlang.units import Unit, UnitError
-
-_BOUNDS = {
-    Unit.SHARE: (0.0, 1.0),
-    Unit.PROBABILITY: (0.0, 1.0),
-    Unit.RATE: (0.0, np.inf),
-    Unit.COUNT: (0.0, np.inf),
-    Unit.EXPOSURE: (0.0, np.inf),
-}
-_ROUNDING = 1e-12  # 3% - 3 pp may miss zero by this much, and is zero
+from wltlang.model.series import Decrement, Future, Series
+from wltlang.units import Kind, Unit
 
 
 @dataclass(frozen=True)
@@ -52,6 +50,14 @@ class Past:
     year: int  # that year
     until: int
     only: tuple[int, ...] | None = None  # as in `Need`
+    groups: Labelled | None = None  # where they end in different years: 1 for those that end now
+
+    @property
+    def lead(self) -> Labelled:
+        """The years from the date of `last`, which is the middle of a period, to `year`."""
+        dates = stated_dates(self.last)
+        assert dates is not None
+        return dates.last.but(values=dates.last.values - dates.middle.values)
 
     @property
     def years(self) -> Bands:
@@ -70,87 +76,19 @@ class Past:
         """For the future's own inputs."""
         return Need(Band(self.year + 1, self.until))
 
+    def on_own_groups(self, factor: Labelled) -> Labelled:
+        """A future's input, which cuts no age group throughout which it is the same."""
+        own = self.last.bands("age")
+        if own is None or not own.groups or "age" not in factor.names:
+            return factor
+        if self.last.kind.is_of_whole_group:
+            return joined_in(factor, own.groups)
+        is_flat = all(is_same_throughout(factor, group) for group in own.closed_groups)
+        return joined_in(factor, own.groups) if is_flat and own.closed_groups else factor
+
     def axes_with(self, *inputs: Labelled) -> tuple[Axis, ...]:
         """The axes of a future that reads these inputs, with `years` as its years."""
         return governed((*self.last.axes, self.years), *(v.without("year") for v in inputs))
-
-
-def in_unit(
-    node: Value, unit: Unit, engine: Engine, need: Need, span: Span | None, signed: bool = False
-) -> Labelled:
-    """A value in a place that takes `unit`. `signed` allows negative ones, as in net migration.
-
-    A figure that was typed or read and is out of range is an error at once. One that a formula
-    or an extension gives at some age is an error only where a table needs it.
-    """
-    need = need.but(unit=unit)
-    value = engine.value(node, need)
-    try:
-        units.require(value.unit, unit)
-    except UnitError as problem:
-        raise error("E301", problem.message, span, problem.fix) from None
-    value = value.but(unit=unit)
-    if signed or _within_bounds(value):
-        return value
-    stated = engine.value(node, need.but(fill=False)).but(unit=unit)
-    if (outside := _outside(stated)).any():
-        cell = cell_at(stated.axes, outside)
-        gap, fix = _complaint(stated, cell)
-        where = f" for {describe_cell(cell)}" if cell else ""
-        related = [(_row_of(stated, cell), "from this row")]
-        raise error("E303", f"{gap}{where}", span, fix, related=related)
-    return _bounded(value, span)
-
-
-def _within_bounds(value: Labelled) -> bool:
-    low, high = _BOUNDS.get(value.unit, (-np.inf, np.inf))
-    return not ((value.values < low).any() or (value.values > high).any())
-
-
-def _outside(value: Labelled) -> NDArray[np.bool_]:
-    low, high = _BOUNDS[value.unit]
-    return (value.values < low - _ROUNDING) | (value.values > high + _ROUNDING)
-
-
-def _complaint(value: Labelled, cell: Cell) -> tuple[str, str]:
-    found, noun = value.at(cell), value.unit.with_article
-    if _BOUNDS[value.unit][1] > 1:
-        return (
-            f"{noun} cannot be negative, but is {found:.6g}",
-            "correct it, or use `clip(min = 0)`",
-        )
-    fix = "correct it, or bound it with `clip(min = 0%, max = 100%)`"
-    if (highest := np.nanmax(value.values)) > 100:
-        fix = "if these are per 1,000 or per 100,000, divide them by that, as in `/ 1000`"
-    elif highest > 1.5:
-        fix = "if these are percentages, divide them: `/ 100`"
-        fix += "; if per 1,000, `/ 1000`" * (value.unit is Unit.PROBABILITY)
-    return f"{noun} must be from 0% to 100%, but is {found:.6g} ({found * 100:.6g}%)", fix
-
-
-def _row_of(value: Labelled, cell: Cell) -> Span | None:
-    """The data row behind a cell, where it rests on just one value."""
-    origin = value.trace(cell)
-    while len(origin.inputs) == 1:
-        value, cell = origin.inputs[0]
-        origin = value.trace(cell)
-    return origin.span if origin.how == "observed" else None
-
-
-def _bounded(value: Labelled, span: Span | None) -> Labelled:
-    """Cells out of range become gaps, which say what they were."""
-    if _within_bounds(value):
-        return value
-    result = np.where(_outside(value), np.nan, value.values.clip(*_BOUNDS[value.unit]))
-
-    def trace(cell: Cell) -> Origin:
-        if np.isnan(value.at(cell)) or not np.isnan(bounded.at(cell)):
-            return passed_on(value, cell)
-        gap, fix = _complaint(value, cell)
-        return Origin("projected", span=value.trace(cell).span or span, gap=gap, fix=fix)
-
-    bounded = value.but(values=result, trace=trace)
-    return bounded
 
 
 def is_signed(series: Series) -> bool:
@@ -169,12 +107,15 @@ def history_of(series: Series, engine: Engine, need: Need = Need()) -> Labelled:
         engine.warn(*of_swapped_counts(series, history))
     else:
         span = place.of(series.given)
+        if isinstance(series, Decrement) and series.unit is Unit.PROBABILITY:
+            need = need.but(unit=series.unit, per=series.per, of_deaths=series.kind == "death")
         history = in_unit(series.history, series.unit, engine, need, span, is_signed(series))
-    return history
+    # A life table or a forecast on the pieces of a group is not quite the one on the group.
+    return rejoined(history) if isinstance(series, Decrement) or series.future else history
 
 
 def _death_rates(deaths: Labelled, exposure: Labelled, span: Span | None) -> Labelled:
-    rates = cellwise(np.divide, (deaths, exposure), Unit.RATE, "{0} / {1}")
+    rates = cellwise(np.divide, (deaths, exposure), Unit.RATE, "{0} / {1}", kind=Kind.HOLDS)
     fix = "end the population's `ages` in an open group that starts lower, as in `0..100+`"
 
     def trace(cell: Cell) -> Origin:
@@ -183,15 +124,21 @@ def _death_rates(deaths: Labelled, exposure: Labelled, span: Span | None) -> Lab
     return rates.but(trace=trace, name=f"{deaths.name} / {exposure.name}", span=span)
 
 
-def past_of(series: Series, engine: Engine, until: int) -> Past | None:
-    """None where the history has no last year, which suits only `hold`."""
+def pasts_of(series: Series, engine: Engine) -> list[Past]:
+    """One for each year in which some groups end. None where there is no last year to hold."""
     history = history_of(series, engine)
     last, years = latest(history), history.bands("year")
     is_endless = years and years.labels[-1].last >= limits.LAST_YEAR
-    if last.as_of is not None and not is_endless:
-        return Past(series, history, last, last.as_of, until)
+    if (dates := dates_of(last)) and not is_endless:
+        ends = np.unique(dates.last.values).astype(int).tolist()
+        if len(ends) > 1:
+            _note_different_ends(series, dates.last, engine)
+        return [
+            Past(series, _until(history, end), last, end, end, groups=_ending(dates.last, end))
+            for end in ends
+        ]
     if isinstance(series.future, Hold):
-        return None
+        return []
     span = series.where.of("future")
     if is_endless:
         message = f"`{series.where.name}` already covers every later year, so its future is unused"
@@ -200,26 +147,91 @@ def past_of(series: Series, engine: Engine, until: int) -> Past | None:
     raise error("E408", message, span, "say which year it is for, as in `(…)[year 2020]`")
 
 
-@evaluates(Series)
-def _series(node: Series, engine: Engine, need: Need) -> Labelled:
-    past = past_for(node, engine, need)
-    if past is None or node.future is None or past.until <= past.year:
-        history = past.history if past else history_of(node, engine, need)
-        return history.but(trace=partial(passed_on, history))
-    future: Labelled = engine.dispatch(node.future, past)
-    future = future.but(unit=node.unit, name=node.where.name, span=node.where.of("future"))
-    is_sound = is_signed(node) or isinstance(node.future, Stochastic)
-    return spliced(past, future if is_sound else _bounded(future, future.span))
+def _ending(last_year: Labelled, year: int) -> Labelled | None:
+    ends_then = last_year.values == year
+    return None if ends_then.all() else Labelled(last_year.axes, ends_then.astype(np.float64))
+
+
+def _until(history: Labelled, year: int) -> Labelled:
+    own = history.bands("year")
+    if own is None or own.labels[-1].last <= year:
+        return history
+    until_then = Band(-OPEN, year)
+    axes = joined(history.axes, [Bands("year", (until_then,), frozenset([until_then]))])
+    return history.but(axes=axes, values=history.onto(axes))
+
+
+def _note_different_ends(series: Series, last_year: Labelled, engine: Engine) -> None:
+    first, last = int(last_year.values.min()), int(last_year.values.max())
+    cell = describe_cell(cell_at(last_year.axes, last_year.values == first))
+    message = f"`{series.where.name}` ends in {first} for {cell}, and in {last} at the latest"
+    fix = "each group's future starts from its own last year"
+    engine.warn(Diagnostic("W406", message, series.where.of("future"), fix, severity="note"))
+
+
+def pasts_for(node: Series, engine: Engine, need: Need) -> list[Past]:
+    if not node.future or not need.years:
+        return []
+    if any(engine.paths(child) for child in node.children if child is not node.future):
+        pasts = pasts_of(node, engine)
+    else:  # the same in every path, so it is not read again for each batch
+        pasts = engine.shared(("pasts", node.key), partial(pasts_of, node))
+    return [replace(past, series=node, until=need.years.last, only=need.only) for past in pasts]
 
 
 def past_for(node: Series, engine: Engine, need: Need) -> Past | None:
-    if not node.future or not need.years:
-        return None
-    if any(engine.paths(child) for child in node.children if child is not node.future):
-        past = past_of(node, engine, 0)
-    else:  # the same in every path, so it is not read again for each batch
-        past = engine.shared(("past", node.key), lambda root: past_of(node, root, 0))
-    return past and replace(past, series=node, until=need.years.last, only=need.only)
+    """None unless every group starts its future in the same year."""
+    pasts = pasts_for(node, engine, need)
+    return pasts[0] if len(pasts) == 1 else None
+
+
+@evaluates(Series)
+def _series(node: Series, engine: Engine, need: Need) -> Labelled:
+    if not (pasts := pasts_for(node, engine, need)):
+        history = history_of(node, engine, need.of_a_factor())
+        return history.but(trace=partial(passed_on, history))
+    parts = [_continued(past, engine) for past in pasts]
+    return parts[0] if len(parts) == 1 else each_from_its_own(parts, pasts)
+
+
+def _continued(past: Past, engine: Engine) -> Labelled:
+    node = past.series
+    if node.future is None or past.until <= past.year:
+        return past.history.but(trace=partial(passed_on, past.history))
+    future = projected(node.future, past, engine)
+    future = future.but(name=node.where.name, span=node.where.of("future"))
+    is_sound = is_signed(node) or isinstance(node.future, Stochastic)
+    return spliced(past, future if is_sound else bounded(future, future.span))
+
+
+def projected(future: Future, past: Past, engine: Engine) -> Labelled:
+    """The years after the past. They measure what it does."""
+    value: Labelled = engine.dispatch(future, past)
+    known = past.history.facts
+    value = value.but(unit=past.history.unit, facts=Facts(known.kind))
+    if known.closing_age is None or getattr(future, "oldest_age", None):
+        return value
+    return closed(value, known.closing_age)
+
+
+def each_from_its_own(parts: Sequence[Labelled], pasts: Sequence[Past]) -> Labelled:
+    """One value from one for each past, of which only the groups that end then count."""
+    axes: list[Axis] = []
+    for axis in joined(*(part.axes for part in parts)):
+        own = [found for part in parts if (found := part.bands(axis.name))]
+        is_everywhere = len(own) == len(parts)
+        axes.append(pieces(own if is_everywhere else [*own, whole(axis.name)]) if own else axis)
+    values = np.full(shape_of(axes), np.nan)
+    for part, past in zip(parts, pasts, strict=True):
+        assert past.groups is not None
+        np.copyto(values, aligned(part, axes), where=read_on(past.groups, axes) == 1)
+
+    def trace(cell: Cell) -> Origin:
+        pairs = zip(parts, pasts, strict=True)
+        own = (part for part, past in pairs if past.groups and past.groups.at(cell) == 1)
+        return passed_on(next(own, parts[-1]), cell)
+
+    return parts[-1].but(axes=tuple(axes), values=values, trace=trace)
 
 
 def axes_under(own: Sequence[Axis], *futures: Sequence[Axis]) -> tuple[Axis, ...]:
@@ -264,4 +276,14 @@ def spliced(past: Past, future: Labelled) -> Labelled:
     def trace(cell: Cell) -> Origin:
         return passed_on(future if int(cell["year"]) > past.year else history, cell)
 
-    return Labelled((years, *outer, *inner), values, history.unit, trace=trace)
+    filled = Labelled((years,), np.where(years.firsts > past.year, PARTLY_FILLED, 0.0))
+    if history.facts.filled:
+        groups = groups_of(history)
+        levels = fill_levels(history, groups, years)
+        filled = Labelled((*groups, years), np.maximum(levels, filled.values))
+    facts = replace(history.facts, filled=filled, last_year=None, mid_year=None)
+    whole_series = Labelled((years, *outer, *inner), values, history.unit, trace=trace, facts=facts)
+    own_ages = history.bands("age")
+    if own_ages and own_ages.groups and own_ages != inner[0]:
+        return whole_series.knowing(copied=cut(history, inner).facts.copied)
+    return whole_series

@@ -155,15 +155,19 @@ class RandomWalk:
     loadings: Floats
     drift: Floats
     root: Floats  # of the covariance of the steps
-    observed: int  # steps
+    observed: float  # steps
     drift_is_uncertain: bool
 
     @classmethod
-    def of(cls, fits: list[Fit], drift_is_uncertain: bool) -> "RandomWalk":
-        steps = np.diff([fit.k for fit in fits]).T
-        drift = steps.mean(axis=0)
-        root = covariance_root(steps - drift, len(steps) - 1)
-        return cls(np.array([fit.b for fit in fits]), drift, root, len(steps), drift_is_uncertain)
+    def of(
+        cls, fits: list[Fit], drift_is_uncertain: bool, gaps: Floats | None = None
+    ) -> "RandomWalk":
+        """`gaps` are the steps from each k to the next. Over g, the variance is g times."""
+        changes = np.diff([fit.k for fit in fits]).T
+        g = np.ones((len(changes), 1)) if gaps is None else gaps[:, None]
+        drift = changes.sum(axis=0) / g.sum()
+        root = covariance_root((changes - g * drift) / np.sqrt(g), len(changes) - 1)
+        return cls(np.array([fit.b for fit in fits]), drift, root, g.sum(), drift_is_uncertain)
 
     @property
     def sigma(self) -> Floats:

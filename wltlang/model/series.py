@@ -1,8 +1,10 @@
 """Series: a history in a known unit, and the socket for its future."""
 
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
-from wltlang.model.node import Node
+from pydantic import model_validator
+
+from wltlang.model.node import Invalid, Node
 from wltlang.model.values import (
     Amount,
     Arithmetic,
@@ -64,8 +66,17 @@ class Decrement(Series):
     """Person-years at risk."""
     count: Count | None = None
     """A number of people."""
+    per: Literal["year", "interval"] | None = None
+    """Whether the probability for an age group is for each year of it, or for the whole group."""
     timing: Literal["year_start", "year_end", "uniform", "constant_force"] = "uniform"
     """When in the year the exits fall, where several decrements compete."""
+
+    @model_validator(mode="after")
+    def _per_is_for_probabilities(self) -> Self:
+        if self.per == "interval" and self.probability is None:
+            fix = "remove this line: rates and counts are for a year"
+            raise Invalid("only a `probability` can be for a whole interval", fix, "per")
+        return self
 
     @property
     def history(self) -> Value:

@@ -9,14 +9,20 @@ from wltlang.diagnostics import suggestion
 from wltlang.model.node import Invalid, Node
 from wltlang.model.ranges import Ages, Word, Years
 from wltlang.model.values import Value
-from wltlang.units import Unit
+from wltlang.units import Kind, Unit
 
 
 class Symbol:
     """A measure that a kind of table offers."""
 
-    def __init__(self, meaning: str, unit: Unit = Unit.AMOUNT, decimals: int | None = 2) -> None:
-        self.meaning, self.unit, self.decimals = meaning, unit, decimals
+    def __init__(
+        self,
+        meaning: str,
+        unit: Unit = Unit.AMOUNT,
+        decimals: int | None = 2,
+        kind: Kind = Kind.UNKNOWN,  # what the figure for an age group is, if the unit does not say
+    ) -> None:
+        self.meaning, self.unit, self.decimals, self.kind = meaning, unit, decimals, kind
 
 
 class Table(Node):

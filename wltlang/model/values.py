@@ -39,9 +39,9 @@ class Number(Value):
 
 
 class AxisValue(Value):
-    """`age` or `year` in arithmetic."""
+    """`age`, `year` or `born` in arithmetic."""
 
-    axis: Literal["age", "year"]
+    axis: Literal["age", "year", "born"]
 
     def infer_unit(self) -> Unit:
         return Unit.NUMBER

@@ -7,7 +7,7 @@ import numpy as np
 from wltlang.arrays import Floats, Labelled
 from wltlang.diagnostics import WltError, error
 from wltlang.engine.forecasts.experience import Experience, experience_of
-from wltlang.engine.forecasts.learning import Learned, Lesson, learns
+from wltlang.engine.forecasts.learning import FitInput, Learned, learns
 from wltlang.methods.autoregression import Autoregression, Fit, regressors
 from wltlang.methods.log_changes import FitFailure
 from wltlang.model.futures.fitted import Autoregressive
@@ -17,8 +17,8 @@ _POOL = "pool ages, as in `groups = 0, 1, 5..85 step 5`"
 
 
 @learns(Autoregressive)
-def _autoregressive(node: Autoregressive, lesson: Lesson) -> Learned:
-    experience, order = lesson.experience, node.order
+def _autoregressive(node: Autoregressive, given: FitInput) -> Learned:
+    experience, order = given.experience, node.order
     rows, terms = experience.system, 1 + order * (2 if node.index_year else 1)
     experience.require(order + terms + 2, f"an autoregression of order {order}")
     log_m = experience.log_m().reshape(len(experience.years), -1, rows)
@@ -38,7 +38,7 @@ def _autoregressive(node: Autoregressive, lesson: Lesson) -> Learned:
             fits.append(Fit.of(log_m[:, system], order, own, node.fit))
         except FitFailure as failure:
             raise _worded(failure, system * rows + failure.where[1], node, experience) from None
-    lags, levels = _start(node, lesson, fits, weights)
+    lags, levels = _start(node, given, fits, weights)
     process = Autoregression(
         tuple(fits),
         lags,
@@ -52,14 +52,14 @@ def _autoregressive(node: Autoregressive, lesson: Lesson) -> Learned:
 
 
 def _start(
-    node: Autoregressive, lesson: Lesson, fits: list[Fit], weights: list[Floats | None]
+    node: Autoregressive, given: FitInput, fits: list[Fit], weights: list[Floats | None]
 ) -> tuple[Floats, Floats | None]:
     """The lags at the jump-off, and the parts of the index there.
 
     The lags are the last observed changes. Where those were not observed, as when the series
     learnt from ends earlier, they are the steady states.
     """
-    recent = _recent(node, lesson)
+    recent = _recent(node, given)
     lags, levels = [], []
     for system, (fit, own) in enumerate(zip(fits, weights, strict=True)):
         shares = fit.shares
@@ -74,11 +74,13 @@ def _start(
     return np.array(lags), np.array(levels) if levels else None
 
 
-def _recent(node: Autoregressive, lesson: Lesson) -> Floats | None:
-    first = lesson.year - node.order * lesson.experience.width
-    years = Years(points=tuple(range(first, lesson.year + 1)), last=lesson.year)
+def _recent(node: Autoregressive, given: FitInput) -> Floats | None:
+    first = given.year - node.order * given.experience.width
+    years = Years(points=tuple(range(first, given.year + 1)), last=given.year)
     try:
-        recent = experience_of(lesson.series, years, node.groups, node.where, lesson.engine)
+        recent = experience_of(
+            given.series, years, node.groups, node.where, given.engine, given.year
+        )
     except WltError as problem:
         if problem.diagnostics[0].code != "E600":
             raise

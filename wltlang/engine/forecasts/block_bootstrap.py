@@ -3,14 +3,14 @@
 import numpy as np
 
 from wltlang.arrays import Labelled
-from wltlang.engine.forecasts.learning import Learned, Lesson, learns
+from wltlang.engine.forecasts.learning import FitInput, Learned, learns
 from wltlang.methods import block_bootstrap
 from wltlang.model.futures.fitted import BlockBootstrap
 
 
 @learns(BlockBootstrap)
-def _block_bootstrap(node: BlockBootstrap, lesson: Lesson) -> Learned:
-    experience = lesson.experience
+def _block_bootstrap(node: BlockBootstrap, given: FitInput) -> Learned:
+    experience = given.experience
     length = experience.steps(node.block, "block")
     experience.require(length + 2, f"a choice among blocks of {node.block} years")
     log_m, donors = experience.log_m(), experience.donors(node.donors)

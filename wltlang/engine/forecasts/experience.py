@@ -6,19 +6,35 @@ from dataclasses import dataclass, replace
 from itertools import pairwise, product
 
 import numpy as np
+from numpy.typing import NDArray
 
-from wltlang.arrays import Axis, Bands, Cell, Floats, Input, Labelled, describe_cell
+from wltlang.arrays import (
+    Axis,
+    Bands,
+    Cell,
+    Floats,
+    Input,
+    Labelled,
+    cell_at,
+    describe_cell,
+    shape_of,
+)
+from wltlang.arrays.facts import FILLED, OBSERVED
 from wltlang.bands import OPEN, Band, describe
-from wltlang.diagnostics import error
-from wltlang.engine.alignment import complete, members, regrouped, spelled_out, without_total
+from wltlang.diagnostics import Diagnostic, error, warning
+from wltlang.engine.alignment import members, regrouped, spelled_out, without_total
+from wltlang.engine.dates import dates_of, fill_levels, read_on
 from wltlang.engine.evaluator import Engine, Need
+from wltlang.engine.gaps import gap_error
 from wltlang.engine.series import history_of, in_unit
 from wltlang.methods import Ints, separation
 from wltlang.methods.mortality_index import stationary_rate
 from wltlang.model.node import Place
 from wltlang.model.ranges import Ages, Years
 from wltlang.model.series import Decrement, Series
-from wltlang.units import Unit
+from wltlang.units import Kind, Unit
+
+_FEWEST_OBSERVED = 3
 
 
 @dataclass(frozen=True)
@@ -34,6 +50,7 @@ class Experience:
     exposure: Floats | None
     place: Place  # of the projection or table that asks
     rates: Labelled  # as observed, for traces
+    filled: Floats  # by year and series: `OBSERVED`, `PARTLY_FILLED` or `FILLED`
 
     @property
     def width(self) -> int:
@@ -47,7 +64,24 @@ class Experience:
 
     def at(self, times: Ints) -> "Experience":
         m, D, E = (x if x is None else x[times] for x in (self.m, self.deaths, self.exposure))
-        return replace(self, years=self.years.take(times), m=m, deaths=D, exposure=E)  # type: ignore[arg-type]
+        assert m is not None
+        years, filled = self.years.take(times), self.filled[times]
+        return replace(self, years=years, m=m, deaths=D, exposure=E, filled=filled)
+
+    def observed(self) -> "Experience":
+        """Without the years that a step filled in, if that leaves enough to learn from."""
+        kept = np.flatnonzero((self.filled < FILLED).any(axis=1))
+        return self.at(kept) if _FEWEST_OBSERVED <= len(kept) < len(self.years) else self
+
+    def doubts(self, has_spread: bool) -> list[Diagnostic]:
+        """Years that were filled in or smoothed vary too little, which narrows any interval."""
+        is_doubtful = (self.filled > OBSERVED if has_spread else self.filled == FILLED).any(axis=1)
+        if not is_doubtful.any():
+            return []
+        years = describe(self.years.take(np.flatnonzero(is_doubtful)).labels)
+        message = f"`{self.name}` is filled in or smoothed in {years}, but is fitted as if observed"
+        fix = "its spread is then too narrow: fit the figures as they were before that step"
+        return [warning("W609", message, self.place.span, fix)]
 
     def describe(self, series: int, group: int | None = None, time: int | None = None) -> str:
         index = np.unravel_index(series, [len(axis) for axis in self.outer]) if self.outer else ()
@@ -76,13 +110,18 @@ class Experience:
             raise error("E603", message, self.place.of(field), fix)
         return self.deaths, self.exposure
 
-    def require(self, periods: int, purpose: str) -> None:
+    @property
+    def gaps(self) -> Floats:
+        """The periods from each to the next."""
+        return np.diff(self.years.firsts) / self.width
+
+    def require(self, periods: int, purpose: str, may_skip: bool = False) -> None:
         """Refuses a history that is too short, or whose periods do not follow on evenly."""
         noun = "years" if self.width == 1 else "periods"
         for a, b in pairwise(self.years.labels):
-            if a.last + 1 != b.first or a.width != b.width:
+            if a.width != b.width or (a.last + 1 != b.first and not may_skip):
                 message = f"the {noun} of `{self.name}` do not follow on evenly: {b} is after {a}"
-                fix = "choose a `history` with no gaps, or fill them with `interpolate(year)`"
+                fix = "choose a `history` of even periods; `trend` and `lee_carter` allow gaps"
                 raise error("E601", message, self.place.of("history"), fix)
         if len(self.years) < periods:
             message = f"{purpose} needs {periods} {noun} of history, and has {len(self.years)}"
@@ -133,36 +172,72 @@ class Experience:
 
 
 def experience_of(
-    series: Series, history: Years | None, groups: Ages | None, place: Place, engine: Engine
+    series: Series,
+    history: Years | None,
+    groups: Ages | None,
+    place: Place,
+    engine: Engine,
+    last_year: int | None = None,
 ) -> Experience:
+    """Where its series end in different years, this is for those that end in `last_year`."""
     rates = spelled_out(history_of(series, engine), "year").but(name=series.where.name)
     years = _years(rates, history, place)
     own = (rates.bands("age") or Bands("age", (Band(0, OPEN),))).spelled_out()
     bands = _groups(own, groups, rates.name, place)
     outer = without_total(rates.without("year", "age"))
+    years, is_wanted = _ending(rates, years, outer, last_year, place)
+    filled = fill_levels(rates, outer, years).reshape(-1, len(years)).T * is_wanted
 
     def cells(value: Labelled, ages: Bands) -> Floats:
         axes = (years, *outer, ages)
-        values = np.broadcast_to(complete(value, axes, place.span), [len(axis) for axis in axes])
-        return values.reshape(len(years), -1, len(ages))
+        shape = shape_of(axes)
+        values = np.broadcast_to(value.onto(axes), shape).reshape(len(years), -1, len(ages))
+        is_empty = np.isnan(values)
+        if (lacking := is_empty & is_wanted[:, None]).any():
+            raise gap_error(value, cell_at(axes, lacking.reshape(shape)), place.span)
+        # What is fitted to the other series is not used, so a copy serves for one with gaps.
+        stand_in = values[:, [int(is_wanted.argmax())]]
+        return np.where(has_gaps[:, None], stand_in, values) if has_gaps.any() else values
 
+    in_years = np.broadcast_to(rates.onto((*outer, years, own)), shape_of((*outer, years, own)))
+    has_gaps = np.isnan(in_years).all(axis=-1).any(axis=-1).ravel() & ~is_wanted
     if isinstance(series, Decrement) and series.deaths and series.exposure:
         counts = (series.deaths, Unit.COUNT, "deaths"), (series.exposure, Unit.EXPOSURE, "exposure")
         D, E = (
             cells(regrouped(in_unit(node, unit, engine, Need(), series.where.of(f)), bands), bands)
             for node, unit, f in counts
         )
-        return Experience(
-            rates.name, outer, years, bands, np.where(E > 0, D / E, np.nan), D, E, place, rates
-        )
+        m = np.where(E > 0, D / E, np.nan)
+        return Experience(rates.name, outer, years, bands, m, D, E, place, rates, filled)
     own = own.take(range(own.index(bands.firsts[0]), len(own)))
     m = cells(rates, own)
-    m = m if rates.unit is Unit.RATE else separation.rate(m)
+    m = m if rates.unit is Unit.RATE else separation.rate(m) / years_spanned(rates, own)
     if bands != own:
         widths = (own.lasts - own.firsts + 1.0).astype(np.float64)
         parts = [slice(i.start, i.stop) for i in (members(own, band) for band in bands.labels)]
         m = np.stack([stationary_rate(m[..., part], widths[part]) for part in parts], axis=-1)
-    return Experience(rates.name, outer, years, bands, m, None, None, place, rates)
+    return Experience(rates.name, outer, years, bands, m, None, None, place, rates, filled)
+
+
+def years_spanned(probability: Labelled, ages: Axis) -> Floats:
+    """The years that the probability for each of these ages is over."""
+    assert isinstance(ages, Bands)
+    is_over_groups = probability.kind is Kind.OVER_GROUP
+    return np.where(ages.is_group & is_over_groups, ages.widths, 1.0)
+
+
+def _ending(
+    rates: Labelled, years: Bands, outer: tuple[Axis, ...], last_year: int | None, place: Place
+) -> tuple[Bands, NDArray[np.bool_]]:
+    """The years up to the last of some series, and which series those are."""
+    dates = dates_of(rates)
+    assert dates is not None
+    ends = np.broadcast_to(read_on(dates.last, outer), shape_of(outer)).ravel()
+    end = last_year if last_year is not None and last_year in ends else ends.max()
+    if not (kept := years.take(np.flatnonzero(years.lasts <= end))):
+        message = f"`{rates.name}` ends in {end:.0f} for some groups, before this history starts"
+        raise error("E600", message, place.of("history"), "start it earlier, or leave those out")
+    return kept, (ends == end) | (end != last_year)
 
 
 def _years(rates: Labelled, history: Years | None, place: Place) -> Bands:

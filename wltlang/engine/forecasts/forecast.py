@@ -19,9 +19,11 @@ from wltlang.arrays import (
 )
 from wltlang.bands import OPEN, Band
 from wltlang.diagnostics import warning
-from wltlang.engine.alignment import governed, without_total
+from wltlang.engine.alignment import aligned, governed, without_total
+from wltlang.engine.dates import read_on
 from wltlang.engine.evaluator import Engine, evaluates
-from wltlang.engine.forecasts.learning import learned_by
+from wltlang.engine.forecasts.experience import years_spanned
+from wltlang.engine.forecasts.learning import Learned, learned_by
 from wltlang.engine.forecasts.limits import limited
 from wltlang.engine.series import Past
 from wltlang.methods import Ints, separation
@@ -79,7 +81,7 @@ class Forecast:
 
 
 def forecast_of(node: Fitted, past: Past, engine: Engine) -> Forecast:
-    key = ("forecast", node.key, past.series.key)
+    key = ("forecast", node.key, past.series.key, past.year)
     return engine.shared(key, lambda root: _forecast(node, past, root))
 
 
@@ -96,7 +98,7 @@ def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
         return np.broadcast_to(experience.labelled(values, groups).onto(axes), shape)
 
     def rates(value: Labelled) -> Floats:
-        values = np.broadcast_to(value.onto(axes), shape)
+        values = np.broadcast_to(aligned(value, axes), shape)
         return values if past.history.unit is Unit.RATE else separation.rate(values)
 
     rows = spread(np.arange(experience.m[0].size, dtype=np.float64))
@@ -104,14 +106,19 @@ def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
     is_fixed = (start == 2) & (past.history.unit is Unit.PROBABILITY)
     if learned.fitted is not None:
         origin = experience.years.labels[-1].last
-        own_rates = past.history.onto((experience.years, *axes))
+        own_rates = aligned(past.history, (experience.years, *axes))
         own_rates = own_rates if past.history.unit is Unit.RATE else separation.rate(own_rates)
+        spans = years_spanned(past.history, axes[-1])
+        own_rates = own_rates / spans
         group_rates = np.array([spread(m) for m in experience.m])
         within = _proportions(own_rates, group_rates, rows, axes[-1])
         # An age keeps its observed proportion to its group, if it is not the whole of it.
         is_whole = np.array([band in experience.groups.labels for band in axes[-1].labels])
         is_whole = is_whole | ~(spread(experience.m[-1]) > 0)
-        start = spread(learned.fitted) * np.where(is_whole, 1.0, within)
+        start = spread(learned.fitted) * np.where(is_whole, 1.0, within) * spans
+    elif (lead := read_on(past.lead, axes) - (experience.width - 1) / 2).any():
+        # The first step leads from the middle of a period as long as those learnt from.
+        start = np.where(is_fixed, start, start * np.exp(lead * spread(_yearly_change(learned))))
     start = np.where(np.isnan(rows), np.nan, start)
     _warn_of_zeros(node, past, axes, start, engine)
     series, group = np.divmod(np.nan_to_num(rows).astype(np.intp), len(experience.groups))
@@ -120,6 +127,13 @@ def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
     return Forecast(
         key, learned.process, seed, axes, start, series, group, is_fixed, origin, experience.width
     )
+
+
+def _yearly_change(learned: Learned) -> Floats:
+    """In log m, by series and group, in the first step with no shocks."""
+    change = learned.process.changes(np.array([1]), None)[0, ..., 0]
+    loadings = learned.process.loadings
+    return (change if loadings is None else change * loadings) / learned.experience.width
 
 
 def _proportions(m: Floats, of_group: Floats, groups: Floats, ages: Axis) -> Floats:

@@ -25,7 +25,7 @@ class Learned:
 
 
 @dataclass(frozen=True)
-class Lesson:
+class FitInput:
     """What a method is given."""
 
     experience: Experience
@@ -34,11 +34,11 @@ class Lesson:
     engine: Engine
 
 
-_METHODS: dict[type[Fitted], Callable[[Any, Lesson], Learned]] = {}
+_METHODS: dict[type[Fitted], Callable[[Any, FitInput], Learned]] = {}
 
 
 def learns(kind: type[Fitted]) -> Callable[[F], F]:
-    """Registers a method's fit, `(node, lesson) -> Learned`."""
+    """Registers a method's fit, `(node, given) -> Learned`."""
 
     def register(method: F) -> F:
         _METHODS[kind] = method
@@ -52,9 +52,11 @@ def learned_by(node: Fitted, series: Series, year: int, engine: Engine) -> Learn
     source = node.learn_from or series
 
     def learn() -> Learned:
-        experience = experience_of(source, node.history, node.groups, node.where, engine)
+        experience = experience_of(source, node.history, node.groups, node.where, engine, year)
+        experience = experience.observed() if node.skips_years else experience
+        engine.warn(*experience.doubts(has_spread=bool(node.simulated())))
         try:
-            return _METHODS[type(node)](node, Lesson(experience, source, year, engine))
+            return _METHODS[type(node)](node, FitInput(experience, source, year, engine))
         except WltError as problem:
             raise problem.at(node.where.span) from None
 

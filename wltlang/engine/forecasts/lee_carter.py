@@ -7,7 +7,7 @@ import numpy as np
 from wltlang.arrays import Floats, Labelled
 from wltlang.diagnostics import WltError, error
 from wltlang.engine.forecasts.experience import Experience
-from wltlang.engine.forecasts.learning import Learned, Lesson, learns
+from wltlang.engine.forecasts.learning import FitInput, Learned, learns
 from wltlang.methods import lee_carter
 from wltlang.methods.lee_carter import Fit, RandomWalk
 from wltlang.methods.log_changes import FitFailure
@@ -15,15 +15,15 @@ from wltlang.model.futures.fitted import LeeCarter
 
 
 @learns(LeeCarter)
-def _lee_carter(node: LeeCarter, lesson: Lesson) -> Learned:
-    experience, fits = lesson.experience, []
-    experience.require(3, "the Lee-Carter model")
+def _lee_carter(node: LeeCarter, given: FitInput) -> Learned:
+    experience, fits = given.experience, []
+    experience.require(3, "the Lee-Carter model", may_skip=True)
     for series in range(experience.m.shape[1]):
         try:
             fits.append(_fit(node, experience, series))
         except FitFailure as failure:
             raise _worded(failure, series, node, experience) from None
-    walk = RandomWalk.of(fits, node.drift_uncertainty)
+    walk = RandomWalk.of(fits, node.drift_uncertainty, experience.gaps)
     fitted = np.exp([fit.log_m[-1] for fit in fits]) if node.jump_off == "fitted" else None
     return Learned(experience, walk, partial(_parameters, node, fits, walk, experience), fitted)
 

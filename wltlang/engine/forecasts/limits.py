@@ -6,7 +6,7 @@ from wltlang import limits
 from wltlang.arrays import Bands, Cell, Labelled, Origin, pieces, shape_of
 from wltlang.bands import OPEN, Band
 from wltlang.diagnostics import error
-from wltlang.engine.alignment import cellwise, passed_on
+from wltlang.engine.alignment import aligned, cellwise, passed_on
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.series import Past
 from wltlang.methods import separation
@@ -25,12 +25,12 @@ def years_until(node: Limited, field: str, year: int) -> int:
 
 
 def limited(future: Labelled, node: Limited, past: Past, engine: Engine) -> Labelled:
-    unit = past.history.unit
-    future = future.but(unit=unit)
+    unit, kind = past.history.unit, past.history.kind
+    future = future.but(unit=unit).knowing(kind=kind)
     if node.floor:
-        floor = engine.value(node.floor, past.need)
-        lowest = cellwise(np.minimum, (floor, past.last), unit, "min({0}, {1})")
-        bounded = cellwise(np.maximum, (future, lowest), unit, "max({0}, {1})")
+        floor = past.on_own_groups(engine.value(node.floor, past.need))
+        lowest = cellwise(np.minimum, (floor, past.last), unit, "min({0}, {1})", kind=kind)
+        bounded = cellwise(np.maximum, (future, lowest), unit, "max({0}, {1})", kind=kind)
         axes = (*future.axes, *bounded.without(*future.names))
         cut = tuple(bounded.axis("age") or a if a.name == "age" else a for a in axes)
         future = bounded.but(axes=cut, values=bounded.onto(cut))
@@ -68,9 +68,9 @@ def _closed(future: Labelled, node: Limited, past: Past) -> Labelled:
     ages = pieces([own, Bands("age", (beyond,), frozenset([beyond])).spelled_out()])
     outer, years = future.without("year", "age"), past.years
     axes = (*outer, years, ages)
-    values = np.array(np.broadcast_to(future.onto(axes), shape_of(axes)))
+    values = np.array(np.broadcast_to(aligned(future, axes), shape_of(axes)))
     is_rate = future.unit is Unit.RATE
-    last = np.broadcast_to(past.last.onto(axes), (*values.shape[:-2], 1, len(ages)))
+    last = np.broadcast_to(aligned(past.last, axes), (*values.shape[:-2], 1, len(ages)))
     m = np.concatenate([last, values], axis=-2)
     m = m if is_rate else separation.rate(m)
     # The pace is read at the highest age below that has any deaths.

@@ -6,7 +6,7 @@ from wltlang.arrays import PATH, Cell, Input, Labelled, Origin, shape_of
 from wltlang.diagnostics import error
 from wltlang.engine.alignment import aligned, without_total
 from wltlang.engine.evaluator import Engine, evaluates
-from wltlang.engine.series import Past, axes_under
+from wltlang.engine.series import Past, axes_under, projected
 from wltlang.model.futures.combined import Mixture
 
 _PARTS = 40
@@ -19,8 +19,8 @@ def _mixture(node: Mixture, engine: Engine, past: Past) -> Labelled:
         if unit not in future.suits:
             message = f"`{future.word}` is not for {unit.with_article}"
             raise error("E302", message, node.where.of("of"), "use `hold`, `grow` or a schedule")
-        part: Labelled = engine.dispatch(future, past)
-        parts.append(part.but(unit=unit, name=future.where.name or future.word))
+        part = projected(future, past, engine)
+        parts.append(part.but(name=future.where.name or future.word))
     rest = axes_under(past.last.axes, *(part.without(PATH, "year") for part in parts))
     axes = (*engine.path_axes, *without_total(rest), past.wanted)
     values = np.zeros(shape_of(axes))

@@ -3,15 +3,15 @@
 import numpy as np
 
 from wltlang.arrays import Labelled
-from wltlang.engine.forecasts.learning import Learned, Lesson, learns
+from wltlang.engine.forecasts.learning import FitInput, Learned, learns
 from wltlang.engine.forecasts.limits import years_until
 from wltlang.methods import trend
 from wltlang.model.futures.fitted import Trend
 
 
 @learns(Trend)
-def _trend(node: Trend, lesson: Lesson) -> Learned:
-    experience = lesson.experience
+def _trend(node: Trend, given: FitInput) -> Learned:
+    experience = given.experience
     if len(experience.years) < 2:
         experience.require(2, "a trend")
     # The mean of the changes rests on the two ends alone, so nothing between can spoil it.
@@ -29,5 +29,5 @@ def _trend(node: Trend, lesson: Lesson) -> Learned:
         return found | {"periods": experience.labelled(np.full(len(pace), float(len(middles))))}
 
     share = 1.0 if node.taper_to is None else node.taper_to
-    span = years_until(node, "taper_by", lesson.year)
+    span = years_until(node, "taper_by", given.year)
     return Learned(experience, trend.Trend(pace, experience.width, share, span), parameters)

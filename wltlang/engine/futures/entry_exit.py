@@ -7,17 +7,18 @@ from itertools import pairwise
 import numpy as np
 
 from wltlang.arrays import Bands, Cell, Floats, Input, Labelled, Origin, shape_of
+from wltlang.arrays.facts import FILLED
 from wltlang.bands import Band, describe, singles
 from wltlang.diagnostics import Span, error, warning
 from wltlang.engine.alignment import complete, governed, on_grid, passed_on, spelled_out
+from wltlang.engine.cutting import rejoined
+from wltlang.engine.dates import fill_levels, groups_of
 from wltlang.engine.evaluator import Engine, Need, Tabulation, evaluates
 from wltlang.engine.series import Past, in_unit
 from wltlang.methods import entry_exit
 from wltlang.model.futures.entry_exit import USUAL_CEILING, EntryExit, EntryExitRates
 from wltlang.model.series import Series
-from wltlang.model.steps.adjust import Shift
-from wltlang.model.steps.interpolate import Interpolate
-from wltlang.model.values import Step, Value
+from wltlang.model.values import Value
 from wltlang.units import Unit
 
 
@@ -90,18 +91,15 @@ class Rounds:
         return Origin("computed", formula, inputs, gap=gap, fix="raise the `ceiling`")
 
 
-def _surveyed(history: Labelled, node: Value, engine: Engine) -> Labelled:
-    """Without the years that `interpolate` added: they are no survey rounds."""
-    years = history.bands("year")
-    while years and isinstance(node, Step | Series):
-        if isinstance(node, Shift):
-            break  # its input's years are other years
-        if isinstance(node, Interpolate) and node.over == "year":
-            known = engine.value(node.of).bands("year") or years
-            axes = (*history.without("year"), years.take(np.flatnonzero(known.locate(years) >= 0)))
-            return history.but(axes=axes, values=history.onto(axes))
-        node = node.of if isinstance(node, Step) else node.history
-    return history
+def _surveyed(history: Labelled) -> Labelled:
+    """Without the years that were filled in: they are no survey rounds."""
+    history = rejoined(history)
+    years, groups = history.bands("year"), groups_of(history)
+    if years is None or not history.facts.filled:
+        return history
+    levels = fill_levels(history, groups, years).reshape(-1, len(years))
+    axes = (*history.without("year"), years.take(np.flatnonzero((levels < FILLED).all(axis=0))))
+    return history.but(axes=axes, values=history.onto(axes))
 
 
 def _years(years: list[int]) -> Bands:
@@ -113,7 +111,7 @@ def _table(table: EntryExitRates, engine: Engine) -> Tabulation:
     future = table.of.future if isinstance(table.of, Series) else None
     ceiling = table.ceiling or (future.ceiling if isinstance(future, EntryExit) else USUAL_CEILING)
     span = table.where.of("of")
-    history = _surveyed(in_unit(table.of, Unit.SHARE, engine, Need(), span), table.of, engine)
+    history = _surveyed(in_unit(table.of, Unit.SHARE, engine, Need(), span))
     rounds = Rounds.of(history, ceiling, engine, span)
     found = rounds.rates()
     for value in found.values():
@@ -125,7 +123,7 @@ def _table(table: EntryExitRates, engine: Engine) -> Tabulation:
 
 @evaluates(EntryExit)
 def _future(node: EntryExit, engine: Engine, past: Past) -> Labelled:
-    history = _surveyed(past.history, past.series, engine)
+    history = _surveyed(past.history)
     rounds = Rounds.of(history, node.ceiling, engine, past.series.where.of("future"))
     step, lag, ages, rates = rounds.step, rounds.lag, rounds.ages, rounds.rates()
     end = past.until + (past.year - past.until) % step  # the first step at or after the last year

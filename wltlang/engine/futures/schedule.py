@@ -9,6 +9,7 @@ from wltlang.arrays import Axis, Bands, Cell, Floats, Input, Labelled, Labels, O
 from wltlang.bands import Band, singles
 from wltlang.diagnostics import error, suggestion
 from wltlang.engine.alignment import aligned, governed
+from wltlang.engine.dates import read_on
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.rules import covered, in_writing_order, rule_axes, rule_for, uncovered
 from wltlang.engine.series import Past
@@ -78,7 +79,7 @@ def _input(phase: Move | GrowPhase, engine: Engine, past: Past) -> Labelled:
         return Latest(of=observed, where=node.where) if node.part == "last" else observed
 
     if isinstance(phase, GrowPhase):
-        return engine.value(phase.rate.rewritten(fill_in), past.need)
+        return past.on_own_groups(engine.value(phase.rate.rewritten(fill_in), past.need))
     assert phase.end is not None
     target = engine.value(phase.to.rewritten(fill_in), Need(Band(phase.end, phase.end)))
     units.require(target.unit, past.history.unit)
@@ -89,29 +90,38 @@ def _path(rule: Rule, axes: Sequence[Axis], inputs: dict[Phase, Labelled], past:
     """The rule's cells, by year on the last axis."""
     path = np.empty(shape_of((*axes, past.years)))
     level, reached = aligned(past.last, axes)[..., None], past.year
+    lead = read_on(past.lead, axes)[
+        ..., None
+    ]  # a period stands at its middle, and moves from there
     for phase in rule.phases:
         end = min(phase.end or past.until, past.until)
         if end <= reached:
             break
         years = Bands("year", singles(reached + 1, end))
         stretch = path[..., reached - past.year : end - past.year]
-        stretch[...] = _phase(phase, level, reached, (*axes, years), inputs)
-        level, reached = stretch[..., -1:], end
+        stretch[...] = _phase(phase, level, reached, lead, (*axes, years), inputs)
+        level, reached, lead = stretch[..., -1:], end, np.zeros(1)
     path[..., reached - past.year :] = level
     return path
 
 
 def _phase(
-    phase: Phase, level: Floats, start: int, axes: Sequence[Axis], inputs: dict[Phase, Labelled]
+    phase: Phase,
+    level: Floats,
+    start: int,
+    lead: Floats,
+    axes: Sequence[Axis],
+    inputs: dict[Phase, Labelled],
 ) -> Floats:
     *rest, years = axes
     if isinstance(phase, GrowPhase):
-        return level * trajectories.compounded(inputs[phase].onto(axes), len(years))
+        rate = inputs[phase].onto(axes)
+        return level * (1 + rate[..., :1]) ** lead * trajectories.compounded(rate, len(years))
     if not isinstance(phase, Move):
         return level
     assert phase.end is not None
     target = aligned(inputs[phase], (*rest, Bands("year", singles(phase.end, phase.end))))
-    progress = np.arange(1, len(years) + 1) / (phase.end - start)
+    progress = (np.arange(1, len(years) + 1) + lead) / (phase.end - start + lead)
     if isinstance(phase, StepPhase):
         return np.where(progress >= 1, target, level)
     move = trajectories.geometric if isinstance(phase, GeometricPhase) else trajectories.linear
@@ -120,7 +130,8 @@ def _phase(
 
 def _origin(rule: Rule, cell: Cell, inputs: dict[Phase, Labelled], past: Past) -> Origin:
     year, start = int(cell["year"]), past.year
-    sources, words, gap = [Input(past.last, cell)], [f"{{0}} in {past.year}"], "it grows too large"
+    date = start - np.nan_to_num(past.lead.at(cell))
+    sources, words, gap = [Input(past.last, cell)], [f"{{0}} in {date:g}"], "it grows too large"
     for phase in rule.phases:
         if start >= year:
             break

@@ -6,7 +6,7 @@ import itertools
 import pickle
 import uuid
 from collections.abc import Generator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -29,7 +29,7 @@ _batches_run = itertools.count(1)
 class _Pickler(pickle.Pickler):
     def reducer_override(self, obj: Any) -> Any:
         if isinstance(obj, Labelled):  # without its trace, which holds all that it came from
-            return Labelled, (obj.axes, obj.values, obj.unit, obj.as_of)
+            return partial(Labelled, facts=obj.facts), (obj.axes, obj.values, obj.unit, obj.as_of)
         return NotImplemented
 
 

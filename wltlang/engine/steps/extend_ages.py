@@ -7,10 +7,11 @@ from wltlang.arrays import Bands, Cell, Floats, Input, Labelled, Origin, joined,
 from wltlang.bands import OPEN, Band, describe, singles
 from wltlang.diagnostics import error
 from wltlang.engine.alignment import passed_on, spelled_out
+from wltlang.engine.cutting import over_groups, per_year
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.methods import age_curves, trajectories
 from wltlang.model.steps.extend_ages import ExtendAges
-from wltlang.units import Unit
+from wltlang.units import Kind, Unit
 
 
 @evaluates(ExtendAges)
@@ -30,7 +31,31 @@ def _extend_ages(node: ExtendAges, engine: Engine, need: Need) -> Labelled:
         # A curve takes the place of the open group, or there would be nothing for it to fill.
         own = own.take(range(len(own) - 1))
         value = value.but(axes=(*value.without("age"), own), values=value.values[..., :-1])
-    target = engine.value(node.to, need) if node.to else None
+        value = value.knowing(closing_age=None)
+    if value.kind.spans_group:  # the curve is one of yearly probabilities, as the new ages are
+        yearly = _extended(node, per_year(value), own, engine, need)
+        return _on_own_groups(yearly, value)
+    return _extended(node, value, own, engine, need)
+
+
+def _on_own_groups(yearly: Labelled, value: Labelled) -> Labelled:
+    ages = yearly.bands("age")
+    assert ages is not None
+    known, chained = value.onto(yearly.axes), over_groups(yearly, ages)
+    if value.kind is Kind.SURVIVAL:
+        chained = yearly.but(values=yearly.values ** np.where(ages.is_group, ages.widths, 1))
+
+    def trace(cell: Cell) -> Origin:
+        return chained.trace(cell) if np.isnan(value.at(cell)) else passed_on(value, cell)
+
+    values = np.where(np.isnan(known), chained.values, known)
+    return value.but(axes=yearly.axes, values=values, trace=trace)
+
+
+def _extended(
+    node: ExtendAges, value: Labelled, own: Bands, engine: Engine, need: Need
+) -> Labelled:
+    target = engine.value(node.to, need.of_a_factor()) if node.to else None
     rest = joined(value.without("age"), target.without("age") if target else ())
     is_downward = node.at is not None and node.at < own.labels[0].first
     ages = _widened(own, node.method == "hold" or is_downward, not is_downward)
@@ -104,16 +129,18 @@ def _fitted_ages(node: ExtendAges, value: Labelled, own: Bands) -> Bands:
 
 def _curve(node: ExtendAges, value: Labelled, fit: Bands, ages: Bands, need: Need) -> Floats:
     y = value.onto((*value.without("age"), fit))
-    is_probability = value.unit is Unit.PROBABILITY or (
-        value.unit is Unit.UNKNOWN and need.unit is Unit.PROBABILITY and not (y > 1).any()
+    is_probability = (
+        value.unit is Unit.PROBABILITY
+        or value.kind is Kind.YEARLY
+        or (value.unit is Unit.UNKNOWN and need.unit is Unit.PROBABILITY and not (y > 1).any())
     )
     if node.method == "linear" or not is_probability:
         return age_curves.fitted(node.method, fit.midpoints, y, ages.midpoints)
     # Both curves describe the force of mortality, so a probability goes there and back.
-    force = age_curves.fitted(
-        node.method, fit.midpoints, -np.log1p(-y) / fit.widths, ages.midpoints
-    )
-    return np.asarray(-np.expm1(-force * ages.widths))
+    # One of unknown kind is taken to be over its whole group.
+    spans, new_spans = (1.0, 1.0) if value.kind is Kind.YEARLY else (fit.widths, ages.widths)
+    force = age_curves.fitted(node.method, fit.midpoints, -np.log1p(-y) / spans, ages.midpoints)
+    return np.asarray(-np.expm1(-force * new_spans))
 
 
 def _origin(

@@ -4,16 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wltlang.arrays import OTHERWISE, Axis, Bands, Cell, Floats, Input, Labelled, Origin
-from wltlang.bands import merged
+from wltlang.arrays import OTHERWISE, Bands, Cell, Floats, Input, Labelled, Origin
+from wltlang.bands import BANDED_AXES, Band
 from wltlang.diagnostics import error, listing, suggestion, warning
-from wltlang.engine.alignment import cellwise, spelled_out, without_total
+from wltlang.engine.alignment import aligned, cellwise, spelled_out, without_total
+from wltlang.engine.cutting import may_be_total, per_year, refuse_copied_totals, rejoined
+from wltlang.engine.dates import dated, dates_for, read_on
 from wltlang.engine.evaluator import Engine, Need, evaluates
-from wltlang.model.node import Node
-from wltlang.model.steps.functions import Function, Reduction
-from wltlang.model.table import Measure
-from wltlang.model.values import Select
-from wltlang.units import Unit
+from wltlang.engine.in_unit import warn_of_unknown_ages
+from wltlang.engine.kinds import trusted
+from wltlang.model.steps.functions import Function, Reduction, Sum
+from wltlang.units import Kind, Unit
 
 _FUNCTIONS: dict[str, tuple[Callable[[Floats], Floats], str]] = {
     "log": (np.log, "it takes the logarithm of zero or less"),
@@ -28,20 +29,27 @@ def _function(node: Function, engine: Engine, need: Need) -> Labelled:
     value = engine.value(node.of, need.but(unit=Unit.UNKNOWN))
     function, gap = _FUNCTIONS[node.word]
     unit = Unit.NUMBER if value.unit is Unit.NUMBER else Unit.UNKNOWN
-    return cellwise(function, [value], unit, f"{node.word}({{0}})", gap)
+    kind = value.kind if node.word == "abs" or value.kind is Kind.HOLDS else Kind.UNKNOWN
+    return cellwise(function, [value], unit, f"{node.word}({{0}})", gap, kind)
 
 
 @evaluates(Reduction)
 def _reduction(node: Reduction, engine: Engine, need: Need) -> Labelled:
     # Over years, only those observed or selected count: never how far some table happens to run.
     value = engine.value(node.of, need.but(years=None) if "year" in node.over else need)
+    return reduced(value, node, engine)
+
+
+def reduced(value: Labelled, node: Reduction, engine: Engine) -> Labelled:
     for name in dict.fromkeys(node.over):
         if name in value.names:
-            if node.word in ("sum", "mean") and _is_thinned(node.of, value.axis(name)):
+            if node.word in ("sum", "mean") and name in value.facts.partial:
                 message = f"this {node.word} takes only the rows that its table shows"
                 fix = f"let the table show every {name}, or select those that you mean"
                 engine.warn(warning("W403", message, node.where.span, fix))
-            value = _reduced(spelled_out(value, name), name, node)
+            if isinstance(node, Sum) and name in BANDED_AXES:
+                value = _terms(value, name, node, engine)
+            value = _over(spelled_out(value, name), name, node)
         elif name != "year" or "born" in value.names or value.as_of is None:
             fix = f"say which axis with `over = …`: it has {listing(value.names) or 'none'}"
             fix = suggestion(name, value.names) if name != "year" and value.names else fix
@@ -50,26 +58,53 @@ def _reduction(node: Reduction, engine: Engine, need: Need) -> Labelled:
     return value
 
 
-def _is_thinned(node: Node, axis: Axis | None) -> bool:
-    """Whether a value rests on a table that leaves out some of these ages or years."""
-    if not isinstance(axis, Bands):
-        return False
-    pending, seen = [node], set()
-    while pending:
-        node = pending.pop()
-        if node in seen or (isinstance(node, Select) and node.selector.term(axis.name)):
-            continue
-        seen.add(node)
-        if not isinstance(node, Measure):
-            pending += node.children
-        elif len(merged(axis.labels)) > 1 or (
-            axis.name == "age" and getattr(node.table, "ages", None)
-        ):
-            return True
-    return False
+def _terms(value: Labelled, name: str, node: Sum, engine: Engine) -> Labelled:
+    """The value with one cell for each term of its sum over ages or years."""
+    if name == "age":
+        warn_of_unknown_ages(value, engine)
+    if node.per == "year":
+        own = value.bands(name)
+        assert own is not None
+        each = (*value.without(name), Bands(name, own.labels, frozenset(own.groups)))
+        if value.kind is Kind.TOTAL or not own.groups:
+            return trusted(value)  # a total has all its ages in it already
+        if name == "age" and value.kind is Kind.AT_FIRST_AGE:
+            aligned(
+                value,
+                (
+                    *value.without(name),
+                    Bands(name, own.labels, frozenset(own.labels)).spelled_out(),
+                ),
+            )
+        value = per_year(value) if name == "age" else value
+        return trusted(value).but(axes=each, values=value.along(name))
+    grouped = rejoined(value) if name == "age" else value
+    if node.per == "interval":
+        value = grouped
+    if name == "age":
+        refuse_copied_totals(value, "summed")
+    own = grouped.bands(name)
+    if node.per is None and own and own.closed_groups and _holds_throughout(grouped, name):
+        counted = "once" if grouped is value else f"for each {name} in it"
+        message = (
+            f"`{value.name}` holds throughout {name} {own.closed_groups[0]}, and counts {counted}"
+        )
+        fix = (
+            f"say which is meant: `per = year` counts each {name}, and `per = interval` each group"
+        )
+        engine.warn(warning("W409", message, node.where.span, fix))
+    return value
 
 
-def _reduced(value: Labelled, name: str, node: Reduction) -> Labelled:
+def _holds_throughout(value: Labelled, name: str) -> bool:
+    if value.kind is Kind.UNKNOWN:  # small figures are shares, unless they are the parts of a whole
+        return not may_be_total(value) and not np.allclose(value.along(name).sum(-1), 1, atol=0.005)
+    if name != "age":
+        return value.kind is not Kind.TOTAL
+    return not value.kind.is_of_whole_group
+
+
+def _over(value: Labelled, name: str, node: Reduction) -> Labelled:
     own, rest = value.axis(name), value.without(name)
     assert own is not None
     (axis,) = without_total([own])
@@ -85,7 +120,7 @@ def _reduced(value: Labelled, name: str, node: Reduction) -> Labelled:
             message = f"`{value.name}` has no last {name}, so it has no {node.word}"
             raise error("E410", message, fix=f"select the part that you mean: `[{name} …]`")
     if node.word == "mean":
-        by_width = isinstance(axis, Bands) and not value.unit.adds_up
+        by_width = isinstance(axis, Bands) and value.kind is not Kind.TOTAL
         widths = axis.lasts - axis.firsts + 1 if isinstance(axis, Bands) and by_width else None
         values = np.average(data, axis=-1, weights=widths)
     else:
@@ -96,7 +131,15 @@ def _reduced(value: Labelled, name: str, node: Reduction) -> Labelled:
         slots = ", ".join(f"{{{i}}}" for i in range(len(axis)))
         return Origin("computed", f"{node.word}({slots})", inputs)
 
-    as_of = value.as_of
+    def over_rest(fact: Labelled) -> Labelled:
+        return fact.but(axes=fact.without(name), values=read_on(fact, fact.without(name)))
+
+    result = value.but(axes=rest, values=values, trace=trace, facts=value.facts.mapped(over_rest))
+    result = result.knowing(partial=value.facts.partial - {name})
+    if name == "age":
+        return result.knowing(copied=None, closing_age=None, unknown_age=None)
     if isinstance(axis, Bands) and name == "year":
-        as_of = axis.labels[-1].last if axis.labels[-1].is_finite else None
-    return value.but(axes=rest, values=values, as_of=as_of, trace=trace)
+        last = axis.labels[-1]
+        dates = dates_for(Band(last.last, last.last)) if last.is_finite else None
+        return dated(result, dates).knowing(filled=None)
+    return result

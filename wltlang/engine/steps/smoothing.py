@@ -3,15 +3,19 @@
 import numpy as np
 
 from wltlang.arrays import Bands, Cell, Input, Labelled, Origin, joined, shape_of
+from wltlang.arrays.facts import PARTLY_FILLED
 from wltlang.diagnostics import Diagnostic, error
 from wltlang.engine.alignment import cellwise, passed_on
+from wltlang.engine.cutting import refuse_copied_totals
+from wltlang.engine.dates import combined, dated_as
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.steps.age_groups import along
+from wltlang.engine.steps.functions import reduced
 from wltlang.methods import kernel_smoothing
 from wltlang.model.steps.functions import Sum
 from wltlang.model.steps.smoothing import Bandwidth, KernelSmooth, Normalise
 from wltlang.model.values import Number, Value
-from wltlang.units import Unit
+from wltlang.units import Kind, Unit
 
 
 def _series(node: KernelSmooth | Bandwidth, engine: Engine, need: Need) -> tuple[Labelled, Bands]:
@@ -69,7 +73,11 @@ def _kernel_smooth(node: KernelSmooth, engine: Engine, need: Need) -> Labelled:
         inputs = (Input(widths, cell), *_points(value, closed, cell))
         return Origin("interpolated", f"a Gaussian mean over {name}, with bandwidth {{0}}", inputs)
 
-    return value.but(axes=(*rest, own), values=values, trace=trace)
+    result = value.but(axes=(*rest, own), values=values, trace=trace)
+    if name == "age":
+        return result
+    smoothed = Labelled((), np.array(PARTLY_FILLED))
+    return result.knowing(filled=combined(np.fmax, [value.facts.filled, smoothed]))
 
 
 def _report(widths: Labelled, node: KernelSmooth, engine: Engine) -> None:
@@ -88,8 +96,17 @@ def _report(widths: Labelled, node: KernelSmooth, engine: Engine) -> None:
 def _normalise(node: Normalise, engine: Engine, need: Need) -> Labelled:
     inner = need.but(unit=Unit.UNKNOWN, years=None if "year" in node.over else need.years)
     value = engine.value(node.of, inner)
-    total = engine.value(Sum(of=node.of, over=node.over, where=node.where), inner)
+    if "age" in node.over:
+        refuse_copied_totals(value, "summed")
+    parts = value.knowing(kind=Kind.TOTAL, unknown_age=None)  # each cell is one part of the whole
+    total = reduced(parts, Sum(of=node.of, over=node.over, where=node.where), engine)
+    total = total.but(name=f"the sum of {value.name}", span=node.where.span)
     to = engine.value(node.to or Number(value=1.0), need)
     unit = Unit.UNKNOWN if to.unit is Unit.NUMBER else to.unit
     inputs = (value, total, to)
-    return cellwise(lambda x, s, t: x / s * t, inputs, unit, "{0} / {1} * {2}", "its sum is zero")
+    formula, gap = "{0} / {1} * {2}", "its sum is zero"
+    kind = Kind.TOTAL if "age" in node.over else Kind.HOLDS
+    result = cellwise(lambda x, s, t: x / s * t, inputs, unit, formula, gap, kind)
+    if "age" in node.over:
+        result = result.knowing(unknown_age=None)
+    return dated_as(result, [to]) if to.as_of else result

@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from wltlang.arrays import Axis, Bands, Cell, Floats, Input, Labelled, Labels, Origin
+from wltlang.arrays.facts import FILLED, PARTLY_FILLED
 from wltlang.bands import Band
-from wltlang.diagnostics import WltError, error
+from wltlang.diagnostics import WltError, error, warning
+from wltlang.engine.dates import fill_levels, groups_of
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.series import history_of
 from wltlang.engine.tables.fit import names_of
@@ -28,7 +30,7 @@ def _backtest(table: Backtest, engine: Engine) -> Tabulation:
     if not methods:
         message = f"`{death.where.name}` has no `future` to test"
         raise error("E611", message, table.where.span, "add `methods = …` to this table")
-    pairs = _pairs(table, _observed(death, engine))
+    pairs = _unfilled(table, _pairs(table, _observed(death, engine)), death, engine)
     outcome = _life(table, death, sorted({o + h for o, h in pairs}), engine)
     inner, names = outcome.without("year"), names_of(methods, "method")
     refuse_clash(inner, ("method", "horizon"))
@@ -88,6 +90,36 @@ def _pairs(table: Backtest, observed: Band) -> list[tuple[int, int]]:
         fix = f"the data end in {observed.last}; give shorter `horizons`, or earlier `origins`"
         raise error("E611", message, table.where.of("horizons"), fix)
     return [(o, h) for o in table.origins.points for h in table.horizons if o + h <= observed.last]
+
+
+def _unfilled(
+    table: Backtest, pairs: list[tuple[int, int]], series: Decrement, engine: Engine
+) -> list[tuple[int, int]]:
+    """Those whose outcome was observed. What was known at an origin may hold nothing later."""
+    history, span = history_of(series, engine), table.where.of("origins")
+    years = history.bands("year")
+    assert years is not None
+    levels = fill_levels(history, groups_of(history), years).reshape(-1, len(years)).max(axis=0)
+    observed = years.take(np.flatnonzero(levels < FILLED))
+    for origin in table.origins.points:
+        index = years.index(origin)
+        if index >= 0 and levels[index] == FILLED and len(observed):
+            message = f"{origin} is filled in, so a method would see the years after it"
+            raise error("E611", message, span, f"give observed years: {observed.describe()}")
+        if index >= 0 and years.is_group[index] and (period := years.labels[index]).last > origin:
+            message = f"{origin} is inside {period}, so a method would see the years after it"
+            raise error("E611", message, span, f"give the last year of a period: {period.last}")
+    if (levels == PARTLY_FILLED).any() or not len(observed):
+        message = f"`{series.where.name}` is filled in or smoothed, so each origin sees later years"
+        fix = "the scores flatter every method: test on the figures as they were before that step"
+        engine.warn(warning("W609", message, span, fix))
+        return pairs
+    kept = [(origin, horizon) for origin, horizon in pairs if observed.index(origin + horizon) >= 0]
+    for horizon in sorted(set(table.horizons) - {horizon for _, horizon in kept}):
+        message = f"nothing is observed {horizon} years after any origin"
+        fix = f"give horizons that end in observed years: {observed.describe()}"
+        raise error("E611", message, table.where.of("horizons"), fix)
+    return kept
 
 
 def _life(table: Backtest, death: Decrement, years: list[int], engine: Engine) -> Labelled:

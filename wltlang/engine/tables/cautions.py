@@ -8,12 +8,10 @@ import numpy as np
 from wltlang.arrays import Bands, Labelled
 from wltlang.bands import singles
 from wltlang.diagnostics import Diagnostic, warning
-from wltlang.engine.alignment import members
 from wltlang.engine.magnitudes import of_magnitude
 from wltlang.engine.tables.mortality import CENTENARIAN, Grid
 from wltlang.methods.life_table import LifeTable
 from wltlang.model.tables.life import Life, WorkingLife
-from wltlang.units import Unit
 
 _MANY_SURVIVORS = 0.2
 _MOST_BOYS_PER_GIRL = 2
@@ -28,7 +26,6 @@ def cautions(
     mortality, population = inputs["mortality"], table.population
     found = (
         *of_magnitude(population.death(), mortality, population.ages, is_all_mortality=True),
-        _of_group_probabilities(grid, mortality),
         _of_cutting_off(table, grid, mortality, life),
         _of_cohorts_in_groups(table, grid, mortality),
         _of_the_sex_ratio(table),
@@ -36,26 +33,6 @@ def cautions(
         _of_group_shares(table, grid, inputs["participation"]) if _is_exact_age(table) else None,
     )
     return [one for one in found if one]
-
-
-def _of_group_probabilities(grid: Grid, mortality: Labelled) -> Diagnostic | None:
-    """Those that close with 1 come from an abridged table. Others may well be yearly ones."""
-    own, intervals = mortality.bands("age"), grid.intervals
-    if not own or mortality.unit is not Unit.PROBABILITY:
-        return None
-    last = mortality.along("age")[..., -1]
-    closes = bool((last == 1).any() and not (last < 1).any())
-    groups = [group for group in own.groups if group.is_finite and members(intervals, group)]
-    cut = [group for group in groups if group not in intervals.labels]
-    if closes and cut:
-        message = f"the probability for ages {cut[0]} is read as holding in each year of them"
-        fix = f"if it is for the whole group, give the population `ages = {grid.rows.firsts[0]}+`"
-        return warning("W401", message, mortality.span, fix)
-    if not closes and (whole := [group for group in groups if group in intervals.labels[:-1]]):
-        message = f"the probability for ages {whole[0]} is read as that of dying in any of them"
-        fix = "if it is a yearly one, give the population single ages"
-        return Diagnostic("W607", message, mortality.span, fix, severity="note")
-    return None
 
 
 def _of_cutting_off(

@@ -7,8 +7,8 @@ import numpy as np
 from wltlang.arrays import Cell, Labelled, Labels, Origin, joined, shape_of
 from wltlang.diagnostics import error, listing
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
-from wltlang.engine.forecasts.learning import learned_by
-from wltlang.engine.series import past_of
+from wltlang.engine.forecasts.learning import Learned, learned_by
+from wltlang.engine.series import Past, each_from_its_own, pasts_of
 from wltlang.engine.tables.mortality import death_of
 from wltlang.model.futures.combined import Mixture, Percentile
 from wltlang.model.futures.fitted import Fitted
@@ -25,16 +25,15 @@ def _fit(table: Fit, engine: Engine) -> Tabulation:
     while isinstance(future, Percentile):
         future = future.of
     found: Mapping[str, Labelled]
-    learned = None
+    fits: list[Learned] = []
     if isinstance(future, Mixture):
         found = {"weight": Labelled((names_of(future.of, "part"),), np.array(future.chances))}
     elif isinstance(future, Fitted):
         series = series or future.learn_from
         assert series is not None
-        past = past_of(series.but(future=future), engine, 0)
-        assert past is not None
-        learned = learned_by(future, series, past.year, engine)
-        found = engine.once(("parameters", future.key, series.key), learned.parameters)
+        pasts = pasts_of(series.but(future=future), engine)
+        fits = [learned_by(future, series, past.year, engine) for past in pasts]
+        found = engine.once(("parameters", future.key, series.key), lambda: _merged(fits, pasts))
     else:
         message = f"`{future.word}` fits nothing" if future else "this series has no `future`"
         fix = "name a fitted `projection`, or list the `scenarios` that have one"
@@ -44,19 +43,30 @@ def _fit(table: Fit, engine: Engine) -> Tabulation:
     shape_of(axes)
 
     def trace(cell: Cell) -> Origin:
-        if learned is None:
+        if not fits:
             return Origin("stated", "its weight", span=future.where.of("weights"))
         # Lee-Carter fits the ages of a sex together, and a system all ages of both sexes.
         joint = {"lee_carter": ("age",), "autoregressive": ("age", "sex")}.get(future.word, ())
+        own = (f for f, p in zip(fits, pasts, strict=True) if not p.groups or p.groups.at(cell))
+        learned = next(own, fits[-1])
         inputs = learned.experience.inputs({k: v for k, v in cell.items() if k not in joint})
         formula = f"as `{future.where.name or future.word}` fits it to {len(inputs):,} rates"
         gap = "the history does not determine it"
         return Origin("computed", formula, inputs, future.where.span, gap)
 
     units = table.offered()
-    return Tabulation(
-        {k: Labelled(axes, v.onto(axes), units[k].unit, trace=trace) for k, v in shown.items()}
-    )
+    measures = {
+        k: Labelled(axes, v.onto(axes), units[k].unit, trace=trace) for k, v in shown.items()
+    }
+    return Tabulation(measures, sparse=len(fits) > 1)
+
+
+def _merged(fits: list[Learned], pasts: list[Past]) -> Mapping[str, Labelled]:
+    """Each group's parameters, from the fit that ends in its own last year."""
+    each = [learned.parameters() for learned in fits]
+    if len(each) == 1:
+        return each[0]
+    return {name: each_from_its_own([one[name] for one in each], pasts) for name in each[0]}
 
 
 def _chosen(table: Fit, future: Future, found: Mapping[str, Labelled]) -> list[str]:

@@ -12,13 +12,14 @@ from wltlang.diagnostics import Span, error, warning
 from wltlang.engine.alignment import members, on_grid, regrouped
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.gaps import gap_error
+from wltlang.engine.tables.group_probabilities import doubts_about_groups
 from wltlang.model.futures.combined import Mixture, Percentile
 from wltlang.model.node import Node
 from wltlang.model.population import Population
 from wltlang.model.ranges import Ages
 from wltlang.model.series import Decrement
 from wltlang.model.values import Pooled
-from wltlang.units import Unit
+from wltlang.units import Kind, Unit
 
 CENTENARIAN = 100  # from here on an open group may borrow the rate before: almost nobody is left
 
@@ -72,21 +73,22 @@ def _pooled(node: Pooled, engine: Engine, need: Need) -> Labelled:
     if own is None or (index := own.index(node.oldest)) < 0:
         return counts
     pooled = Bands("age", (*own.labels[:index], Band(own.labels[index].first, OPEN)), own.runs)
-    return regrouped(counts.but(unit=need.unit), pooled).but(unit=counts.unit)
+    return regrouped(counts.knowing(kind=Kind.TOTAL), pooled)
 
 
 def grid_of(ages: Ages, mortality: Labelled) -> Grid:
     own = (mortality.bands("age") or whole("age")).spelled_out()
     follows_data = ages.is_open and len(ages.points) == 1
     intervals: list[Band] = []
+    whole_groups: list[Band] = []
     for row in ages.groups():
         parts = [part for i in members(own, row) if (part := own.labels[i].overlap(row))]
         reached = row.first
         for part in parts:
             intervals += singles(reached, part.first - 1)  # a hole, to be reported as one
-            # A probability is for a whole group, or else for each year of it.
-            is_cut = mortality.unit is Unit.PROBABILITY and part not in own.labels
-            intervals += singles(*part) if is_cut and part.is_finite else [part]
+            is_yearly = part.is_finite and _is_yearly(mortality, part in own.labels)
+            intervals += singles(*part) if is_yearly else [part]
+            whole_groups += [part] * (is_yearly and part in own.labels)
             reached = part.last + 1
         if not row.is_open:
             intervals += singles(reached, row.last)
@@ -94,10 +96,25 @@ def grid_of(ages: Ages, mortality: Labelled) -> Grid:
             intervals.append(row)
     if ages.is_open:
         intervals[-1] = Band(intervals[-1].first, OPEN)
-    return Grid(
-        Bands("age", tuple(intervals)),
-        Bands("age", tuple(intervals) if follows_data else ages.groups()),
-    )
+    rows = ages.groups()
+    if follows_data:
+        rows = _in_groups(intervals, whole_groups)
+    return Grid(Bands("age", tuple(intervals)), Bands("age", rows))
+
+
+def _is_yearly(mortality: Labelled, is_whole_group: bool) -> bool:
+    """Where nothing settles it, a probability for exactly one interval is for the whole of it."""
+    if mortality.unit is not Unit.PROBABILITY or mortality.kind is Kind.OVER_GROUP:
+        return False
+    return mortality.kind is Kind.YEARLY or not is_whole_group
+
+
+def _in_groups(intervals: Sequence[Band], groups: Sequence[Band]) -> tuple[Band, ...]:
+    """The rows of a table that follows its data: their groups, though it computes each year."""
+    inner = {age for group in groups for age in range(group.first + 1, group.last + 1)}
+    starts = [band.first for band in intervals if band.first not in inner]
+    ends = [start - 1 for start in starts[1:]] + [intervals[-1].last]
+    return tuple(map(Band, starts, ends))
 
 
 def mortality_on(
@@ -117,6 +134,7 @@ def mortality_on(
     own = mortality.bands("age")
     is_yearly = own is None or not own.labels or own.labels[-1] in own.runs
     may_be_one = is_rate or a_given or is_yearly
+    engine.warn(*doubts_about_groups(mortality, grid.intervals))
     if not grid.is_open:
         values[..., -1] = 1.0  # death is certain here, whatever the data say
     else:

@@ -24,6 +24,7 @@ def _mortality_index(table: MortalityIndex, engine: Engine) -> Tabulation:
     years = {"history": span} if (span := where.of("years")) else {}
     place = Place(where.span, where.name, {**where.properties, **years})
     experience = experience_of(series, table.years, table.groups, place, engine)
+    engine.warn(*experience.doubts(has_spread=table.shown()[0] not in INDEXES))
     exposure = experience.counts("population" if table.population else "series", "an index")[1]
     shape = (len(experience.years), -1, experience.system)
     m, N = np.exp(experience.log_m()).reshape(shape), exposure.reshape(shape)

@@ -15,17 +15,22 @@ from wltlang.arrays import (
     Input,
     Labelled,
     Origin,
+    cell_at,
+    describe_cell,
     joined,
     shape_of,
 )
 from wltlang.bands import Band, singles
 from wltlang.diagnostics import Span, error, suggestion, warning
 from wltlang.engine.alignment import supplied, without_total
+from wltlang.engine.dates import dates_of, latest
 from wltlang.engine.evaluator import Engine, Need
-from wltlang.engine.selection import latest
+from wltlang.engine.selection import selected
 from wltlang.engine.series import in_unit
-from wltlang.engine.tables.mortality import Grid
+from wltlang.engine.tables.mortality import CENTENARIAN, Grid
 from wltlang.engine.workforce.risks import Risks, probability_of, yearly_grid
+from wltlang.model.population import Population
+from wltlang.model.ranges import Term
 from wltlang.model.tables.decrements import Workforce
 from wltlang.model.values import Value
 from wltlang.units import Unit
@@ -83,8 +88,7 @@ class Yearly:
 
 def basis_of(table: Workforce, engine: Engine) -> Basis:
     population, place = table.population, table.population.where
-    assert population.count is not None
-    count = latest(in_unit(population.count, Unit.COUNT, engine, Need(), place.of("count")))
+    count = starting_count(population, engine)
     start = table.years.first if count.as_of is None else count.as_of
     if table.years.first < start:
         message = f"the count is for {start}, so nothing is projected for {table.years.first}"
@@ -103,8 +107,14 @@ def basis_of(table: Workforce, engine: Engine) -> Basis:
     for name, decrement in zip(table.causes, population.decrements, strict=True):
         if name not in risks.given:
             value = probability_of(decrement, population.ages, engine, need)
-            migrates = decrement.kind == "net_migration"
-            (rates if decrement.count is None else joiners if migrates else leavers)[name] = value
+            if decrement.count is None:
+                rates[name] = value
+            elif decrement.kind == "net_migration":
+                joiners[name] = value
+            else:
+                leavers[name] = value
+        elif (closing := risks.given[name].facts.closing_age) is not None:
+            _warn_of_closing(closing, risks.given[name], grid, engine)
     earnings = None
     if population.earnings is not None:
         earnings = in_unit(population.earnings, Unit.AMOUNT, engine, need, place.of("earnings"))
@@ -121,6 +131,34 @@ def basis_of(table: Workforce, engine: Engine) -> Basis:
     if population.entrants == "hold":
         joiners = {"entrants": _youngest(count, outer, grid, start, place.of("entrants"))} | joiners
     return Basis(table, grid, outer, start, count, risks, leavers, joiners, rates, earnings)
+
+
+def starting_count(population: Population, engine: Engine) -> Labelled:
+    """A population's count in its own year, or else in the last that it has."""
+    node, span = population.count, population.where.of("count")
+    assert node is not None
+    count = in_unit(node, Unit.COUNT, engine, Need(), span)
+    if count.as_of is not None and "year" in count.names:  # such as a census times yearly shares
+        year = Band(count.as_of, count.as_of)
+        count = in_unit(node, Unit.COUNT, engine, Need(year), span)
+        return selected(count, Term(axis="year", bands=(year,), single=True, where=node.where))
+    count = latest(count)
+    if (dates := dates_of(count)) and (
+        earlier := dates.last.values < dates.last.values.max()
+    ).any():
+        year_of_first = int(dates.last.values[earlier][0])
+        cell = describe_cell(cell_at(dates.last.axes, earlier))
+        message = f"the count is for {year_of_first} for {cell}, and for {count.as_of} elsewhere"
+        fix = "a projection starts in one year: select one that all have, or project each apart"
+        raise error("E720", message, span, fix)
+    return count
+
+
+def _warn_of_closing(age: int, probability: Labelled, grid: Grid, engine: Engine) -> None:
+    if grid.is_open and age == grid.intervals.label(len(grid.intervals) - 1) and age < CENTENARIAN:
+        message = f"the probability of 1 for ages {age}+ is read as death within the year"
+        fix = "give a `rate`, or add `|> extend_ages(kannisto, …)`"
+        engine.warn(warning("W407", message, probability.span, fix))
 
 
 def groups_of(counts: Sequence[Labelled], others: Sequence[Labelled]) -> tuple[Axis, ...]:

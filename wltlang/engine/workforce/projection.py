@@ -121,7 +121,9 @@ def _project(
         _add_stocks(totals, year, count, variance, stocks.get("earnings"))
         if year not in run:
             break
-        if versions != (versions := [risk.version[year] for risk in risks.values()]):
+        this_year = [risk.version[year] for risk in risks.values()]
+        if this_year != versions:  # many years share their probabilities
+            versions = this_year
             given, by_cause = [risk[year] for risk in risks.values()], None
             p = basis.risks.staying([one[..., None, :] for one in given], basis.axes_in(year))
             p = p[..., 0, :] if given else p

@@ -21,14 +21,16 @@ from wltlang.arrays import (
 from wltlang.bands import OPEN, Band, singles
 from wltlang.diagnostics import Span, error
 from wltlang.engine.alignment import cellwise
+from wltlang.engine.cutting import per_year
 from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.magnitudes import of_magnitude
+from wltlang.engine.tables.group_probabilities import doubts_about_groups
 from wltlang.engine.tables.mortality import Grid, as_followed
 from wltlang.methods import decrements
 from wltlang.model.population import Population
 from wltlang.model.ranges import Ages
 from wltlang.model.series import Decrement
-from wltlang.units import Unit
+from wltlang.units import Kind, Unit
 
 _ROUNDING = 1e-12
 
@@ -54,6 +56,9 @@ def probability_of(
     given = engine.value(as_followed(decrement, ages), need)
     if engine.is_traced:
         engine.warn(*of_magnitude(decrement, given, ages, is_all_mortality))
+    if given.unit is Unit.PROBABILITY:
+        engine.warn(*doubts_about_groups(given, yearly_grid(ages, [given]).intervals))
+        return per_year(given)
     if given.unit is not Unit.RATE or decrement.kind == "net_migration":
         return given
 
@@ -63,7 +68,7 @@ def probability_of(
 
     formula = f"the probability for the rate {{0}}, with timing {decrement.timing}"
     gap = "exits at the year's end cannot be more than one per person-year"
-    found = cellwise(converted, [given], Unit.PROBABILITY, formula, gap)
+    found = cellwise(converted, [given], Unit.PROBABILITY, formula, gap, Kind.YEARLY)
     fix = "give a `probability`, or another `timing`"
     return found.but(
         name=given.name, span=given.span, trace=lambda cell: replace(found.trace(cell), fix=fix)

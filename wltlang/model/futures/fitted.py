@@ -18,6 +18,7 @@ Seed = Annotated[int, Field(ge=0)]
 class Fitted(Future):
     suits = (Unit.PROBABILITY, Unit.RATE)
     summarises: ClassVar[bool] = True  # only the history of `learn_from` is read
+    skips_years: ClassVar[bool] = False  # whether its history may have gaps
 
     history: Years | None = None
     """The years to learn from; all that are observed by default."""
@@ -48,6 +49,7 @@ class Trend(Limited, Fitted):
     """Each age group goes on at its mean yearly change in the logarithm of the death rate."""
 
     word = "trend"
+    skips_years = True
 
 
 class BlockBootstrap(Stochastic):
@@ -95,6 +97,7 @@ class LeeCarter(Stochastic):
     """log m = a(age) + b(age) k(year), fitted for each sex, with k a random walk with drift."""
 
     word = "lee_carter"
+    skips_years = True
 
     fit: Literal["svd", "poisson"] = "svd"
     """Least squares on log rates, or the likelihood of the deaths, which allows zeros."""

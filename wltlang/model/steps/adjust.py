@@ -3,11 +3,11 @@
 from functools import reduce
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from wltlang import units
 from wltlang.model.node import Invalid
-from wltlang.model.values import Step, Value
+from wltlang.model.values import Factor, Step, Value
 from wltlang.units import Unit
 
 
@@ -36,8 +36,8 @@ class Shift(Step):
 
     word = "shift"
 
-    years: int = Field(ge=-500, le=500)
-    """The delay. A negative one reads the series early."""
+    years: Factor | int
+    """The delay, which may be fractional and vary by any axis. A negative one reads early."""
     over: Literal["year", "age"] = "year"
     """With `age`, each value moves to an older age: an age setback, or retiring later."""
 

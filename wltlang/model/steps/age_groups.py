@@ -37,6 +37,12 @@ class SplitAges(Step):
     """Equal parts; a line through the groups' midpoints, rescaled; or a monotone cubic spline."""
 
 
+class SpreadUnknownAges(Step):
+    """Shares the people of unknown age in a file's column among its ages, in proportion to each."""
+
+    word = "spread_unknown_ages"
+
+
 class CentreAges(Step):
     """Moves rates from age last birthday to exact age, between each age and the one before it."""
 

@@ -1,5 +1,7 @@
 """Functions of each cell, and reductions over an axis."""
 
+from typing import Literal
+
 from wltlang.model.ranges import Word
 from wltlang.model.values import Step
 from wltlang.units import Unit
@@ -40,9 +42,12 @@ class Reduction(Step):
 
 
 class Sum(Reduction):
-    """The sum, in which a group counts once."""
+    """The sum. A group counts once, unless `per = year`."""
 
     word = "sum"
+
+    per: Literal["year", "interval"] | None = None
+    """Whether a rate or share for a group counts for each of its ages or years, or once."""
 
 
 class Mean(Reduction):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, ClassVar, Self
 
 from pydantic import model_validator
@@ -10,7 +11,7 @@ from wltlang.model.node import Invalid
 from wltlang.model.population import Population
 from wltlang.model.ranges import Ages, Word, Years
 from wltlang.model.table import ByAge, Symbol, Table
-from wltlang.units import Unit
+from wltlang.units import Kind, Unit
 
 _AXES = ("scenario", "sex", "year", "born", "age", "percentile")
 
@@ -56,20 +57,20 @@ class MultipleDecrement(ByCause, ByAge):
 
     word = "multiple_decrement"
     symbols = {  # noqa: RUF012
-        "l": Symbol("those still in the group", decimals=0),
-        "q": Symbol("probability of leaving, by any cause", Unit.PROBABILITY, 5),
-        "d": Symbol("exits, by any cause", decimals=0),
+        "l": Symbol("those still in the group", decimals=0, kind=Kind.AT_FIRST_AGE),
+        "q": Symbol("probability of leaving, by any cause", Unit.PROBABILITY, 5, Kind.OVER_GROUP),
+        "d": Symbol("exits, by any cause", decimals=0, kind=Kind.TOTAL),
     }
 
     def columns(self) -> list[tuple[str, Symbol]]:
         pairs = zip(self.causes, self.population.decrements, strict=True)
         names = [name for name, decrement in pairs if decrement.kind != "net_migration"]
-        chance = Unit.PROBABILITY
+        chance = partial(Symbol, unit=Unit.PROBABILITY, decimals=5, kind=Kind.OVER_GROUP)
         return [
             *self.symbols.items(),
-            *((f"d_{n}", Symbol(f"exits by {n}", decimals=0)) for n in names),
-            *((f"q_{n}", Symbol(f"probability of exit by {n}", chance, 5)) for n in names),
-            *((f"single_{n}", Symbol(f"the same if {n} acted alone", chance, 5)) for n in names),
+            *((f"d_{n}", Symbol(f"exits by {n}", decimals=0, kind=Kind.TOTAL)) for n in names),
+            *((f"q_{n}", chance(f"probability of exit by {n}")) for n in names),
+            *((f"single_{n}", chance(f"the same if {n} acted alone")) for n in names),
         ]
 
     @model_validator(mode="after")
@@ -93,9 +94,9 @@ class Workforce(ByCause):
         "count": Symbol("people at the start of the year", Unit.COUNT, 0),
         "count_low": Symbol("lower end of the interval for count", Unit.COUNT, 0),
         "count_high": Symbol("upper end of the interval for count", Unit.COUNT, 0),
-        "income": Symbol("their total earnings", decimals=0),
-        "income_low": Symbol("lower end of the interval for income", decimals=0),
-        "income_high": Symbol("upper end of the interval for income", decimals=0),
+        "income": Symbol("their total earnings", decimals=0, kind=Kind.TOTAL),
+        "income_low": Symbol("lower end of the interval for income", decimals=0, kind=Kind.TOTAL),
+        "income_high": Symbol("upper end of the interval for income", decimals=0, kind=Kind.TOTAL),
         "entrants": Symbol("entrants at the end of the year", Unit.COUNT, 0),
         "aged_out": Symbol("people who pass the last age during the year", Unit.COUNT, 0),
     }

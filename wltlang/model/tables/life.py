@@ -9,35 +9,37 @@ from wltlang.model.node import Invalid
 from wltlang.model.population import Population
 from wltlang.model.table import ByAge, Symbol
 from wltlang.model.values import Amount, Count
-from wltlang.units import Unit
+from wltlang.units import Kind, Unit
 
 _LIFE = {
     "m": Symbol("death rate", Unit.RATE, 5),
-    "q": Symbol("probability of death", Unit.PROBABILITY, 5),
-    "a": Symbol("years lived at this age by those who die at it"),
-    "l": Symbol("survivors", decimals=0),
-    "d": Symbol("deaths", decimals=0),
-    "L": Symbol("person-years lived at this age", decimals=0),
-    "T": Symbol("person-years still to live", decimals=0),
-    "e": Symbol("life expectancy"),
-    "median": Symbol("median remaining life"),
+    "q": Symbol("probability of death", Unit.PROBABILITY, 5, kind=Kind.OVER_GROUP),
+    "a": Symbol("years lived at this age by those who die at it", kind=Kind.AT_FIRST_AGE),
+    "l": Symbol("survivors", decimals=0, kind=Kind.AT_FIRST_AGE),
+    "d": Symbol("deaths", decimals=0, kind=Kind.TOTAL),
+    "L": Symbol("person-years lived at this age", decimals=0, kind=Kind.TOTAL),
+    "T": Symbol("person-years still to live", decimals=0, kind=Kind.AT_FIRST_AGE),
+    "e": Symbol("life expectancy", kind=Kind.AT_FIRST_AGE),
+    "median": Symbol("median remaining life", kind=Kind.AT_FIRST_AGE),
 }
 _WORKING_LIFE = {
     **{name: _LIFE[name] for name in ("l", "q", "L", "e")},
     "p": Symbol("participation rate", Unit.SHARE, 3),
-    "f": Symbol("survivors in the labour force", decimals=0),
-    "n": Symbol("survivors not in the labour force", decimals=0),
-    "F": Symbol("person-years worked at this age", decimals=0),
+    "f": Symbol("survivors in the labour force", decimals=0, kind=Kind.AT_FIRST_AGE),
+    "n": Symbol("survivors not in the labour force", decimals=0, kind=Kind.AT_FIRST_AGE),
+    "F": Symbol("person-years worked at this age", decimals=0, kind=Kind.TOTAL),
     "r": Symbol("net retirement rate", Unit.UNKNOWN, 3),
-    "ewl": Symbol("working life expectancy, everyone"),
-    "enl": Symbol("non-working life expectancy, everyone"),
-    "ewf": Symbol("working life expectancy, those in the labour force"),
-    "enf": Symbol("retirement expectancy, those in the labour force"),
+    "ewl": Symbol("working life expectancy, everyone", kind=Kind.AT_FIRST_AGE),
+    "enl": Symbol("non-working life expectancy, everyone", kind=Kind.AT_FIRST_AGE),
+    "ewf": Symbol("working life expectancy, those in the labour force", kind=Kind.AT_FIRST_AGE),
+    "enf": Symbol("retirement expectancy, those in the labour force", kind=Kind.AT_FIRST_AGE),
     "ewl_share": Symbol("ewl as a share of e", Unit.SHARE, 3),
     "enl_share": Symbol("enl as a share of e", Unit.SHARE, 3),
     "enf_share": Symbol("enf as a share of e", Unit.SHARE, 3),
 }
-_STANDARD_ERROR = {"ewl_se": Symbol("standard error of ewl and of enl", decimals=3)}
+_STANDARD_ERROR = {
+    "ewl_se": Symbol("standard error of ewl and of enl", decimals=3, kind=Kind.AT_FIRST_AGE)
+}
 
 
 class Life(ByAge):

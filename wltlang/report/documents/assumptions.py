@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wltlang.diagnostics import WltError
+from wltlang.engine.dates import latest
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.results import Results
-from wltlang.engine.selection import latest
 from wltlang.engine.series import history_of
 from wltlang.limits import LAST_YEAR
 from wltlang.model.catalogue import descriptions

@@ -10,7 +10,7 @@ from wltlang.model.data import Data
 from wltlang.model.table import Table
 
 
-def warn_of_lone_labels(table: Table, result: Tabulation, engine: Engine) -> None:
+def warn_of_constant_columns(table: Table, result: Tabulation, engine: Engine) -> None:
     axes = next(iter(result.measures.values())).axes
     for data in (node for node in table.walk() if isinstance(node, Data)):
         constants = dataset(data, engine).constants
@@ -24,7 +24,7 @@ def warn_of_lone_labels(table: Table, result: Tabulation, engine: Engine) -> Non
 
 
 def _doubtful_use(label: str, axis: Axis) -> str:
-    """Later years are none: that is what a value with no future does."""
+    """What a constant column is taken to cover. Holding in later years is usual, so no doubt."""
     if not isinstance(axis, Bands):
         return f"every {axis.name}" if len(axis) > 1 and label in axis.labels else ""
     year = re.match(r"\d{4}", label)
