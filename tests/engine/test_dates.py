@@ -170,7 +170,8 @@ def test_born_is_the_year_less_the_age(project):
           decrements = death
         }
         decrement death {
-          probability = ((0.1 + 0 * age)[year 2000..2020] * (1 + (born - 1940) / 100)) |> clip(min = 0)
+          probability = (0.1 + 0 * age)[year 2000..2020] * (1 + (born - 1940) / 100)
+            |> clip(min = 0)
           future = hold
         }
         table t: life {
