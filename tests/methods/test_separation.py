@@ -144,9 +144,8 @@ def test_a_constant_force_gives_the_mean_of_a_truncated_exponential(m):
     x = np.linspace(0, 5, 50_001)
     q, a = from_rates(np.array([m]), rules_for(60, 5, ax="constant_force"))
     assert q == pytest.approx(-np.expm1(-5 * m), rel=1e-9)
-    assert a == pytest.approx(
-        np.trapezoid(x * np.exp(-m * x)) / np.trapezoid(np.exp(-m * x)), rel=1e-7
-    )
+    density = np.exp(-m * x)
+    assert a == pytest.approx(np.trapezoid(x * density) / np.trapezoid(density), rel=1e-7)
 
 
 def test_greville_takes_the_slope_from_two_neighbours_of_the_same_width():

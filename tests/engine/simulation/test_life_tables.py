@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.mortality import frame, spec, table
-from wltlang.engine.tables import life, survival
+from wltlang.engine.tables import life, simulated_mortality, survival
 
 LEE_CARTER = "lee_carter(paths = 30, jump_off = fitted)"
 BOOTSTRAP = "block_bootstrap(block = 4, groups = 0, 1, 5, donors = 0+, paths = 30)"
@@ -88,16 +88,16 @@ def numbers(result):
 def test_it_equals_the_whole_table_of_each_path(project, monkeypatch, future, ages, given, shown):
     text = spec(project, future, tables(shown), children(), ages, given)
     text = text.replace("participation = 50%", WORK)
-    fitted_cells, found = survival.fitted_cells, []
+    fitted_cells, found = simulated_mortality.fitted_cells, []
 
     def noted(*arguments):
         found.append(fitted_cells(*arguments))
         return found[-1]
 
-    monkeypatch.setattr(survival, "fitted_cells", noted)
+    monkeypatch.setattr(simulated_mortality, "fitted_cells", noted)
     ours = numbers(project.run(text, "--format", "json"))
     assert {bool(cells) for cells in found} == {future != MIXTURE}
-    monkeypatch.setattr(survival, "fitted_cells", lambda *arguments: None)
+    monkeypatch.setattr(simulated_mortality, "fitted_cells", lambda *arguments: None)
     monkeypatch.setattr(life, "Survival", lambda basis, engine: engine)
     monkeypatch.setattr(life, "_Simulated", WholeTable)
     theirs = numbers(project.run(text, "--format", "json"))
