@@ -44,7 +44,8 @@ class FittedRates:
         self.unit, self._cells = cells.unit, cells
         self._changes = changes.reshape(-1, changes.shape[-1])
         self._rows = np.ravel_multi_index(cells.change, changes.shape[:-1])
-        self._last_read: tuple[Ints, Floats] | None = None
+        is_shared = (self._rows == self._rows[..., :1]).all()  # as in a period table by Lee-Carter
+        self._of_every_age = self._changes[self._rows[..., 0]] if is_shared else None
         low, high = self._changes.min(axis=1), self._changes.max(axis=1)
         most = np.maximum(cells.loading * low[self._rows], cells.loading * high[self._rows])
         self.highest = (cells.start * np.exp(most)).reshape(-1, most.shape[-1]).max(axis=0)
@@ -64,11 +65,12 @@ class FittedRates:
         return np.moveaxis(P, -1, 0)
 
     def _factor(self, x: int) -> Floats:
-        rows = self._rows[..., x]
-        # In a period table, neighbouring ages mostly read the same changes.
-        if self._last_read is None or not np.array_equal(rows, self._last_read[0]):
-            self._last_read = rows, self._changes[rows]
-        factor = self._last_read[1] * self._cells.loading[..., x, None]
+        loading = self._cells.loading[..., x, None]
+        if self._of_every_age is None:
+            factor = self._changes.take(self._rows[..., x], axis=0)
+            factor *= loading
+        else:
+            factor = self._of_every_age * loading
         return np.exp(factor, out=factor)
 
 
