@@ -114,7 +114,7 @@ def main() -> None:
     theirs, ours, whole_one, whole_two, exp, few, many, shared = found
     print("\n| ratio | measured | aim |\n| --- | ---: | --- |")
     for name, ratio, aim in (
-        ("pystmomo / `wltlang run`, time", theirs[0] / ours[0], "at least 3"),
+        ("pystmomo / `wltlang run`, time", theirs[0] / ours[0], "at least 3.5"),
         ("simulation / `np.exp`, 1 worker", few[0] / exp[0], "at most 3"),
         ("ten times the paths, simulation time", many[0] / few[0], "at most 11"),
         ("ten times the paths, memory", whole_two[1] / ours[1], "at most 1.5"),

@@ -23,25 +23,17 @@ _BATCH_PATHS = 16 * CHUNK
 class Job(Generic[T]):
     name: str
     paths: int
-    task: Callable[[BatchEngine], T]  # it must pickle, and so must what it returns
+    task: Callable[[Engine], T]  # it must pickle, and so must what it returns
     common: Common
     size: int  # paths in a batch, which never depends on the number of workers
 
     @classmethod
-    def of(
-        cls, name: str, paths: int, task: Callable[[BatchEngine], T], engine: Engine
-    ) -> "Job[T]":
+    def of(cls, name: str, paths: int, task: Callable[[Engine], T], engine: Engine) -> "Job[T]":
         """Tries the task on one path, which gathers its inputs and shows how large it is."""
         trial = BatchEngine(engine, Common())
         with np.errstate(all="ignore"):
             task(trial)
-        cells = max(trial.cells, 1)
-        size = min(_BATCH_CELLS // cells, _BATCH_PATHS) // CHUNK * CHUNK
-        # A batch that cuts a chunk draws all of it, so the cuts are few and even.
-        size = size or next(
-            (n for n in (CHUNK, 125, 50, 25, 10, 5) if n * cells <= _CHUNK_CELLS), 1
-        )
-        return cls(name, paths, task, trial.common, size)
+        return cls(name, paths, task, trial.common, _batch_size(max(trial.cells, 1)))
 
     def batches(self) -> Iterator[range]:
         return (range(i, min(i + self.size, self.paths)) for i in range(0, self.paths, self.size))
@@ -49,6 +41,14 @@ class Job(Generic[T]):
     def run(self, engine: Engine, batch: range) -> T:
         with np.errstate(all="ignore"):
             return self.task(BatchEngine(engine, self.common, batch))
+
+
+def _batch_size(cells: int) -> int:
+    """The paths in a batch, where each has this many cells."""
+    if chunks := min(_BATCH_CELLS // cells, _BATCH_PATHS) // CHUNK:
+        return chunks * CHUNK
+    # A batch that cuts a chunk draws all of it, so the cuts are few and even.
+    return next((n for n in (CHUNK, 125, 50, 25, 10, 5) if n * cells <= _CHUNK_CELLS), 1)
 
 
 def paths_for(node: Node, engine: Engine) -> int:

@@ -245,17 +245,17 @@ def _warn_of_shared_seeds(table: Table, engine: Engine) -> None:
     """One series should share its draws between scenarios, but two series seldom should."""
     first: dict[tuple[str, int], Series] = {}
     for series in _random_within(table, engine):
-        if isinstance(series, Series) and isinstance(future := series.future, Stochastic | Mixture):
-            other = (
-                first.setdefault((future.word, future.seed), series)
-                if future.simulated()
-                else series
-            )
-            if other.where.name != series.where.name:
-                names = f"`{other.where.name}` and `{series.where.name}`"
-                message = f"{names} draw the same random numbers, so their paths move together"
-                fix = "if they should be independent, give one projection another `seed`"
-                engine.warn(warning("W608", message, series.where.of("future"), fix))
+        if not isinstance(series, Series):
+            continue
+        future = series.future
+        if not isinstance(future, Stochastic | Mixture) or not future.simulated():
+            continue
+        other = first.setdefault((future.word, future.seed), series)
+        if other.where.name != series.where.name:
+            names = f"`{other.where.name}` and `{series.where.name}`"
+            message = f"{names} draw the same random numbers, so their paths move together"
+            fix = "if they should be independent, give one projection another `seed`"
+            engine.warn(warning("W608", message, series.where.of("future"), fix))
 
 
 def of_tables(tables: Sequence[Table], engine: Engine) -> list[Tabulation]:
