@@ -172,7 +172,8 @@ def _fitted(node: Fitted, engine: Engine, past: Past) -> Labelled:
     forecast = forecast_of(node, past, engine)
     # A rising oldest age needs every year on the way.
     wanted = past.years if isinstance(node, Limited) else past.wanted
-    steps, width = np.unique(forecast.steps(wanted.firsts)), forecast.width
+    steps = np.array(sorted(set(forecast.steps(wanted.firsts).tolist())), dtype=np.intp)
+    width = forecast.width
     ends = (forecast.origin + steps * width).tolist()
     years = Bands("year", tuple(Band(max(end - width, past.year) + 1, end) for end in ends))
     paths = () if forecast.seed is None else engine.path_axes

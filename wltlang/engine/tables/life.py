@@ -159,7 +159,7 @@ class _Simulated(Expectancies):
         if self._measures & _FROM_ALL_LATER_ROWS:
             rows = np.arange(shown[0], len(grid.rows))
         else:
-            rows = np.union1d(shown, np.minimum(shown + 1, len(grid.rows) - 1))
+            rows = np.array(sorted({*shown, *(shown + 1)} - {len(grid.rows)}))
         intervals = _intervals_of(basis, rows)
         columns = (*self._survival.columns(intervals), self._survival.survivors(intervals))
         q, a, l = (_in_full(basis, column) for column in columns)

@@ -59,7 +59,8 @@ def shown_rows(ages: Ages | None, rows: Bands, span: Span | None) -> Ints:
             message = f"age {age} is inside the group {row}, and has no row"
             fix = "show the ages at which groups start, or give the population single ages"
             raise error("E417", message, span, fix)
-    return np.union1d(found, np.arange(found[-1], len(rows) if ages.is_open else 0))
+    later = range(found[-1], len(rows)) if ages.is_open else ()
+    return np.array(sorted({*found, *later}))  # not by `np.unique`, which is slow to import
 
 
 def refuse_clash(axes: Sequence[Axis], own: Sequence[str]) -> None:

@@ -108,7 +108,7 @@ def fitted_cells(
         loading, group = loading * loadings[series, group], np.zeros_like(group)
     if not grid.is_open:  # death is certain in the last interval, whatever the rate
         start[..., -1], loading[..., -1] = observed[..., -1], 0.0
-    steps = np.unique(forecast.steps(years[is_later]))
+    steps = np.array(sorted(set(forecast.steps(years[is_later]).tolist())))
     step = np.where(is_later, np.searchsorted(steps, forecast.steps(years)), 0)
     start, loading, step, series, group = np.broadcast_arrays(start, loading, step, series, group)
     cells = FittedCells(
