@@ -130,7 +130,7 @@ def pasts_of(series: Series, engine: Engine) -> list[Past]:
     last, years = latest(history), history.bands("year")
     is_endless = years and years.labels[-1].last >= limits.LAST_YEAR
     if (dates := dates_of(last)) and not is_endless:
-        ends = np.unique(dates.last.values).astype(int).tolist()
+        ends = sorted(set(dates.last.values.astype(int).ravel().tolist()))
         if len(ends) > 1:
             _note_different_ends(series, dates.last, engine)
         return [
