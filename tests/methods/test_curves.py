@@ -184,3 +184,22 @@ def test_probabilities_of_wide_groups_are_extended_by_their_yearly_force(project
         table t: life {{ population = people }}""").query("80 <= age < 100")
     assert len(t) == 20
     assert_allclose(t.q, 1 - np.exp(-force(t.age)))
+
+
+def test_a_wide_group_that_one_sex_lacks_gets_the_probability_of_its_whole_width(project):
+    def probability(first):
+        return 1 - np.exp(-5 * CURVES["gompertz"](first + 2 - 80))
+
+    firsts = {"male": (60, 65, 70, 75), "female": (60, 65)}
+    rows = (f"{sex},{x}-{x + 4},{probability(x)}\n" for sex in firsts for x in firsts[sex])
+    project.write("d.csv", "sex,age,nqx\n" + "".join(rows))
+    t = project.table("""
+        data d { file = "d.csv" }
+        population people {
+          ages = 60..100
+          decrements = death
+        }
+        decrement death { probability = d.nqx |> extend_ages(gompertz, fit = 60..69) }
+        table t: life { population = people }""").query("sex == 'female'")
+    l = t.set_index("age").l
+    assert_allclose([1 - l[75] / l[70], 1 - l[80] / l[75]], probability(np.array([70, 75])))

@@ -34,7 +34,6 @@ from wltlang.engine.in_unit import bounded
 from wltlang.engine.in_unit import in_unit as in_unit
 from wltlang.engine.kinds import closed
 from wltlang.engine.magnitudes import of_swapped_counts
-from wltlang.model.futures.fitted import Stochastic
 from wltlang.model.futures.steady import Hold
 from wltlang.model.series import Decrement, Future, Series
 from wltlang.units import Kind, Unit
@@ -200,7 +199,7 @@ def _continued(past: Past, engine: Engine) -> Labelled:
         return past.history.but(trace=partial(passed_on, past.history))
     future = projected(node.future, past, engine)
     future = future.but(name=node.where.name, span=node.where.of("future"))
-    is_sound = is_signed(node) or isinstance(node.future, Stochastic)
+    is_sound = is_signed(node) or node.future.stays_in_range
     return spliced(past, future if is_sound else bounded(future, future.span))
 
 

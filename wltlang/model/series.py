@@ -24,6 +24,7 @@ class Future(Node):
     keyword = "projection"
     has_kinds = True
     suits: ClassVar[tuple[Unit, ...]] = tuple(Unit)
+    stays_in_range: ClassVar[bool] = False  # by its own form, so that its values need no check
 
     def simulated(self) -> int | None:
         """The number of paths, if this future is stochastic."""

@@ -1,4 +1,4 @@
-"""The measures of a table as values, and a table of the user's own."""
+"""A table of the user's own measures."""
 
 import numpy as np
 
@@ -7,19 +7,10 @@ from wltlang.arrays import Axis, Bands, Labelled, joined, shape_of
 from wltlang.bands import Band
 from wltlang.diagnostics import error
 from wltlang.engine.alignment import on_grid
-from wltlang.engine.evaluator import Engine, Need, Tabulation, evaluates
+from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.gaps import gap_error, has_no_meaning
 from wltlang.engine.tables.rows import need_of, time_axis
-from wltlang.model.table import Measure
 from wltlang.model.tables.measures import Measures
-
-
-@evaluates(Measure)
-def _measure(node: Measure, engine: Engine, need: Need) -> Labelled:
-    table = node.table_showing_it()
-    if node.name not in engine.table(table).measures:
-        table = table.but(measures=(node.name,))
-    return engine.table(table).measures[node.name]
 
 
 @evaluates(Measures)

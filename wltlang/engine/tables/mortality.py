@@ -13,7 +13,6 @@ from wltlang.engine.alignment import members, on_grid, regrouped
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.gaps import gap_error
 from wltlang.engine.tables.group_probabilities import doubts_about_groups
-from wltlang.model.futures.combined import Mixture, Percentile
 from wltlang.model.node import Node
 from wltlang.model.population import Population
 from wltlang.model.ranges import Ages
@@ -61,9 +60,9 @@ def as_followed(decrement: Decrement, ages: Ages) -> Decrement:
 
 def _ranked_by(ages: Ages, node: Node) -> Node | None:
     """A percentile is one of life expectancy in the population that has it."""
-    if isinstance(node, Percentile):
-        return node if node.ages else node.but(ages=ages)
-    return None if isinstance(node, Mixture) else node
+    if node.word == "percentile":
+        return node if dict(node)["ages"] else node.but(ages=ages)
+    return None if node.word == "mixture" else node
 
 
 @evaluates(Pooled)

@@ -36,6 +36,8 @@ class Fitted(Future):
 
 
 class Stochastic(Fitted):
+    stays_in_range = True
+
     paths: Paths | None = None
     """How many futures are simulated. With none, there is only the central forecast."""
     seed: Seed = 1
