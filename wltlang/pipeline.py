@@ -26,7 +26,7 @@ def evaluate(
     compiled: Compiled,
     scenarios: Sequence[str] = (),
     tables: Sequence[str] = (),
-    compute: Compute = Compute(),  # noqa: B008
+    compute: Compute = Compute(),
 ) -> Results:
     """Raises all the errors of the spec and of its data together, before any simulation."""
     engine = Simulator(compiled.model, compute)

@@ -1,7 +1,6 @@
 """The two kinds of axis, and how axes of one name meet."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wltlang.bands import OPEN, SEXES, Band, describe, singles
+from wltlang.frozen import frozen
 from wltlang.limits import OLDEST_AGE
 
 Ints = NDArray[np.intp]
@@ -20,7 +20,7 @@ CENTRAL = "central"  # the label of the path that has no shocks
 _INNERMOST = {"sex": 1, "year": 2, "born": 3, "age": 4}
 
 
-@dataclass(frozen=True)
+@frozen
 class Bands:
     """An axis of ages or years: ascending bands that may leave gaps but never overlap.
 
@@ -108,7 +108,7 @@ class Bands:
         return describe(self.labels)
 
 
-@dataclass(frozen=True)
+@frozen
 class Labels:
     """An axis of names: `sex`, or one of the user's own."""
 

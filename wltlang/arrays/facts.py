@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from wltlang.arrays.axes import Bands
 from wltlang.diagnostics import Span
+from wltlang.frozen import frozen
 from wltlang.units import Kind
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ class Doubt(Enum):
     OVER_GROUP = "a probability over the whole group"
 
 
-@dataclass(frozen=True)
+@frozen
 class Copied:
     """Age groups whose figures were copied to finer ages, so that the axis no longer shows them."""
 

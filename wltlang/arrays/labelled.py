@@ -12,6 +12,7 @@ from wltlang import limits
 from wltlang.arrays.axes import Axis, Bands, Cell, Ints, storage_order
 from wltlang.arrays.facts import Facts
 from wltlang.diagnostics import Span, error
+from wltlang.frozen import frozen
 from wltlang.units import Kind, Unit
 
 Floats = NDArray[np.float64]
@@ -22,7 +23,7 @@ class Input(NamedTuple):
     cell: Cell
 
 
-@dataclass(frozen=True)
+@frozen
 class Origin:
     """How one cell came about. Messages about gaps and `explain` both follow these."""
 

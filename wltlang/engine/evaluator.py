@@ -4,7 +4,7 @@ import copy
 from collections import ChainMap
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, MutableMapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, Self, TypeVar, cast
 
 import numpy as np
@@ -13,6 +13,7 @@ from wltlang.arrays import Labelled, Labels
 from wltlang.bands import Band
 from wltlang.diagnostics import Diagnostic, WltError, error
 from wltlang.engine.kinds import Per, as_measure, as_probability
+from wltlang.frozen import frozen
 from wltlang.methods.draws import Draws
 from wltlang.model.data import Column
 from wltlang.model.discovery import import_handlers
@@ -30,7 +31,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _NEEDS_SIMULATOR = "a random node needs a `Simulator`, not a plain `Engine`"
 
 
-@dataclass(frozen=True)
+@frozen
 class Need:
     """What the user of a value asks of it."""
 
@@ -53,7 +54,7 @@ class Need:
         return replace(self, per=None, of_deaths=False) if self.per or self.of_deaths else self
 
 
-@dataclass(frozen=True)
+@frozen
 class Compute:
     """Where simulations run. No result depends on it."""
 
@@ -62,7 +63,7 @@ class Compute:
     progress: Callable[[str, int, int], None] | None = None  # told a name, paths done, and in all
 
 
-@dataclass(frozen=True)
+@frozen
 class Quantile:
     """One end of an interval: a quantile of a normal distribution, or of one for each path."""
 
@@ -71,7 +72,7 @@ class Quantile:
     level: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Tabulation:
     """A table in one scenario. Its measures share their axes, and NaN is an empty cell."""
 

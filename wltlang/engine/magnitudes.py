@@ -4,14 +4,13 @@ Each series (one region, sex and year) is judged alone and age by age, so that n
 nor the way that ages are grouped can hide a slip.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 
 from wltlang.arrays import Axis, Bands, Floats, Labelled, cell_at, describe_cell
 from wltlang.bands import singles
 from wltlang.diagnostics import Diagnostic, warning
+from wltlang.frozen import frozen
 from wltlang.model.ranges import Ages
 from wltlang.model.series import Decrement
 from wltlang.units import Unit
@@ -27,7 +26,7 @@ _IMPOSSIBLE_RATE, _IMPOSSIBLE_BELOW_AGE = 1.5, 80
 _MOST_EXITS, _MOST_MIGRANTS = 2, 1  # a person-year; some trades do turn over their staff in a year
 
 
-@dataclass(frozen=True)
+@frozen
 class _Figures:
     """A decrement at single ages, which are the last axis."""
 

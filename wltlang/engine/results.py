@@ -1,7 +1,6 @@
 """What a run gives: tidy tables, and the verdict on each `expect`."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 from wltlang.arrays import Axis, Bands, Floats
 from wltlang.diagnostics import Diagnostic, error
 from wltlang.engine.evaluator import Engine, Tabulation
+from wltlang.frozen import frozen
 from wltlang.model.graph import Block, Expect, Model
 from wltlang.model.table import Symbol, Table
 
@@ -16,7 +16,7 @@ Key = int | float | str | None
 _LEADING = ("scenario", "sex", "year", "born", "age", "percentile")
 
 
-@dataclass(frozen=True)
+@frozen
 class TableResult:
     """One table in every scenario shown."""
 
@@ -102,7 +102,7 @@ def table_result(
     return result
 
 
-@dataclass(frozen=True)
+@frozen
 class Verdict:
     expect: Expect
     found: float  # NaN where the cell is empty
@@ -115,7 +115,7 @@ class Verdict:
         return abs(self.found - self.target) <= self.margin + 1e-12 * max(1.0, abs(self.target))
 
 
-@dataclass(frozen=True)
+@frozen
 class Results:
     model: Model
     tables: Mapping[str, TableResult]

@@ -1,7 +1,7 @@
 """Decrements and assumptions: a history, checked in its unit, and then its future."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -34,12 +34,13 @@ from wltlang.engine.in_unit import bounded
 from wltlang.engine.in_unit import in_unit as in_unit
 from wltlang.engine.kinds import closed
 from wltlang.engine.magnitudes import of_swapped_counts
+from wltlang.frozen import frozen
 from wltlang.model.futures.steady import Hold
 from wltlang.model.series import Decrement, Future, Series
 from wltlang.units import Kind, Unit
 
 
-@dataclass(frozen=True)
+@frozen
 class Past:
     """What a future starts from, and how far it must go."""
 
@@ -94,7 +95,7 @@ def is_signed(series: Series) -> bool:
     return isinstance(series, Decrement) and series.kind == "net_migration"
 
 
-def history_of(series: Series, engine: Engine, need: Need = Need()) -> Labelled:  # noqa: B008
+def history_of(series: Series, engine: Engine, need: Need = Need()) -> Labelled:
     """The observed part of a series."""
     place = series.where
     if isinstance(series, Decrement) and series.deaths and series.exposure:

@@ -2,11 +2,11 @@
 
 import math
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
 from wltlang.arrays import Floats
+from wltlang.frozen import frozen
 from wltlang.model.table import Symbol, Table
 from wltlang.model.tables.life import Life, WorkingLife
 from wltlang.units import Unit
@@ -17,7 +17,7 @@ _LARGEST_IN_FULL = 1e16
 _FRACTIONS = (Unit.SHARE, Unit.PERCENT, Unit.POINTS)
 
 
-@dataclass(frozen=True)
+@frozen
 class Style:
     """How one measure is written. Without `places`, each figure gets four significant digits."""
 

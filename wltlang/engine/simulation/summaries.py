@@ -39,7 +39,7 @@ USUAL = (5.0, 50.0, 95.0)
 class Wanted:
     node: Table | Value
     percentiles: tuple[float, ...]
-    need: Need = Need()  # noqa: RUF009
+    need: Need = Need()
 
     def evaluated(self, engine: Engine) -> Tabulation:
         if isinstance(self.node, Table):

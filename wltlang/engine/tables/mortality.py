@@ -1,7 +1,6 @@
 """A population's mortality, on the age intervals that its life table is built on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -13,6 +12,7 @@ from wltlang.engine.alignment import members, on_grid, regrouped
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.gaps import gap_error
 from wltlang.engine.tables.group_probabilities import doubts_about_groups
+from wltlang.frozen import frozen
 from wltlang.model.node import Node
 from wltlang.model.population import Population
 from wltlang.model.ranges import Ages
@@ -23,7 +23,7 @@ from wltlang.units import Kind, Unit
 CENTENARIAN = 100  # from here on an open group may borrow the rate before: almost nobody is left
 
 
-@dataclass(frozen=True)
+@frozen
 class Grid:
     """`intervals` are computed, and may be finer than the `rows` that the population has."""
 

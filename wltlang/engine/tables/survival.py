@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -16,6 +16,7 @@ from wltlang.engine.series import in_unit
 from wltlang.engine.tables.cautions import cautions
 from wltlang.engine.tables.mortality import Grid, death_of, grid_of, mortality_on
 from wltlang.engine.tables.rows import need_of, outer_axes
+from wltlang.frozen import frozen
 from wltlang.methods import Ints, recursion, separation
 from wltlang.methods.life_table import LifeTable
 from wltlang.model.tables.life import Life, WorkingLife
@@ -28,7 +29,7 @@ if TYPE_CHECKING:  # it imports the fitted forecasts, which only a simulation ne
 _WORKING_ARRAYS = 4  # as large as a column, while it is worked out
 
 
-@dataclass(frozen=True)
+@frozen
 class Basis:
     """What a life table is built from."""
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -11,12 +10,13 @@ from numpy.typing import NDArray
 from wltlang.arrays import Floats
 from wltlang.bands import BANDED_AXES, SEXES
 from wltlang.engine.results import Key, TableResult
+from wltlang.frozen import frozen
 from wltlang.model.ranges import Selector
 
 Ints = NDArray[np.intp]
 
 
-@dataclass(frozen=True)
+@frozen
 class Cells:
     labels: Mapping[str, tuple[str, ...]]  # of each axis, in order; "" where a row has none
     codes: Mapping[str, Ints]  # each row's place among those labels

@@ -1,10 +1,11 @@
 """What a report shows: its tables, each with the choices of the `report` and `layout` blocks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from wltlang.diagnostics import error, listing, suggestion
 from wltlang.engine.results import Results, TableResult, table_result
+from wltlang.frozen import frozen
 from wltlang.model.graph import BASE, Block, Model
 from wltlang.model.report import Arrangement, Layout, Report
 from wltlang.model.table import ByAge, Symbol
@@ -32,7 +33,7 @@ _PHRASES = {
 _METHODS = {"exact_age": "participation at exact ages", "sullivan": "by Sullivan's method"}
 
 
-@dataclass(frozen=True)
+@frozen
 class Shown:
     name: str
     title: str

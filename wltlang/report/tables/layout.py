@@ -4,13 +4,13 @@ These classes are what a user's template sees, so they hold only text and number
 """
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
+from wltlang.frozen import frozen
 from wltlang.model.report import CHANGE, MEASURE
 from wltlang.report.figures import Style, full_label, sentence, short_label
 from wltlang.report.tables.arrangement import OWN_MEASURE, Plan, plan_of
@@ -35,7 +35,7 @@ class Head(NamedTuple):
     span: int
 
 
-@dataclass(frozen=True)
+@frozen
 class Grid:
     caption: str
     down: tuple[str, ...]  # the names of the axes beside the rows
@@ -65,7 +65,7 @@ class Grid:
         return [row for section in self.sections for row in section.rows]
 
 
-@dataclass(frozen=True)
+@frozen
 class View:
     name: str
     title: str
