@@ -14,6 +14,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from wltlang.diagnostics import Diagnostic, WltError
+from wltlang.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from wltlang.api import Results, Spec, from_json, load, loads
@@ -23,8 +24,6 @@ __all__ = ["Diagnostic", "Results", "Spec", "WltError", "from_json", "load", "lo
 if not TYPE_CHECKING:  # so that a type checker still refuses a misspelt name
 
     def __getattr__(name: str) -> Any:
-        if name == "__version__":
-            return import_module("importlib.metadata").version(__name__)
         if name in __all__:
             return getattr(import_module("wltlang.api"), name)
         raise AttributeError(f"module 'wltlang' has no attribute '{name}'")

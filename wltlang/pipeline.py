@@ -1,6 +1,7 @@
 """From a spec's file to its results: parse, compile, evaluate."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from wltlang.compiler import Compiled, compile_spec, gather, parse_change
@@ -30,7 +31,8 @@ def evaluate(
 ) -> Results:
     """Raises all the errors of the spec and of its data together, before any simulation."""
     engine = Simulator(compiled.model, compute)
-    return rehearse_and_run(engine, scenarios, tables, compiled.errors, compiled.fragments)
+    results = rehearse_and_run(engine, scenarios, tables, compiled.errors, compiled.fragments)
+    return replace(results, asked_for=tuple(tables))
 
 
 def check(compiled: Compiled) -> tuple[Diagnostic, ...]:

@@ -15,6 +15,7 @@ jobs:
         with:
           fetch-depth: 0
           lfs: true
+          submodules: recursive
       - uses: actions/setup-python@v5
         with:
           python-version: "3.12"
@@ -32,6 +33,7 @@ jobs:
           esac
 
       # To fail on a large move, add for example: --fail-over 'cohort.ewf > 0.25'
+      # For licensed data on the runner, add --allow FOLDER here and to the last step.
       - name: Review
         env:
           BASE: ${{ github.event.pull_request.base.sha }}
@@ -47,12 +49,23 @@ jobs:
           NUMBER: ${{ github.event.pull_request.number }}
         run: |
           [ -s "$RUNNER_TEMP/review.md" ] || exit 0
-          head -c 60000 "$RUNNER_TEMP/review.md" > "$RUNNER_TEMP/comment.md"
-          gh pr comment "$NUMBER" --body-file "$RUNNER_TEMP/comment.md" --edit-last ||
-            gh pr comment "$NUMBER" --body-file "$RUNNER_TEMP/comment.md"
+          mark='<!-- wltlang review -->'
+          # Whole lines only: a line that is cut could leave code open, to be read as Markdown.
+          { echo "$mark"; LC_ALL=C awk '(size += length($0) + 1) > 60000 {
+              print "\nThe rest is in the summary of this run."; exit } 1' "$RUNNER_TEMP/review.md"
+          } > "$RUNNER_TEMP/comment.md"
+          # Other workflows comment under the same name, so ours is known by its first line.
+          issues="repos/$GITHUB_REPOSITORY/issues"
+          own=$(gh api --paginate "$issues/$NUMBER/comments" --jq ".[] |
+            select(.user.login == \"github-actions[bot]\" and (.body | startswith(\"$mark\"))) | .id")
+          if [ -n "$own" ]; then
+            gh api --silent --method PATCH "$issues/comments/${own##*[!0-9]}" -F "body=@$RUNNER_TEMP/comment.md"
+          else
+            gh api --silent --method POST "$issues/$NUMBER/comments" -F "body=@$RUNNER_TEMP/comment.md"
+          fi
 
       - name: Check
         if: ${{ !cancelled() }}
         run: |
-          git ls-files -z -- '*.wlt' | xargs -0 -r wltlang fmt --check
-          git ls-files -z -- ':(glob)*.wlt' | xargs -0 -r wltlang check
+          git ls-files -z -- '*.wlt' | xargs -0 -r wltlang fmt --check --root . --
+          git ls-files -z -- ':(glob)*.wlt' | xargs -0 -r wltlang check --root . --

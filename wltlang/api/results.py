@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from wltlang.compiler import Compiled
 from wltlang.diagnostics import Diagnostic, WltError, suggestion
 from wltlang.engine import results as engine
+from wltlang.grammar.root import Root, confined
 from wltlang.model.graph import BASE
 
 if TYPE_CHECKING:
@@ -31,8 +32,10 @@ class UnknownTable(WltError, KeyError):
 class Results(Mapping[str, "DataFrame"]):
     """Each table by its name, with the rows and columns of `--format csv`."""
 
-    def __init__(self, found: engine.Results, compiled: Compiled, call: Call | None) -> None:
-        self._found, self._compiled, self._call = found, compiled, call
+    def __init__(
+        self, found: engine.Results, compiled: Compiled, call: Call | None, root: Root | None = None
+    ) -> None:
+        self._found, self._compiled, self._call, self._root = found, compiled, call, root
 
     def __getitem__(self, name: str) -> DataFrame:
         import pandas as pd
@@ -95,9 +98,10 @@ class Results(Mapping[str, "DataFrame"]):
         extra = {}
         if self._call:
             extra["record.json"] = record_text(self._compiled, self._found, target, *self._call)
-        return publish(
-            self._found, target, block, sources=sources, every_table=narrowed, extra=extra
-        )
+        with confined(self._root):
+            return publish(
+                self._found, target, block, sources=sources, every_table=narrowed, extra=extra
+            )
 
     def __repr__(self) -> str:
         held = [verdict.holds for verdict in self._found.verdicts]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +19,7 @@ from wltlang.diagnostics import Diagnostic, Source, WltError, error, render
 from wltlang.engine.evaluator import Compute
 from wltlang.grammar import read_source, source_of
 from wltlang.grammar.files import file_size
+from wltlang.grammar.root import Root, confined
 from wltlang.model import serial
 from wltlang.model.data import File
 from wltlang.model.graph import BASE, Model
@@ -28,26 +29,42 @@ if TYPE_CHECKING:
 
     Frames = Mapping[str, DataFrame | Series[Any]] | None
 
+Folder = str | os.PathLike[str]
+Folders = Folder | Iterable[Folder]
+
 _NO_FILE = "<spec>"
 
 
-def load(path: str | os.PathLike[str]) -> Spec:
-    """Reads a spec and its includes, and raises their errors. Data are read by each run."""
-    return _checked(read_source(Path(path).expanduser()))
+def load(path: str | os.PathLike[str], *, root: Folder | None = None, allow: Folders = ()) -> Spec:
+    """Reads a spec and its includes, and raises their errors. Data are read by each run.
+
+    With a `root`, neither this nor any run reads a file outside that folder and those in `allow`.
+    """
+    with confined(folders := _root(root, allow)):
+        return _checked(read_source(Path(path).expanduser()), folders)
 
 
-def loads(text: str, folder: str | os.PathLike[str] = ".") -> Spec:
+def loads(
+    text: str, folder: Folder = ".", *, root: Folder | None = None, allow: Folders = ()
+) -> Spec:
     """A spec from its text. The paths in it are relative to `folder`."""
-    return _checked(source_of(text, _NO_FILE, Path(folder).expanduser()))
+    with confined(folders := _root(root, allow)):
+        return _checked(source_of(text, _NO_FILE, Path(folder).expanduser()), folders)
 
 
-def from_json(text: str, folder: str | os.PathLike[str] = ".") -> Spec:
+def from_json(
+    text: str, folder: Folder = ".", *, root: Folder | None = None, allow: Folders = ()
+) -> Spec:
     """A spec from its model graph. `folder` is where the spec was, beside its data."""
     home = Path(folder).expanduser().absolute()
-    return Spec(serial.from_json(text, home), home, None)
+    return Spec(serial.from_json(text, home), home, None, _root(root, allow))
 
 
-def _checked(source: Source) -> Spec:
+def _root(root: Folder | None, allow: Folders) -> Root | None:
+    return Root.of(root, [allow] if isinstance(allow, str | os.PathLike) else allow)
+
+
+def _checked(source: Source, root: Root | None) -> Spec:
     # A notebook may change its working folder between the loading and the run.
     written = gather(replace(source, folder=source.folder.absolute()))
     # A run may supply any data block, so a file that is missing is no error yet.
@@ -55,14 +72,16 @@ def _checked(source: Source) -> Spec:
     compiled = compile_spec(arguments.with_tables(written, blank))
     if compiled.errors:
         raise WltError(*compiled.errors)
-    return Spec(compiled.model, source.folder.absolute(), written)
+    return Spec(compiled.model, source.folder.absolute(), written, root)
 
 
 class Spec:
     """Made by `load`, `loads` or `from_json`. No run changes it."""
 
-    def __init__(self, model: Model, folder: Path, written: compiler.Spec | None) -> None:
-        self._model, self._folder, self._written = model, folder, written
+    def __init__(
+        self, model: Model, folder: Path, written: compiler.Spec | None, root: Root | None = None
+    ) -> None:
+        self._model, self._folder, self._written, self._root = model, folder, written, root
 
     @property
     def title(self) -> str:
@@ -103,7 +122,7 @@ class Spec:
             if one.severity == "warning":
                 warnings.warn(render(one), stacklevel=2)
         in_a_file = self._written and self._written.documents[0].source.name != _NO_FILE
-        return Results(found, compiled, call if in_a_file and not data else None)
+        return Results(found, compiled, call if in_a_file and not data else None, self._root)
 
     def check(self, *, set: Changes = None, data: Frames = None) -> tuple[Diagnostic, ...]:
         """Raises every error of the spec and its data, with no simulation. Gives the warnings."""
@@ -124,11 +143,13 @@ class Spec:
             if changes or data:
                 message = "a spec from a graph takes neither `set` nor `data`"
                 raise error("E875", message, fix="load the spec itself, with `wltlang.load`")
-            _refuse_changed_files(self._model)
+            with confined(self._root):
+                _refuse_changed_files(self._model)
             return replace(compile_spec(compiler.Spec()), model=self._model)
         tables = {name: arguments.csv_of(name, frame) for name, frame in (data or {}).items()}
         parsed = arguments.parsed_changes(changes, tables)
-        return compile_spec(arguments.with_tables(self._written, tables), parsed)
+        with confined(self._root):
+            return compile_spec(arguments.with_tables(self._written, tables), parsed)
 
     def __repr__(self) -> str:
         return f"<Spec {self.title!r}: tables {self.tables}, scenarios {self.scenarios}>"

@@ -3,8 +3,6 @@
 Those modules import the rest of the package inside their functions, so that `--help` is quick.
 """
 
-import io
-import os
 import pkgutil
 import sys
 from importlib import import_module
@@ -14,7 +12,9 @@ import click
 
 from wltlang.cli.messages import WRONG, show
 from wltlang.cli.start_up import prepare_process
-from wltlang.diagnostics import Diagnostic, WltError
+from wltlang.cli.streams import OutputError, guard_streams
+from wltlang.diagnostics import Diagnostic, WltError, printable
+from wltlang.version import __version__
 
 
 class _Commands(click.Group):
@@ -38,14 +38,14 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             click.echo("Stopped.", err=True)
             ctx.exit(130)
-        except BrokenPipeError:  # `| head` has seen enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            ctx.exit(0)
+        except OSError as problem:  # a scratch file, say, on a full disk
+            where = f"cannot use {problem.filename}: " if problem.filename else ""
+            _show_failure(f"{where}{problem.strerror or problem}")
         raise SystemExit(WRONG)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="wltlang", message="wltlang %(version)s")
+@click.version_option(__version__, message="wltlang %(version)s")
 def cli() -> None:
     """Working life tables, mortality forecasts and workforce projections from a .wlt spec.
 
@@ -55,9 +55,18 @@ def cli() -> None:
     """
 
 
+def _show_failure(cause: str) -> None:
+    click.echo(printable(f"error[E846]: {cause}"), err=True)
+
+
 def main() -> None:
     prepare_process()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")
-    cli(prog_name="wltlang")
+    guard_streams()
+    try:
+        try:
+            cli(prog_name="wltlang")
+        finally:
+            sys.stdout.flush()
+    except OutputError as problem:
+        _show_failure(str(problem))
+        raise SystemExit(WRONG) from None

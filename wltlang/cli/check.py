@@ -1,14 +1,13 @@
 """`wltlang check`"""
 
-import json
 from pathlib import Path
 
 import click
 
 from wltlang.cli.messages import WRONG, show
-from wltlang.cli.options import FILE, set_option
 from wltlang.cli.start_up import import_pipeline
-from wltlang.diagnostics import Diagnostic, WltError, as_json, printable
+from wltlang.cli.options import FILE, set_option, with_root
+from wltlang.diagnostics import Diagnostic, WltError, as_json, json_text, printable
 
 
 @click.command("check")
@@ -21,6 +20,7 @@ from wltlang.diagnostics import Diagnostic, WltError, as_json, printable
     default="text",
     help="How errors are written.",
 )
+@with_root
 def command(specs: tuple[Path, ...], changes: tuple[str, ...], form: str) -> None:
     """Find every error of some specs and of their data, with no simulation."""
     import_pipeline()
@@ -39,7 +39,7 @@ def command(specs: tuple[Path, ...], changes: tuple[str, ...], form: str) -> Non
             if form == "text":
                 click.echo(printable(f"{path}: no errors"), err=True)
     if form == "json":
-        click.echo(json.dumps([as_json(one) for one in found], indent=2, ensure_ascii=False))
+        click.echo(json_text([as_json(one) for one in found], indent=2))
     else:
         show(found)
     if any(one.severity == "error" for one in found):

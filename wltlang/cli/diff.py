@@ -1,14 +1,14 @@
 """`wltlang diff`"""
 
 import sys
-import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from wltlang.cli.messages import FAILED, WRONG, show
-from wltlang.cli.options import FILE, scenario_option, set_option
+from wltlang.cli.options import FILE, scenario_option, set_option, with_root
 from wltlang.cli.progress import Progress
 from wltlang.diagnostics import printable
 
@@ -55,6 +55,7 @@ if TYPE_CHECKING:
     help="The orders tried where over 8 changes meet in one table; 32 by default.",
 )
 @click.option("--workers", type=click.IntRange(1, 256), metavar="N", help="Threads to simulate on.")
+@with_root
 def command(
     specs: tuple[Path, ...],
     since: str | None,
@@ -72,20 +73,26 @@ def command(
     """Show which assumptions changed, and what each did to the results."""
     if len(specs) != (2 if since is None else 1) or (until is not None and since is None):
         raise click.UsageError("Give two files, OLD NEW, or one with --from REV [--to REV].")
+    from tempfile import gettempdir
+
     from wltlang.compiler import parse_change
     from wltlang.engine.evaluator import Compute
+    from wltlang.grammar.root import allowing
     from wltlang.review import versions
     from wltlang.review.diff import Request, review
     from wltlang.review.thresholds import Threshold
+    from wltlang.scratch import scratch_folder
 
     thresholds, compute = tuple(map(Threshold.parse, limits)), Compute(workers, None, Progress())
     request = Request(scenarios, tables, thresholds, samples, compute)
     settings = [parse_change(change) for change in changes]
-    with tempfile.TemporaryDirectory(prefix="wltlang-") as scratch:
+    with ExitStack() as stack:
         if since is None:
             old, new = (versions.in_file(path, settings) for path in specs)
         else:
-            old, new = versions.in_history(specs[0], since, until, Path(scratch), settings)
+            scratch = stack.enter_context(scratch_folder(Path(gettempdir()), private=True))
+            stack.enter_context(allowing(scratch))
+            old, new = versions.in_history(specs[0], since, until, scratch, settings)
         found = review(old, new, request)
         show([*found.warnings, *found.errors])
         _print(found, form, tables, top)

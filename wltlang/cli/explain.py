@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from wltlang.cli.messages import show
-from wltlang.cli.options import FILE, set_option
+from wltlang.cli.options import FILE, set_option, with_root
 from wltlang.cli.progress import Progress
 
 
@@ -26,6 +26,7 @@ from wltlang.cli.progress import Progress
     default="text",
     help="json lists every step.",
 )
+@with_root
 def command(
     spec: Path,
     figure: str,

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from wltlang.cli.messages import FAILED, WRONG, show
-from wltlang.cli.options import FILE
+from wltlang.cli.options import FILE, with_root
 from wltlang.diagnostics import WltError, printable
 
 
@@ -14,6 +14,7 @@ from wltlang.diagnostics import WltError, printable
 @click.option(
     "--check", is_flag=True, help="Write nothing, and exit with 1 if a spec would change."
 )
+@with_root
 def command(specs: tuple[Path, ...], check: bool) -> None:
     """Put specs in the one layout, keeping their comments."""
     from wltlang.grammar import read_source

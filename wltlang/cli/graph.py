@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from wltlang.cli.options import FILE, set_option
+from wltlang.cli.options import FILE, set_option, with_root
 from wltlang.diagnostics import WltError, error, suggestion
 
 
@@ -20,6 +20,7 @@ from wltlang.diagnostics import WltError, error, suggestion
 )
 @click.option("--scenario", metavar="NAME", help="The model as this scenario has it.")
 @set_option
+@with_root
 def command(spec: Path, form: str, scenario: str | None, changes: tuple[str, ...]) -> None:
     """Print the model: which blocks rest on which."""
     from wltlang import pipeline

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from wltlang.cli.messages import FAILED, show
-from wltlang.cli.options import FILE, scenario_option, set_option
+from wltlang.cli.options import FILE, scenario_option, set_option, with_root
 from wltlang.cli.progress import Progress
 from wltlang.cli.start_up import import_pipeline
 from wltlang.cli.watching import watchable
@@ -54,6 +54,7 @@ _TIDY = ("csv", "json")
     metavar="RECORD",
     help="Say whether the results in this record.json still come out. SPEC may then be left out.",
 )
+@with_root
 @watchable
 def command(
     spec: Path | None,

@@ -18,12 +18,14 @@ _MOST_SHOWN = 30
 def verify(path: Path, spec: Path | None, compute: "Compute") -> None:
     """Runs again as the record says. Exits with 1 unless its results come out."""
     from wltlang import pipeline
+    from wltlang.grammar.root import refuse_outside
     from wltlang.review.record import read_record
     from wltlang.review.verification import inputs_differing, results_differing
 
     record = read_record(path)
     if spec is None:
-        spec = Path(os.path.relpath(path.parent.resolve() / record.spec.replace("\0", "")))
+        spec = _from_here(path.parent.resolve() / record.spec.replace("\0", ""))
+        refuse_outside(spec, None)
         if not spec.is_file():
             fix = f"name it: `wltlang run SPEC --verify {path}`"
             raise error("E110", f"the record's spec is no longer at {spec}", fix=fix)
@@ -50,6 +52,13 @@ def verify(path: Path, spec: Path | None, compute: "Compute") -> None:
         printable(f"Verified: the results in {path} come out ({count} table{'s' * (count != 1)}).")
     )
     _section("These inputs differ from the record, and move no result:", inputs)
+
+
+def _from_here(path: Path) -> Path:
+    try:
+        return Path(os.path.relpath(path))
+    except ValueError:  # on another drive
+        return Path(os.path.normpath(path))
 
 
 def _section(heading: str, lines: list[str]) -> None:

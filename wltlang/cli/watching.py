@@ -1,6 +1,7 @@
 """`--watch`: a command again, whenever the spec or a file that it names is saved."""
 
 import functools
+import sys
 import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 
 import click
 
-from wltlang.cli.messages import show
+from wltlang.cli.messages import WRONG, show
 from wltlang.diagnostics import WltError
 
 _POLL = 0.1  # seconds. Polling a few files is cheap, and works on network drives and in containers.
@@ -32,16 +33,24 @@ def watchable(command: Callable[..., None]) -> Callable[..., None]:
             # Stamped first, so that a save during the run is not missed.
             stamps = _stamps([options["spec"]])
             stamps = _stamps(_inputs(options["spec"], options.get("changes", ()))) | stamps
-            try:
-                command(**options)
-            except WltError as problem:
-                show(problem.diagnostics)
-            except SystemExit:
-                pass  # a failed `expect` has been shown
+            status = _status_of(command, options)
+            if sys.stdout.closed:  # nobody reads it any more
+                raise SystemExit(status)
             click.echo(f"[{time.strftime('%X')}] Watching for changes. Ctrl-C stops.", err=True)
             _wait_for_save(stamps)
 
     return watched
+
+
+def _status_of(command: Callable[..., None], options: dict[str, Any]) -> str | int | None:
+    try:
+        command(**options)
+    except WltError as problem:
+        show(problem.diagnostics)
+        return WRONG
+    except SystemExit as stop:  # a failed `expect` has been shown
+        return stop.code
+    return 0
 
 
 def _inputs(path: Path, changes: Iterable[str]) -> set[Path]:

@@ -62,15 +62,28 @@ def _block(block: s.Block, scope: Scope) -> Block:
     cls = _type_of(block)
     words = (*NOTES, "title") if issubclass(cls, Table) else NOTES
     about = [line for line in block.properties if ".".join(line.words) in words]
-    lines = [line for line in block.properties if ".".join(line.words) not in words]
-    notes, _, node = scope.each(
+    marks = [line for line in block.properties if issubclass(cls, Table) and marks_helper(line)]
+    lines = [line for line in block.properties if all(line is not x for x in (*about, *marks))]
+    helper, notes, _, node = scope.each(
         [
+            partial(_is_helper, marks, scope),
             partial(notes_of, about, scope),
             partial(_check_scenarios, lines if issubclass(cls, Table) else [], scope),
             partial(_node, cls, block, lines, scope),
         ]
     )
-    return Block(keyword=block.keyword.text, name=block.name.text, node=node, **notes)
+    return Block(keyword=block.keyword.text, name=block.name.text, node=node, helper=helper, **notes)
+
+
+def marks_helper(line: s.Property) -> bool:
+    """With any other value, `helper` is a name like another, which a column may have."""
+    is_flag = isinstance(line.value, s.Name) and line.value.text in ("true", "false")
+    return line.words == ("helper",) and is_flag
+
+
+def _is_helper(marks: Sequence[s.Property], scope: Scope) -> bool:
+    refuse_repeats(marks)
+    return any(read(line.value, [Option(bool)], scope) for line in marks)
 
 
 def notes_of(lines: Sequence[s.Property], scope: Scope) -> dict[str, str]:

@@ -9,6 +9,7 @@ from wltlang import limits
 from wltlang.diagnostics import Diagnostic, Source, Span, WltError, error, suggestion
 from wltlang.grammar import VERSION, parse, read_source, source_of
 from wltlang.grammar import syntax as s
+from wltlang.grammar.parser import begins_as_spec
 from wltlang.model.graph import BASE
 
 Definition = s.Block | s.Let
@@ -126,10 +127,22 @@ class _Gatherer:
         if len(self.trail) == 1:
             self.spec.title = line.value.text
 
+    def _included(self, path: Path, named_at: Span) -> Source:
+        """No error may quote a file that is no spec, or `include` would show any file's lines."""
+        try:
+            if begins_as_spec(source := self.read(path, named_at)):
+                return source
+        except WltError as problem:
+            place = problem.diagnostics[0].span
+            if place is None or place == named_at or begins_as_spec(place.source):
+                raise
+        message = f"{path} does not start with a language version, as a spec does"
+        raise error("E105", message, named_at, f"if it is a spec, add `wlt {VERSION}` at its top")
+
     def _include(self, include: s.Include) -> None:
         path, span = located(include.file), include.file.span
         try:
-            source = self.read(path, span)
+            source = self._included(path, span)
         except WltError:
             self.spec.whole = False
             raise

@@ -1,7 +1,7 @@
 """Places in files, error records, and how both are shown."""
 
 from wltlang.diagnostics.records import Diagnostic, Label, WltError, error, warning
-from wltlang.diagnostics.render import as_json, printable, render
+from wltlang.diagnostics.render import as_json, json_text, printable, render
 from wltlang.diagnostics.spans import Source, Span
 from wltlang.diagnostics.suggest import closest, listing, suggestion
 
@@ -14,6 +14,7 @@ __all__ = [
     "as_json",
     "closest",
     "error",
+    "json_text",
     "listing",
     "printable",
     "render",

@@ -1,11 +1,14 @@
 """Diagnostics as a terminal shows them, and as JSON."""
 
-import unicodedata
+import json
+import re
 
 from wltlang.diagnostics.records import Diagnostic
 from wltlang.diagnostics.spans import Span
 
 _EXCERPT = 120  # characters of a long line that are shown
+# Control characters, lone surrogates, and the embeddings, overrides and isolates of direction.
+_STEERING = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
 
 
 def render(diagnostic: Diagnostic) -> str:
@@ -26,10 +29,18 @@ def render(diagnostic: Diagnostic) -> str:
 
 
 def printable(text: str) -> str:
-    """Users' text must not steer the terminal."""
+    """Users' text must not steer the terminal, or turn the text after it round."""
     if text.isprintable():
         return text
-    return "".join("�" if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
+    return _STEERING.sub("�", text)
+
+
+def json_text(content: object, indent: int | None = None) -> str:
+    """JSON in which those same characters are written as escapes, so that nothing is lost."""
+    text = json.dumps(content, ensure_ascii=False, allow_nan=False, indent=indent)
+    if text.isprintable():
+        return text
+    return _STEERING.sub(lambda c: c[0] if c[0] == "\n" else f"\\u{ord(c[0]):04x}", text)
 
 
 def _excerpt(span: Span) -> tuple[str, int, int]:

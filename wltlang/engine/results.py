@@ -1,6 +1,8 @@
 """What a run gives: tidy tables, and the verdict on each `expect`."""
 
-from collections.abc import Collection, Mapping, Sequence
+import math
+import sys
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +15,7 @@ from wltlang.model.graph import Block, Expect, Model
 from wltlang.model.table import Symbol, Table
 
 Key = int | float | str | None
+Columns = dict[str, NDArray[np.generic]]
 _LEADING = ("scenario", "sex", "year", "born", "age", "percentile")
 
 
@@ -38,35 +41,44 @@ class TableResult:
         """The columns that tell rows apart."""
         return in_key_order({a.name for part in self.scenarios.values() for a in axes_of(part)})
 
-    def columns(self, groups_in_full: bool = False) -> dict[str, NDArray[np.generic]]:
+    @property
+    def cells(self) -> int:
+        """Rows times measures, with any rows that are left out for being empty."""
+        rows = sum(math.prod(map(len, self._axes(part))) for part in self.scenarios.values())
+        return rows * len(self.symbols)
+
+    def columns(self, groups_in_full: bool = False) -> Columns:
         """The tidy form: keys as objects, then measures as floats with NaN for an empty cell.
 
         An age group is its first age, unless `groups_in_full` asks for `85+` and `50-54`.
         """
-        parts = [self._rows(name, part, groups_in_full) for name, part in self.scenarios.items()]
+        parts = list(self.batches(sys.maxsize, groups_in_full))
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
-    def _rows(
-        self, scenario: str, part: Tabulation, in_full: bool
-    ) -> dict[str, NDArray[np.generic]]:
+    def batches(self, most_rows: int, groups_in_full: bool = False) -> Iterator[Columns]:
+        """The tidy form a few rows at a time, so that a large table is never held twice."""
+        for scenario, part in self.scenarios.items():
+            axes = self._axes(part)
+            shape = (1, *map(len, axes))  # with the scenario as an axis, it is never without one
+            labels = {"scenario": np.array([scenario], dtype=object)}
+            labels |= {a.name: np.array(keys_of(a, groups_in_full), dtype=object) for a in axes}
+            values = {n: np.broadcast_to(v.onto(axes), shape) for n, v in part.measures.items()}
+            size = math.prod(shape)
+            for start in range(0, max(size, 1), most_rows):
+                rows = np.arange(start, min(start + most_rows, size))
+                index = np.unravel_index(rows, shape) if size else (rows,) * len(shape)
+                found: Columns = {name: np.full(len(rows), None) for name in self.keys}
+                found |= {name: labels[name][i] for name, i in zip(labels, index, strict=True)}
+                measures: dict[str, Floats] = {n: np.full(len(rows), np.nan) for n in self.symbols}
+                measures |= {name: own[index] + 0.0 for name, own in values.items()}  # no -0.0
+                kept = ~np.isnan([*measures.values()]).all(axis=0) if part.sparse else slice(None)
+                yield {name: column[kept] for name, column in (found | measures).items()}
+
+    def _axes(self, part: Tabulation) -> list[Axis]:
         # A scenario with no randomness repeats its value at each percentile of the others.
         others = (a for p in self.scenarios.values() for a in axes_of(p) if a.name == "percentile")
         by_name = {axis.name: axis for axis in (*others, *axes_of(part))}
-        axes = [by_name[name] for name in self.keys if name in by_name]
-        shape = tuple(len(axis) for axis in axes)
-        size = int(np.prod(shape))
-        rows: dict[str, NDArray[np.generic]] = {
-            name: np.full(size, scenario if name == "scenario" else None, dtype=object)
-            for name in self.keys
-        }
-        for axis, index in zip(axes, np.indices(shape, sparse=True), strict=True):
-            labels = np.array(keys_of(axis, in_full), dtype=object)
-            rows[axis.name] = np.broadcast_to(labels[index], shape).ravel()
-        measures: dict[str, Floats] = {name: np.full(size, np.nan) for name in self.symbols}
-        for name, value in part.measures.items():
-            measures[name] = np.broadcast_to(value.onto(axes), shape).ravel() + 0.0  # no -0.0
-        kept = ~np.isnan(list(measures.values())).all(axis=0) if part.sparse else slice(None)
-        return {name: column[kept] for name, column in (rows | measures).items()}
+        return [by_name[name] for name in self.keys if name in by_name]
 
 
 def in_key_order(axes: Collection[str]) -> tuple[str, ...]:
@@ -122,6 +134,13 @@ class Results:
     verdicts: tuple[Verdict, ...]
     warnings: tuple[Diagnostic, ...]
     engine: Engine  # with all that it has computed, for charts and traces
+    asked_for: tuple[str, ...] = ()  # the tables that the call named
+
+    @property
+    def shown(self) -> dict[str, TableResult]:
+        """All but the helper tables, unless the call named them."""
+        tables = self.tables.items()
+        return {n: table for n, table in tables if not table.block.helper or n in self.asked_for}
 
     @property
     def holds(self) -> bool:

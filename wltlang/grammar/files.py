@@ -5,6 +5,7 @@ from pathlib import Path
 
 from wltlang import limits
 from wltlang.diagnostics import Source, Span, error, suggestion
+from wltlang.grammar.root import refuse_outside
 
 _DATA_FILES = (".csv", ".tsv", ".xls", ".xlsx", ".ods", ".zip", ".gz")
 _MARKS = (
@@ -31,7 +32,11 @@ def source_of(text: str, name: str, folder: Path) -> Source:
 
 
 def file_size(path: Path, named_at: Span | None) -> int:
-    """The size of an ordinary, readable file. Anything else is an error."""
+    """The size of an ordinary, readable file. Anything else is an error.
+
+    Every file that a spec names passes here before it is read.
+    """
+    refuse_outside(path, named_at)
     try:
         if path.is_file():
             path.open("rb").close()

@@ -50,6 +50,11 @@ def lark_tree(text: str) -> Tree[Token]:
     return lark_parser().parse(text)
 
 
+def begins_as_spec(source: Source) -> bool:
+    """Whether its first line, after any comments, is a language version."""
+    return _VERSION_LINE.match(source.text) is not None
+
+
 def parse(source: Source, tree_of: Callable[[str], Tree[Token]] = lark_tree) -> s.Document:
     """Never raises: a statement that cannot be read is `Unreadable`, and its errors are listed.
 

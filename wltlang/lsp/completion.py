@@ -12,6 +12,7 @@ from wltlang.compiler.calls import methods
 from wltlang.data.request import Dataset
 from wltlang.diagnostics import Source, WltError
 from wltlang.grammar import syntax as s
+from wltlang.grammar.root import may_read
 from wltlang.grammar.scanner import scan
 from wltlang.lsp import manual
 from wltlang.lsp.navigation import excerpt, measures_of, node_named
@@ -71,8 +72,9 @@ def _files(source: Source, before: str, typed: str) -> Iterator[Offer]:
     line = before.rpartition("\n")[2]
     if re.match(r"\s*(\w+\.)?(source|note|title)\b", line) or re.search(r"\[[^\]]*$", line):
         return
+    folder = source.folder / typed.rpartition("/")[0]
     try:
-        paths = sorted((source.folder / typed.rpartition("/")[0]).iterdir())
+        paths = sorted(filter(may_read, folder.iterdir())) if may_read(folder) else []
     except (OSError, ValueError):
         return
     for path in paths:

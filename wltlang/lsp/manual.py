@@ -26,6 +26,10 @@ STATEMENTS = {
     "scenario": "Named changes, each `block.property = value`. `scenario c = a + b` combines them.",
     "expect": "`expect value = 13.2 within 0.05` states a figure that must come out.",
 }
+_OF_TABLES = {
+    "title": STATEMENTS["title"],
+    "helper": "`helper = true`: the table is computed for others to read, and is not shown.",
+}
 NOTES = {
     "source": "Where the block's facts come from. Reports and reviews print it.",
     "note": "A remark that reports and reviews print.",
@@ -128,7 +132,7 @@ def one_of(cls: type[Node]) -> str:
 
 def about_property(cls: type[Node], name: str) -> str:
     if name not in cls.properties():
-        return (NOTES | {"title": STATEMENTS["title"]}).get(name, "")
+        return (NOTES | _OF_TABLES).get(name, "")
     usual = default(cls, name)
     usual = {"": "", "required": " Required."}.get(usual, f" Default: {usual}.")
     return f"{descriptions(cls)[name]}\n\nTakes {accepted(cls, name)}.{usual}"
@@ -141,4 +145,4 @@ def about_type(cls: type[Node]) -> str:
 
 def notes_of(cls: type[Node]) -> list[str]:
     """The properties of a block that are words about it, and no fields."""
-    return [*NOTES, "title"] if issubclass(cls, Table) else list(NOTES)
+    return [*NOTES, *_OF_TABLES] if issubclass(cls, Table) else list(NOTES)

@@ -12,6 +12,7 @@ from wltlang.compiler import Compiled, compile_spec, gather
 from wltlang.diagnostics import Source, Span, WltError
 from wltlang.grammar import parse, read_source, source_of
 from wltlang.grammar.parser import lark_tree
+from wltlang.grammar.root import may_read, refuse_outside
 
 _INCLUDE = re.compile(r'^[ \t]*include[ \t]*"([^"\n]*)"', re.MULTILINE)
 _MOST_FOLDERS = 2_000  # searched for specs, in case the workspace is a whole home folder
@@ -55,6 +56,8 @@ class Project:
     def read(self, path: Path, named_at: Span | None = None) -> Source:
         """An open file is read as it stands in the editor, saved or not."""
         real = Path(os.path.realpath(path)) if "\0" not in str(path) else path
+        if named_at:  # the editor may have files open that a spec must not reach
+            refuse_outside(path, named_at)
         return self.buffers.get(real) or read_source(path, named_at)
 
     def compiled(self, path: Path) -> Compiled:
@@ -95,7 +98,7 @@ class Project:
         found = [path]
         for included in found:
             found += [at for at in sorted(includes) if included in includes[at] and at not in found]
-        return [self.compiled(at) for at in found[1:] if at in self.buffers or at.is_file()]
+        return [self.compiled(at) for at in found[1:] if at in self.buffers or _is_readable(at)]
 
     def _search(self) -> Iterator[tuple[Path, set[Path]]]:
         paths = {spec for path in self.buffers for spec in path.parent.glob("*.wlt")}
@@ -109,6 +112,10 @@ class Project:
             except WltError:
                 continue  # it says so when it is opened
             yield path_of(source), _includes(source)
+
+
+def _is_readable(path: Path) -> bool:
+    return may_read(path) and path.is_file()
 
 
 def files_of(compiled: Compiled) -> dict[Path, Source]:

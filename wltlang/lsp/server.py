@@ -5,7 +5,6 @@ import gc
 import os
 import threading
 from concurrent.futures import Future
-from importlib.metadata import version
 from pathlib import Path
 from urllib.parse import quote
 
@@ -19,6 +18,7 @@ from wltlang.compiler.spec import Definition, Scenario, located
 from wltlang.diagnostics import Diagnostic, Span, WltError
 from wltlang.grammar import syntax as s
 from wltlang.grammar.formatter import formatted
+from wltlang.grammar.root import may_read
 from wltlang.lsp import navigation, renaming
 from wltlang.lsp.checking import Checker
 from wltlang.lsp.completion import offers
@@ -26,6 +26,7 @@ from wltlang.lsp.positions import Positions
 from wltlang.lsp.problems import problems_in
 from wltlang.lsp.project import Project, path_of
 from wltlang.lsp.uses import Use
+from wltlang.version import __version__
 
 _GATHERING = 0.002  # seconds for edits that are already on their way, to be answered as one
 _PAUSE = 0.3  # seconds without an edit, after which the data are checked
@@ -33,7 +34,7 @@ _PAUSE = 0.3  # seconds without an edit, after which the data are checked
 
 class Server(LanguageServer):
     def __init__(self) -> None:
-        super().__init__("wltlang", version("wltlang"), types.TextDocumentSyncKind.Full)
+        super().__init__("wltlang", __version__, types.TextDocumentSyncKind.Full)
         self.project, self.checker = Project(), Checker()
         self.uris: dict[Path, str] = {}  # of the open files, as the editor spells them
         self.shown: dict[Path, list[types.Diagnostic]] = {}  # since each file's last edit
@@ -217,7 +218,8 @@ def _definition(params: types.DefinitionParams) -> types.Location | None:
     if use and use.role == "file":
         path, top = located(s.Text(use.span, use.text)), types.Position(0, 0)
         found = types.Location(server.uri(path), types.Range(top, top))
-        return found if os.path.isfile(path) else None  # noqa: PTH113 (it never raises)
+        is_file = may_read(path) and os.path.isfile(path)  # noqa: PTH113 (it never raises)
+        return found if is_file else None
     target = navigation.target_of(use, compiled.spec) if use else None
     return server.locate(target) if target else None
 

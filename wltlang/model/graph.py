@@ -24,6 +24,7 @@ class Block(_Frozen):
     title: str = ""
     source: str = ""
     note: str = ""
+    helper: bool = False  # a table that is computed, and shown only where it is named
 
 
 class Graph(_Frozen):

@@ -15,7 +15,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from wltlang import limits
-from wltlang.diagnostics import Source, Span, WltError, error, listing
+from wltlang.diagnostics import Source, Span, WltError, error, json_text, listing
 from wltlang.model.catalogue import built_types
 from wltlang.model.graph import BASE, Model
 from wltlang.model.node import Node, Place
@@ -33,7 +33,7 @@ def to_json(model: Model, folder: Path = Path()) -> str:
     """The paths of data files are written relative to `folder`."""
     writer = _Writer(folder)
     content = {"format": FORMAT, "version": VERSION, **writer.plain(model), "nodes": writer.nodes}
-    return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    return json_text(content, indent=2) + "\n"
 
 
 class _Writer:

@@ -8,6 +8,8 @@ from wltlang.diagnostics import printable
 _BREAKS = re.compile(r"[\t\n\r\x0b\x0c\x85\u2028\u2029]")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#!]|(?<![^\W_])_|_(?![^\W_])")
 _OPENS_A_BLOCK = re.compile(r"^(\d+(?=[.)](?:\s|$))|(?=[-+=](?:[-+=\s]|$)))")
+_ADDRESS = re.compile(r"\bhttps?://\w[^\s<>\"`\\]*")
+_MENTION = re.compile(r"(?<![A-Za-z0-9])@(?=\w)")
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi"
 _MORE_GREEK = "pi rho varsigma sigma tau upsilon phi chi psi omega"
 _MATHEMATICS = {
@@ -40,8 +42,32 @@ def plain(text: str) -> str:
 
 
 def markdown(text: str) -> str:
-    escaped = _MARKDOWN.sub(r"\\\g<0>", plain(text).strip())
-    return _OPENS_A_BLOCK.sub(r"\g<0>\\", escaped)
+    return _OPENS_A_BLOCK.sub(r"\g<0>\\", markdown_within(plain(text).strip()))
+
+
+def markdown_within(text: str) -> str:
+    """Part of a line. A web address becomes a link that shows itself, as escapes would break it."""
+    text, pieces, start = plain(text), [], 0
+    for found in _ADDRESS.finditer(text):
+        address = _without_closing_punctuation(found[0])
+        pieces += [_markdown_words(text[start : found.start()]), f"<{address.replace('|', '%7C')}>"]
+        start = found.start() + len(address)
+    return "".join(pieces) + _markdown_words(text[start:])
+
+
+def _markdown_words(text: str) -> str:
+    # A forge looks for `@name` after it has undone any backslash, so a zero-width space parts them.
+    return _MENTION.sub("@&#8203;", _MARKDOWN.sub(r"\\\g<0>", text))
+
+
+def _without_closing_punctuation(address: str) -> str:
+    unopened = {")": address.count(")") - address.count("(")}
+    unopened["]"] = address.count("]") - address.count("[")
+    end = len(address)
+    while (last := address[end - 1]) in ".,;:!?'" or unopened.get(last, 0) > 0:
+        unopened[last] = unopened.get(last, 0) - 1
+        end -= 1
+    return address[:end]
 
 
 def latex(text: str) -> str:

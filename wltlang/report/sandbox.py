@@ -12,12 +12,13 @@ from typing import Any
 from jinja2 import BaseLoader, Environment, StrictUndefined, TemplateNotFound, TemplateSyntaxError
 from jinja2.exceptions import SecurityError
 from jinja2.runtime import Context
-from jinja2.sandbox import ImmutableSandboxedEnvironment
+from wltlang.report.autoescape import EscapingEnvironment
 from markupsafe import Markup
 
 from wltlang.bundled import bundled
 from wltlang.diagnostics import Source, Span, WltError, error
 from wltlang.grammar import read_source
+from wltlang.grammar.root import refuse_outside
 from wltlang.report import escapes
 from wltlang.report.tables import folding
 
@@ -27,16 +28,9 @@ CHARACTERS = 200_000_000
 _LARGEST_REPEAT = 1_000_000
 _DEEPEST = 100  # macros and includes, one within another
 
-_ESCAPES: Mapping[str, Callable[[str], str]] = {
-    "html": lambda text: Markup.escape(escapes.plain(text)),
-    "latex": escapes.latex,
-    "markdown": escapes.markdown,
-    "text": escapes.plain,
-}
 
-
-class _Sandbox(ImmutableSandboxedEnvironment):
-    intercepted_binops = frozenset(["*", "**"])
+class _Sandbox(EscapingEnvironment):
+    intercepted_binops = EscapingEnvironment.intercepted_binops | {"*", "**"}
 
     def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:
         """One operation could otherwise fill the memory before the clock is next read."""
@@ -46,7 +40,7 @@ class _Sandbox(ImmutableSandboxedEnvironment):
                 size = len(first) * second
         if isinstance(left, int) and isinstance(right, int):
             size = left.bit_length() * (right if operator == "**" else 1) + right.bit_length()
-        if size > _LARGEST_REPEAT:
+        if size > _LARGEST_REPEAT and operator in ("*", "**"):
             raise SecurityError(f"the result of `{operator}` is too large")
         return super().call_binop(context, operator, left, right)
 
@@ -65,23 +59,24 @@ class _Loader(BaseLoader):
             raise TemplateNotFound(template)
         path = folder / template.removeprefix(OURS)
         is_within = ".." not in Path(template).parts and path.is_relative_to(folder)
-        if not is_within or Path(template).is_absolute() or not path.is_file():
+        if not is_within or Path(template).is_absolute():
             raise TemplateNotFound(template)
-        source = read_source(path)
         if not is_ours:
-            self.sources[source.name] = source
+            refuse_outside(path, None)
+        if not path.is_file():
+            raise TemplateNotFound(template)
+        if is_ours:
+            return path.read_text("utf-8"), str(path), None
+        source = read_source(path)
+        self.sources[source.name] = source
         return source.text, source.name, None
 
 
 def _environment(form: str, loader: _Loader) -> Environment:
-    def finalize(value: object) -> Markup:
-        return value if isinstance(value, Markup) else Markup(_ESCAPES[form](str(value)))
-
     environment = _Sandbox(
+        form,
         loader=loader,
         undefined=StrictUndefined,
-        autoescape=True,  # so that macros and blocks give Markup, which is not escaped twice
-        finalize=finalize,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,

@@ -7,6 +7,7 @@ from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Se
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from wltlang.compiler.blocks import marks_helper
 from wltlang.compiler.calls import methods, named_arguments
 from wltlang.compiler.spec import Definition, Scenario
 from wltlang.diagnostics import WltError
@@ -76,14 +77,16 @@ class Edits:
         assert isinstance(old, s.Block) and isinstance(new, s.Block)
         prefix = f"{name}: " if self._owner.is_scenario else f"{name}."
         before, after = ({".".join(p.words): p for p in b.properties} for b in (old, new))
-        for path in [path for path in before | after if self._is_wording(path)]:
+        for path in [p for p in before | after if self._is_wording(p, before.get(p), after.get(p))]:
             if not self._is_same(was := before.pop(path, None), now := after.pop(path, None)):
                 self.words.append(Edit(self._owner, prefix + path, was, now))
         lines = self._properties(before, after, lambda path: prefix + path)
         plans = self._rules(name, old.plans, new.plans)
         return lambda made: replace(new, properties=lines(made), plans=plans(made))
 
-    def _is_wording(self, path: str) -> bool:
+    def _is_wording(self, path: str, *versions: s.Property | None) -> bool:
+        if all(marks_helper(line) for line in versions if line):
+            return True
         *target, last = path.split(".")
         is_let = not target and path in self.new.definitions and self._owner.is_scenario
         return last in WORDING and not is_let

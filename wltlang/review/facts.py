@@ -10,6 +10,7 @@ from wltlang.compiler.scenarios import shape
 from wltlang.compiler.spec import Definition, Scenario, located
 from wltlang.diagnostics import Span
 from wltlang.grammar import syntax as s
+from wltlang.grammar.root import may_read
 from wltlang.model.data import File
 from wltlang.model.graph import Model
 from wltlang.model.node import Node
@@ -36,7 +37,8 @@ class Facts:
         for text in named_files(written):
             if (
                 text.span not in files
-                and os.access(path := located(text), os.R_OK)
+                and may_read(path := located(text))
+                and os.access(path, os.R_OK)
                 and path.is_file()
             ):
                 with path.open("rb") as file:

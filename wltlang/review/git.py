@@ -2,9 +2,11 @@
 
 import os
 import subprocess
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from wltlang.diagnostics import error
 
@@ -41,6 +43,12 @@ def root_of(path: Path) -> Path:
     return Path(os.fsdecode(done.stdout.rstrip(b"\r\n"))).resolve()
 
 
+class Entry(NamedTuple):
+    path: Path
+    read: Callable[[], bytes] | None  # gives it as a checkout would write it, if git keeps it
+    is_unversioned: bool  # it lies outside the repository, or git ignores it
+
+
 @dataclass(frozen=True)
 class Revision:
     root: Path
@@ -75,23 +83,22 @@ class Revision:
             raise error("E801", message, fix="fetch it in full, with any submodules")
         return done.stdout
 
-    def content(self, path: Path, links: int = 0) -> bytes | Path | None:
-        """A file as a checkout would write it, or the path outside that it comes to."""
-        if not path.is_relative_to(self.root):
-            return path
-        parts = path.relative_to(self.root).parts
+    def entry(self, path: Path, links: int = 0) -> "Entry":
+        """Where a path leads at this revision, through its links and submodules."""
+        parts = path.relative_to(self.root).parts if path.is_relative_to(self.root) else ()
         for length in range(1, len(parts) + 1):
             inner, rest = str(PurePosixPath(*parts[:length])), parts[length:]
             mode, name = self._entries.get(inner, ("", ""))
             if mode == _LINK and links < _MOST_LINKS:
                 target = os.fsdecode(self._read("cat-file", "blob", name))
                 linked = Path(os.path.normpath((self.root / inner).parent.joinpath(target, *rest)))
-                return self.content(linked, links + 1)
+                return self.entry(linked, links + 1)
             if mode == _SUBMODULE and rest:
-                return Revision(self.root / inner, name).content(path, links)
+                return Revision(self.root / inner, name).entry(path, links)
             if mode.startswith("100") and not rest:
-                return self._read("cat-file", "--filters", f"--path={inner}", name)
-        return path if self.ignores(path) else None
+                read = partial(self._read, "cat-file", "--filters", f"--path={inner}", name)
+                return Entry(path, read, False)
+        return Entry(path, None, not path.is_relative_to(self.root) or self.ignores(path))
 
     def ignores(self, path: Path) -> bool:
         """Whether a file is there and kept out of git on purpose, as licensed data are."""

@@ -26,10 +26,11 @@ from wltlang.grammar.files import file_size
 from wltlang.model.data import File
 from wltlang.review.facts import kind_of, nodes_of, written
 from wltlang.review.versions import WORDING
+from wltlang.version import __version__
 
 FORMAT, VERSION = "wltlang-record", 1
 MOST_FIGURES = 1_000  # for one measure in one scenario; beyond this, sums of consecutive cells
-_LIBRARIES = ("wltlang", "numpy", "scipy")
+_LIBRARIES = ("numpy", "scipy")
 
 
 class _Part(BaseModel):
@@ -102,7 +103,8 @@ def record_text(
 
 
 def software() -> dict[str, str]:
-    return {name: version(name) for name in _LIBRARIES} | {"python": platform.python_version()}
+    libraries = {name: version(name) for name in _LIBRARIES}
+    return {"wltlang": __version__, **libraries, "python": platform.python_version()}
 
 
 def _dumped(content: object, indent: str) -> str:
@@ -136,7 +138,7 @@ def read_record(path: Path) -> Record:
     for name, outcomes in record.results.items():
         for outcome in outcomes.values():
             size = math.prod(map(len, outcome.axes.values()))
-            if any(len(c.figures) != -(-size // c.run) for c in outcome.measures.values()):
+            if any(len(c.figures) != math.ceil(size / c.run) for c in outcome.measures.values()):
                 raise error("E830", f"{path} is damaged at `results.{name}`", fix=fix)
     return record
 
@@ -207,7 +209,7 @@ def labels_of(axis: Axis) -> list[str]:
 def _outcome(part: Tabulation) -> Outcome:
     axes = axes_of(part)
     shape = tuple(map(len, axes))
-    run = max(1, -(-math.prod(shape) // MOST_FIGURES))
+    run = max(1, math.ceil(math.prod(shape) / MOST_FIGURES))
     measures = {
         name: column_of(np.broadcast_to(value.onto(axes), shape), run)
         for name, value in part.measures.items()

@@ -10,6 +10,7 @@ import numpy as np
 from wltlang.arrays import Axis, Labelled, describe_cell
 from wltlang.compiler import Compiled
 from wltlang.engine.results import Results, axes_of
+from wltlang.grammar.root import may_read
 from wltlang.review.record import Column, Outcome, Record, column_of, facts_of, files_of, labels_of
 from wltlang.review.record import software as software_now
 
@@ -48,7 +49,7 @@ def inputs_differing(record: Record, compiled: Compiled, home: Path) -> list[str
 
 def _digest(path: Path) -> str | None:
     try:
-        if not path.is_file():
+        if not may_read(path) or not path.is_file():
             return None
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()

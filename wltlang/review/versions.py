@@ -14,6 +14,7 @@ from wltlang.compiler.spec import located
 from wltlang.diagnostics import Diagnostic, Source, Span, WltError, error, warning
 from wltlang.grammar import read_source
 from wltlang.grammar import syntax as s
+from wltlang.grammar.root import may_read, refuse_outside, withhold
 from wltlang.review.git import Revision, root_of
 
 WORKING_TREE = "the working tree"
@@ -37,7 +38,7 @@ class Version:
             steps = os.path.relpath(folder, here)
             prefix = "" if steps == os.curdir else steps + os.sep
             text = text.replace(f"{_copied(self.copy, folder)}{os.sep}", prefix)
-        return text
+        return text.replace(f"{self.copy}{os.sep}", "")  # what is left is on another drive
 
     def own(self, found: Diagnostic) -> Diagnostic:
         """A diagnostic that says which version it is about."""
@@ -78,11 +79,12 @@ def in_history(
     path: Path, old: str, new: str | None, scratch: Path, changes: Sequence[s.Property] = ()
 ) -> tuple[Version, Version]:
     """The spec at two revisions; with no `new`, at one and in the working tree."""
+    refuse_outside(path, None)
     root = root_of(path)
     real = path.absolute().parent.resolve() / path.name
     before, after = Revision.named(root, old), Revision.named(root, new) if new else None
     former = real
-    if before.content(real) is None:
+    if not before.entry(real).read:
         former = before.earlier_name(real, after) or real
     first = _Checkout(before, old, scratch / "old").version(former, changes)
     if after and new:
@@ -110,7 +112,7 @@ class _Checkout:
         self.warnings: list[Diagnostic] = []
 
     def version(self, path: Path, changes: Sequence[s.Property]) -> Version:
-        if not isinstance(self.revision.content(path), bytes):
+        if not self.revision.entry(path).read:
             return absent(self.label)
         try:
             spec = gather(self._read(_copied(self.copy, path), None), self._read)
@@ -132,20 +134,22 @@ class _Checkout:
             return
         if os.path.lexists(copied):
             return
-        found = self.revision.content(self.anchor / copied.relative_to(top))
-        if isinstance(found, bytes):
+        entry = self.revision.entry(self.anchor / copied.relative_to(top))
+        if not may_read(entry.path, follow_links=not entry.read):
+            withhold(copied)
+        elif entry.read:
             copied.parent.mkdir(parents=True, exist_ok=True)
-            copied.write_bytes(found)
-        elif found and self._unversioned(found, named_at, "is not kept in git"):
+            copied.write_bytes(entry.read())
+        elif entry.is_unversioned and self._unversioned(entry.path, named_at, "is not kept in git"):
             copied.parent.mkdir(parents=True, exist_ok=True)
             try:
-                copied.symlink_to(found)
+                copied.symlink_to(entry.path)
             except OSError:  # Windows may not allow links
-                if found.stat().st_size <= limits.DATA_BYTES:
-                    shutil.copyfile(found, copied)
+                if entry.path.stat().st_size <= limits.DATA_BYTES:
+                    shutil.copyfile(entry.path, copied)
 
     def _unversioned(self, path: Path, named_at: Span | None, reason: str) -> bool:
-        if not os.path.isfile(path):  # noqa: PTH113 - a text that is no path must not raise
+        if not may_read(path) or not os.path.isfile(path):  # noqa: PTH113 - a text that is no path must not raise
             return False
         message = f"{path.name} {reason}, so today's copy is read"
         fix = "a change to it cannot show in this diff; commit it, and name it by a relative path"

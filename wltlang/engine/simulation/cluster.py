@@ -1,12 +1,14 @@
 """Runs batches on a Dask cluster, whose workers need wltlang but none of the user's files."""
 
 import gc
+import hashlib
 import io
 import itertools
 import pickle
 import uuid
 from collections.abc import Generator
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,6 +19,7 @@ from wltlang.diagnostics.extras import how_to_install
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.simulation.jobs import Job
 from wltlang.engine.simulation.workers import ahead
+from wltlang.version import __version__
 
 T = TypeVar("T")
 
@@ -33,23 +36,38 @@ class _Pickler(pickle.Pickler):
         return NotImplemented
 
 
-def _versions() -> str:
-    from importlib.metadata import version
+def _code_on_disk() -> str:
+    """Two checkouts may share a version number and give other figures, so the code is hashed."""
+    package, digest = Path(__file__).parents[2], hashlib.sha256()
+    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
+        code = (package / name).read_bytes().replace(b"\r\n", b"\n")  # as Windows checks it out
+        digest.update(name.encode() + hashlib.sha256(code).digest())
+    return f"wltlang {__version__} (code {digest.hexdigest()[:12]}) and numpy {np.__version__}"
 
-    return f"wltlang {version('wltlang')} and numpy {np.__version__}"
+
+@cache
+def _versions() -> str:
+    """The code as it was when this process first used it."""
+    return _code_on_disk()
+
+
+def _require(versions: str, who: str) -> None:
+    """On the cluster, where a process may have loaded some of its modules before an upgrade."""
+    for found in (_versions(), _code_on_disk()):
+        if found != versions:
+            raise ImportError(f"{who} has {found}")
 
 
 @lru_cache(maxsize=1)
-def _unpacked(payload: bytes) -> tuple[Job[Any], Engine]:
+def _unpacked(payload: bytes, versions: str) -> tuple[Job[Any], Engine]:
+    _require(versions, "a worker")
     job, model = pickle.loads(payload)
     return job, Engine(model)
 
 
 def _run(payload: bytes, batch: range, versions: str) -> Any:
     """On a worker. None where the batch has an error, which needs the traces to be worded."""
-    if versions != _versions():  # another release may draw other numbers
-        raise ImportError(f"a worker has {_versions()}")
-    job, engine = _unpacked(payload)
+    job, engine = _unpacked(payload, versions)
     if next(_batches_run) % _COLLECT_EVERY == 0:
         gc.collect()
     try:
@@ -63,6 +81,12 @@ def on_cluster(job: Job[T], engine: Engine, address: str) -> Generator[T, None, 
     _Pickler(file, pickle.HIGHEST_PROTOCOL).dump((job, engine.model))
     versions, name = _versions(), f"wltlang-{uuid.uuid4().hex}"
     with _connected(address) as client:
+        try:  # the scheduler unpacks each task and packs it again
+            client.run_on_scheduler(_require, versions, "the scheduler")
+        except Exception as problem:  # whatever a remote process may die of
+            cause = _cause(problem)
+            is_told = cause.startswith("the scheduler has")
+            raise _failure(address, cause if is_told else f"on the scheduler, {cause}") from None
         # A task, not scattered data, so that the scheduler can make it again if a worker dies.
         payload = client.submit(bytes, file.getvalue(), key=name)
 
@@ -98,6 +122,14 @@ def _result(future: Any, client: Any, address: str) -> Any:
                     continue
                 cause = f"it has had no workers for {_WAIT_SECONDS} seconds"
         except Exception as problem:  # whatever a remote process may die of
-            cause = str(problem).partition("\n")[0] or type(problem).__name__
-        fix = f"check that its workers are running, and have {_versions()}"
-        raise error("E623", f"the cluster at `{address}` failed: {cause}", fix=fix)
+            cause = _cause(problem)
+        raise _failure(address, cause)
+
+
+def _cause(problem: Exception) -> str:
+    return str(problem).partition("\n")[0] or type(problem).__name__
+
+
+def _failure(address: str, cause: str) -> WltError:
+    fix = f"check that its scheduler and workers are running, and have {_versions()}"
+    return error("E623", f"the cluster at `{address}` failed: {cause}", fix=fix)

@@ -20,7 +20,7 @@ from wltlang.model.series import Decrement, Future, Series
 from wltlang.model.values import Select, Value
 from wltlang.report.charts.chart import HISTORY, MOST_LINES, Chart, Figure, Line, merged, sentences
 from wltlang.report.documents.assumptions import last_observed
-from wltlang.report.figures import full_label, heading_of, sentence
+from wltlang.report.figures import full_label, sentence
 from wltlang.units import Unit
 
 _OLDEST_DRAWN = 110
@@ -218,7 +218,7 @@ class _Drawing:
         return replace(figure, **scale) if is_log else figure  # type: ignore[arg-type]
 
     def _figure(self, name: str, across: str, charts: Sequence[Chart], *notes: str) -> Figure:
-        unit, title = self.first.unit, heading_of(self.name)
+        unit, title = self.first.unit, self.name
         if isinstance(self.first, Decrement):
             title = f"{unit.value.capitalize()} of {self.first.kind.replace('_', ' ')}"
             title += f" (“{self.name}”)" * (self.name != self.first.kind)

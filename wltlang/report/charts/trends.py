@@ -11,7 +11,6 @@ from wltlang.report.charts.chart import MOST_LINES, Bar, Chart, Figure, Line, me
 from wltlang.report.figures import (
     at_exact_age,
     full_label,
-    heading_of,
     is_in_years,
     ordinal,
     sentence,
@@ -108,7 +107,7 @@ def band_note(shown: Shown, cells: Cells, measure: str, charts: Sequence[Chart])
 def names_of(table: Table, measure: str) -> tuple[str, str]:
     """The title of a measure's figure, and the label of its axis."""
     label = "Years" if is_in_years(table, measure) else _UNITS.get((table.word, measure))
-    return title_of(table, measure), label or (heading_of(measure) if len(measure) > 4 else measure)
+    return title_of(table, measure), label or measure
 
 
 def trend(

@@ -1,14 +1,14 @@
 """Replaces a folder's output as a whole, or not at all. Other files in it are left alone."""
 
+import errno
 import hashlib
 import json
-import shutil
-import tempfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from wltlang.diagnostics import error
+from wltlang.scratch import scratch_folder
 
 # Lists what the last run wrote, so that the file of a table since removed does not linger.
 LISTING = ".wltlang-output"
@@ -21,25 +21,23 @@ def replacing(folder: Path, inputs: Collection[Path] = ()) -> Iterator[Path]:
     None may take the place of one of `inputs`.
     """
     made: list[Path] = []
-    work = None
     try:
         made = [path for path in (folder, *folder.parents) if not path.exists()]
         folder.mkdir(parents=True, exist_ok=True)
-        work = Path(tempfile.mkdtemp(prefix=".wltlang-", dir=folder))
-        (work / "new").mkdir()
-        (work / "old").mkdir()
-        yield work / "new"
-        _swap(work / "new", work / "old", folder, inputs)
+        with scratch_folder(folder, private=False) as work:
+            (work / "new").mkdir()
+            (work / "old").mkdir()
+            yield work / "new"
+            _swap(work / "new", work / "old", folder, inputs)
         made = []
     except OSError as problem:
         reason = "it is a file" if isinstance(problem, FileExistsError) else problem.strerror
         fix = "close any of its files that are open, check its permissions, or name another folder"
+        if problem.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            fix = ""
         raise error("E844", f"cannot write to {folder}: {reason or problem}", fix=fix) from None
     finally:
-        if work:
-            shutil.rmtree(work / "new", ignore_errors=True)
-            made = [work / "old", work, *made]
-        for path in made:  # only if empty: what could not be put back is not lost
+        for path in made:
             with suppress(OSError):
                 path.rmdir()
 
@@ -66,15 +64,18 @@ def _swap(new: Path, old: Path, folder: Path, inputs: Collection[Path]) -> None:
                     moves.append(move)
                     move[0].replace(move[1])
     except BaseException:  # Ctrl-C too
-        for source, destination in reversed(moves):
-            if not source.exists() and (destination.exists() or destination.is_symlink()):
-                destination.replace(source)
+        try:
+            for source, destination in reversed(moves):
+                if not source.exists() and (destination.exists() or destination.is_symlink()):
+                    destination.replace(source)
+        finally:
+            if any(old.iterdir()):  # what could not be put back is not lost
+                old.rename(folder / old.parent.name.replace(".wltlang-scratch", "previous"))
         raise
     finally:
         for parent in {(folder / name).parent for name in (*stale, *names)} - {folder}:
             with suppress(OSError):
                 parent.rmdir()
-    shutil.rmtree(old, ignore_errors=True)
 
 
 def _is_among(path: Path, inputs: Collection[Path]) -> bool:

@@ -1,7 +1,6 @@
 """`run --out`: the page, its charts, the workbook and a CSV file for each table."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +19,9 @@ from wltlang.report.documents.folder import replacing
 from wltlang.report.documents.names import Names
 from wltlang.report.documents.workbook import workbook
 from wltlang.report.tables import tidy
+from wltlang.report.tables.cells import check_size
 from wltlang.report.tables.contents import contents_of, settings_of
+from wltlang.version import __version__
 
 PAGE_CELLS = 20_000  # of one table; a browser slows beyond it, and the CSV file has them all
 _LONGEST_NAME = 60  # in characters, each up to four bytes
@@ -64,12 +65,15 @@ def publish(
 
     `command` and `sources` tell the reader how to reproduce it. `extra` are more files, by name.
     """
+    for table in results.shown.values():
+        check_size(table)
     contents, settings = contents_of(results, report, every_table), settings_of(report)
     data = _data_files(results.model)
     context = rendering.context_of(results, report, contents, in_full=True, most_cells=PAGE_CELLS)
     files, names = dict(extra or {}), Names(_LONGEST_NAME)
     plates = list(_plates(figures_of(results, settings, contents), files))
-    csv_files = {name: f"{names.claim(name)}.csv" for name in results.tables}
+    written = results.shown | {shown.table.name: shown.table for shown in contents}
+    csv_files = {name: f"{names.claim(name)}.csv" for name in written}
     context |= {
         "figures": plates,
         "warnings": [
@@ -79,7 +83,7 @@ def publish(
         ],
         "csv_files": csv_files,
         "command": command,
-        "version": version("wltlang"),
+        "version": __version__,
         "data_files": list(dict.fromkeys(Input(file.path.name, file.digest) for file in data)),
         "specs": [Listing(Path(source.name).name, source.text) for source in sources],
     }
@@ -89,10 +93,11 @@ def publish(
         (new / "charts").mkdir()
         for name, text in files.items():
             (new / name).write_text(text, "utf-8", newline="\n")
-        for name, table in results.tables.items():
+        for name, table in written.items():
             with (new / csv_files[name]).open("w", encoding="utf-8", newline="") as file:
                 tidy.write_csv(table, file)
-        (new / "tables.xlsx").write_bytes(workbook(results, contents, assumptions_of(results)))
+        book = workbook(results, contents, assumptions_of(results), scratch=new.parent)
+        (new / "tables.xlsx").write_bytes(book)
     return folder / "report.html"
 
 

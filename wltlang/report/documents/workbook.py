@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 from io import BytesIO
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import xlsxwriter
@@ -19,22 +20,30 @@ from wltlang.report.figures import Style
 from wltlang.report.tables.contents import Shown, contents_of
 from wltlang.report.tables.folding import corner
 from wltlang.report.tables.layout import View, view_of
-from wltlang.report.tables.tidy import rows_of
+from wltlang.report.tables.tidy import header_of, rows_of
 
 SHEET_ROWS = 1_048_576
 _SHEET_COLUMNS = 16_384
+_CELL_CHARACTERS = 32_767
 _OWN_SHEETS = ("Assumptions", "Key", "Checks", "History")  # Excel reserves the last
 
 
-def workbook(results: Results, contents: Sequence[Shown], assumptions: Sequence[Group]) -> bytes:
+def workbook(
+    results: Results,
+    contents: Sequence[Shown],
+    assumptions: Sequence[Group],
+    scratch: Path | None = None,
+) -> bytes:
+    """Sheets wait in files in `scratch` until they are packed."""
     file = BytesIO()
-    book = _Book(file, results.model.title)
+    book = _Book(file, results.model.title, scratch)
     styles = {shown.table.name: shown.styles for shown in contents_of(results, None)}
     for shown in contents:
         if shown.name == shown.table.name:
-            styles[shown.name] |= shown.styles
+            styles[shown.name] = styles.get(shown.name, {}) | shown.styles
     key = []
-    for name, table in results.tables.items():
+    tables = results.shown | {shown.table.name: shown.table for shown in contents}
+    for name, table in tables.items():
         sheet = book.tidy(table, styles.get(name, {}))
         key += [(sheet, column, symbol.meaning) for column, symbol in table.symbols.items()]
         notes = {"(title)": table.block.title, "(source)": table.block.source}
@@ -62,6 +71,15 @@ def workbook(results: Results, contents: Sequence[Shown], assumptions: Sequence[
     return file.getvalue()
 
 
+def _fitting(text: str) -> str:
+    """Excel counts in units of UTF-16, of which some characters take two."""
+    units = text.encode("utf-16-le")
+    if len(units) // 2 < _CELL_CHARACTERS:
+        return text
+    notice = f" … [cut to fit a cell: the whole text has {len(text):,} characters]"
+    return units[: 2 * (_CELL_CHARACTERS - len(notice))].decode("utf-16-le", "ignore") + notice
+
+
 def _number_format(places: int, suffix: str) -> str:
     digits = f"#,##0.{'0' * places}" if places else "#,##0"
     return f"{digits}%" if suffix else digits
@@ -70,8 +88,9 @@ def _number_format(places: int, suffix: str) -> str:
 class _Book:
     """Text goes in only by `write_string`, which never makes a formula or a link of it."""
 
-    def __init__(self, file: BytesIO, title: str) -> None:
-        self._book = xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True})
+    def __init__(self, file: BytesIO, title: str, scratch: Path | None) -> None:
+        options = {"constant_memory": True, "use_zip64": True, "tmpdir": scratch}
+        self._book = xlsxwriter.Workbook(file, options)
         # With a fixed date, the same results make the same bytes.
         self._book.set_properties({"title": plain(title), "created": datetime(2000, 1, 1)})
         self._names = Names(31, _OWN_SHEETS)
@@ -90,7 +109,7 @@ class _Book:
 
     def _put(self, sheet: Any, row: int, column: int, cell: Key, form: Any = None) -> None:
         if isinstance(cell, str):
-            text = "\n".join(map(plain, cell.split("\n")))
+            text = _fitting("\n".join(map(plain, cell.split("\n"))))
             # XlsxWriter takes `<r>…</r>` for rich text of its own making, and copies it unescaped.
             if text.startswith("<r>") and text.endswith("</r>"):
                 text += " "
@@ -100,7 +119,7 @@ class _Book:
 
     def tidy(self, table: TableResult, styles: dict[str, Style]) -> str:
         """A table too long for one sheet goes on in the next. Gives the name of the first."""
-        header, rows = rows_of(table)
+        header, rows = header_of(table), rows_of(table)
         forms = [
             self._format(num_format=_number_format(style.places, style.suffix))
             if (style := styles.get(name)) and style.places is not None

@@ -1,6 +1,5 @@
 """An explanation as a tree to read, and as JSON."""
 
-import json
 import math
 import re
 from collections import Counter
@@ -8,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from wltlang.bands import Band, merged
+from wltlang.diagnostics import json_text
 from wltlang.diagnostics import Span
 from wltlang.report.escapes import plain
 from wltlang.review.explain import COMMAND_LINE, MOST_STEPS, Explanation, Step
@@ -186,4 +186,4 @@ def as_json(found: Explanation, depth: int | None) -> str:
             for step in steps
         ],
     }
-    return json.dumps(content, ensure_ascii=False, allow_nan=False) + "\n"
+    return json_text(content) + "\n"

@@ -1,7 +1,6 @@
 """A review for other programs: CSV and JSON, at full precision."""
 
 import csv
-import json
 import math
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -9,6 +8,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
+from wltlang.diagnostics import json_text
 from wltlang.diagnostics import as_json, error, listing
 from wltlang.engine.results import Key, in_key_order, keys_of
 from wltlang.report.documents.rendering import check_of
@@ -117,7 +117,7 @@ def write_json(review: Review, file: TextIO) -> None:
         ],
         "diagnostics": [as_json(one) for one in (*review.errors, *review.warnings)],
     }
-    file.write(json.dumps(content, ensure_ascii=False, allow_nan=False) + "\n")
+    file.write(json_text(content) + "\n")
 
 
 def _version(version: Version, review: Review) -> dict[str, object]:

@@ -7,6 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from wltlang import limits
+from wltlang.diagnostics import error
 from wltlang.arrays import Floats
 from wltlang.bands import BANDED_AXES, SEXES
 from wltlang.engine.results import Key, TableResult
@@ -24,6 +26,7 @@ class Cells:
 
     @classmethod
     def of(cls, table: TableResult) -> Self:
+        check_size(table)
         columns = table.columns(groups_in_full=True)
         coded = {axis: _coded(axis, columns[axis].tolist()) for axis in table.keys}
         return cls(
@@ -71,6 +74,17 @@ class Cells:
     def positions(self, axis: str) -> Floats:
         """Each row's age, year or other number."""
         return np.array([start_of(label) for label in self.labels[axis]])[self.codes[axis]]
+
+
+def check_size(table: TableResult) -> None:
+    """A table is laid out whole, which takes far more memory than its figures do."""
+    if table.cells > limits.LAID_OUT_CELLS:
+        size = f"{table.cells:,} cells, and at most {limits.LAID_OUT_CELLS:,} can be laid out"
+        fix = (
+            f"write it as a stream with `--table {table.name} --format csv`, show fewer years, "
+            "ages or groups, or mark it with `helper = true`"
+        )
+        raise error("E909", f"table `{table.name}` has {size}", table.table.where.span, fix)
 
 
 def distinct(columns: Sequence[Ints], size: int) -> tuple[Ints, Ints]:

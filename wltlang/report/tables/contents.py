@@ -9,7 +9,7 @@ from wltlang.frozen import frozen
 from wltlang.model.graph import BASE, Block, Model
 from wltlang.model.report import Arrangement, Layout, Report
 from wltlang.model.table import ByAge, Symbol
-from wltlang.report.figures import Style, heading_of, style_of
+from wltlang.report.figures import Style, style_of
 from wltlang.report.tables.cells import Cells
 from wltlang.report.tables.differences import styles_by_label, without_baseline
 from wltlang.report.wording import summary, written
@@ -58,6 +58,9 @@ def report_of(model: Model, name: str | None = None, needed: bool = True) -> Blo
             fix = suggestion(name, reports, "add a `report` block to the spec")
             raise error("E200", f"there is no report `{name}`", fix=fix)
         return reports[name]
+    # A spec's own report comes before one that it includes.
+    own = {name: block for name, block in reports.items() if not block.is_included}
+    reports = own or reports
     if len(reports) > 1 and needed:
         fix = f"choose one with `--report`: {listing(reports)}"
         span = list(reports.values())[1].node.where.span
@@ -72,14 +75,14 @@ def settings_of(report: Block | None) -> Report:
 def contents_of(results: Results, report: Block | None, every_table: bool = False) -> list[Shown]:
     """`every_table` adds those of the results that the report leaves out."""
     settings, blocks = settings_of(report), results.model.graphs[BASE].blocks
-    names = [named.name for named in settings.tables or ()] or list(results.tables)
+    names = [named.name for named in settings.tables or ()] or list(results.shown)
     found = []
     for block in (blocks[name] for name in names):
         layout = block.node if isinstance(block.node, Layout) else None
         if table := results.tables.get(layout.table.name if layout else block.name):
             found.append(shown_of(table, block, settings, len(results.model.graphs) > 1))
     found = [shown for shown in found if len(shown.cells)]
-    for table in results.tables.values() if every_table else ():
+    for table in results.shown.values() if every_table else ():
         if all(shown.table is not table for shown in found):
             found.append(shown_of(table, table.block, Report(), len(results.model.graphs) > 1))
     return [shown for shown in found if len(shown.cells)]
@@ -102,7 +105,7 @@ def shown_of(table: TableResult, block: Block, report: Report, names_scenario: b
     axes = layout if layout.rows or layout.columns else report
     return Shown(
         block.name,
-        layout.title or table.block.title or heading_of(block.name),
+        layout.title or table.block.title or block.name,
         _kind(table),
         block.source or table.block.source,
         block.note or table.block.note,

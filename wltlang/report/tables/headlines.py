@@ -19,10 +19,10 @@ from wltlang.report.figures import (
     Style,
     at_exact_age,
     full_label,
-    heading_of,
     is_in_years,
     ordinal,
     sentence,
+    short_label,
     style_of,
 )
 from wltlang.report.tables.cells import Cells, start_of
@@ -74,7 +74,7 @@ def title_of(table: Table, measure: str) -> str:
     if table.keyword == "solve":
         return f"The {written(table, 'vary')} needed"
     if table.word == "measures":
-        return heading_of(measure)
+        return measure
     symbol = table.offered().get(measure)
     return _TITLES.get((table.word, measure)) or sentence(symbol.meaning if symbol else measure)
 
@@ -109,13 +109,15 @@ def _stated(value: Value, results: Results, settings: Report) -> Headline:
     inner = value.of if isinstance(value, Select) else value
     symbol, about = Symbol(text, value.unit, None), ""
     unit = ""
+    title = text
     if isinstance(inner, Measure):
+        is_formula = inner.table.word == "measures"
+        title = inner.name if is_formula else sentence(inner.table.offered()[inner.name].meaning)
         unit = "years" * is_in_years(inner.table, inner.name)
         symbol = inner.table.offered()[inner.name]
         about = sentence(text.partition("[")[2].rstrip("]"))
     style = style_of(symbol, np.array([number]), places_of(getattr(inner, "name", ""), settings))
-    title = heading_of(name) if name else sentence(symbol.meaning)
-    return Headline(title, about, unit, (Figure("", brief(style, number), ()),))
+    return Headline(name or title, about, unit, (Figure("", brief(style, number), ()),))
 
 
 def _with_median(shown: Shown, results: Results) -> Shown:
@@ -159,7 +161,7 @@ def _usual(shown: Shown) -> Iterator[Headline]:
         groups = cells.groups([beside] if beside else [])
         unit, style = "years" * is_in_years(shown.table.table, name), shown.styles[name]
         style = Style(min(style.places or 0, 1)) if unit else style
-        figures = [_figure("".join(k), part, name, time, style) for k, part in groups]
+        figures = [_figure(short_label(beside, "".join(k)), part, name, time, style) for k, part in groups]
         title = title_of(shown.table.table, name)
         if any(found.text for found in figures):
             yield Headline(title, about, unit, tuple(found for found in figures if found.text))
@@ -188,7 +190,7 @@ def _figure(label: str, cells: Cells, name: str, time: str, style: Style) -> Fig
     if np.isfinite(others).any():
         least, most = (brief(style, float(x)) for x in (np.nanmin(others), np.nanmax(others)))
         details += [f"scenarios: {_between(least, most)}"] * (least != most)
-    return Figure(sentence(label), text(central), tuple(details))
+    return Figure(label, text(central), tuple(details))
 
 
 def _between(low: str, high: str) -> str:
