@@ -120,3 +120,11 @@ table migration_fit: fit_curve {
 # The thesis leaves its youngest and oldest bands unstated, hence the margin.
 expect outlook.count[male, year 2019] = 934_500 within 2%
 expect outlook.count[scenario new_law, female, year 2019] = 985_505 within 2%
+
+# What `run` shows. `--all` shows every table whole.
+report summary {
+  tables = outlook, break_even
+  measures = count
+  rows = year
+  columns = scenario
+}

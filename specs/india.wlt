@@ -69,3 +69,9 @@ expect working.p[female, year 2050, age 65] = 38.2% within 0.2 pp
 
 # The UN has revised India's population since the paper, hence the margin.
 expect burden.odr[total, year 2010] = 12.2% within 0.5 pp
+
+# What `run` shows. `--all` shows every table whole.
+report summary {
+  select = [age 60]
+  measures = e, ewl, odr, aodr
+}

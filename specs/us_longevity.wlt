@@ -72,3 +72,9 @@ table past_record: backtest {
 # The agency's own table for 2007, from the slightly revised data of its 2020 report.
 expect outlook.e[male, year 2007, age 0, percentile 50] = 75.36 within 0.05
 expect outlook.e[male, year 2007, age 65, percentile 50] = 17.16 within 0.05
+
+# What `run` shows. `--all` shows every table whole.
+report summary {
+  select = [age 65]
+  measures = e, mae, coverage
+}

@@ -91,7 +91,7 @@ class Results(Mapping[str, "DataFrame"]):
         from wltlang.report.tables.contents import report_of
         from wltlang.review.record import record_text
 
-        block = report_of(self._found.model, report)
+        block = report_of(self._compiled, report)
         sources = [document.source for document in self._compiled.spec.documents]
         narrowed = set(self) != set(self._found.model.graphs[BASE].tables)
         target = Path(folder).expanduser()

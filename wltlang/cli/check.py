@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from wltlang.cli.messages import WRONG, show
-from wltlang.cli.start_up import import_pipeline
 from wltlang.cli.options import FILE, set_option, with_root
+from wltlang.cli.start_up import import_pipeline
 from wltlang.diagnostics import Diagnostic, WltError, as_json, json_text, printable
 
 

@@ -38,6 +38,9 @@ _TIDY = ("csv", "json")
 @click.option(
     "--report", "report_name", metavar="NAME", help="The `report` block, if there are several."
 )
+@click.option(
+    "--all", "in_full", is_flag=True, help="Show the tables whole, whatever a `report` block says."
+)
 @scenario_option
 @set_option
 @click.option(
@@ -62,6 +65,7 @@ def command(
     form: str | None,
     folder: Path | None,
     report_name: str | None,
+    in_full: bool,
     scenarios: tuple[str, ...],
     changes: tuple[str, ...],
     workers: int | None,
@@ -80,22 +84,30 @@ def command(
     if record:
         from wltlang.cli.verification import verify
 
-        if tables or form or folder or report_name or scenarios or changes:
+        if tables or form or folder or report_name or in_full or scenarios or changes:
             raise click.UsageError("--verify repeats the record's own run, and writes no results.")
         verify(record, spec, compute)
         return
     if spec is None:
         raise click.UsageError("Missing argument 'SPEC'.")
+    if in_full and report_name:
+        raise click.UsageError("Give --all or --report, not both.")
     compiled, report = pipeline.compile_file(spec, changes), None
     if not compiled.errors:
-        report = report_of(compiled.model, report_name, needed=not tables and form not in _TIDY)
+        is_needed = not tables and form not in _TIDY
+        report = None if in_full else report_of(compiled, report_name, is_needed)
         rendering.check_templates(compiled.model)
     results = pipeline.evaluate(compiled, scenarios, tables, compute)
     show(results.warnings)
     # Whatever can still fail comes before the folder is touched.
+    is_first_look = sys.stdout.isatty() and not (form or folder or tables or in_full)
     form, text = form or (None if folder else "text"), ""
     if form == "csv":
         tidy.only_table(results)
+    elif is_first_look and not rendering.has_own(report, "text"):
+        from wltlang.report.documents.overview import for_terminal
+
+        text = for_terminal(results, report, *shutil.get_terminal_size())
     elif form and form not in _TIDY:
         width = shutil.get_terminal_size().columns if sys.stdout.isatty() else rendering.WIDTH
         text = rendering.render(results, form, report, bool(tables), width)
@@ -107,7 +119,8 @@ def command(
             results,
             folder,
             report,
-            command=_call(spec, report_name, table=tables, scenario=scenarios, set=changes),
+            command=_call(spec, report_name, table=tables, scenario=scenarios, set=changes)
+            + (" --all" if in_full else ""),
             sources=[document.source for document in compiled.spec.documents],
             every_table=bool(tables),
             extra={

@@ -72,7 +72,9 @@ def _block(block: s.Block, scope: Scope) -> Block:
             partial(_node, cls, block, lines, scope),
         ]
     )
-    return Block(keyword=block.keyword.text, name=block.name.text, node=node, helper=helper, **notes)
+    return Block(
+        keyword=block.keyword.text, name=block.name.text, node=node, helper=helper, **notes
+    )
 
 
 def marks_helper(line: s.Property) -> bool:

@@ -94,5 +94,7 @@ def full_label(axis: str, label: str) -> str:
 def sentence(text: str) -> str:
     """With a capital, unless it opens with a symbol or a name from the spec."""
     first = text.split(" ")[0].rstrip(",")
-    is_word = first.replace("-", "").isalpha() and first.islower() and first not in WorkingLife.symbols
+    is_word = (
+        first.replace("-", "").isalpha() and first.islower() and first not in WorkingLife.symbols
+    )
     return text[:1].upper() + text[1:] if is_word else text

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping, Sized
+from collections.abc import Iterator, Mapping, Sized
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -12,7 +12,6 @@ from typing import Any
 from jinja2 import BaseLoader, Environment, StrictUndefined, TemplateNotFound, TemplateSyntaxError
 from jinja2.exceptions import SecurityError
 from jinja2.runtime import Context
-from wltlang.report.autoescape import EscapingEnvironment
 from markupsafe import Markup
 
 from wltlang.bundled import bundled
@@ -20,6 +19,7 @@ from wltlang.diagnostics import Source, Span, WltError, error
 from wltlang.grammar import read_source
 from wltlang.grammar.root import refuse_outside
 from wltlang.report import escapes
+from wltlang.report.autoescape import EscapingEnvironment
 from wltlang.report.tables import folding
 
 OURS = "wltlang/"  # opens the name by which a template of the user's extends or includes ours

@@ -7,8 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from wltlang.bands import Band, merged
-from wltlang.diagnostics import json_text
-from wltlang.diagnostics import Span
+from wltlang.diagnostics import Span, json_text
 from wltlang.report.escapes import plain
 from wltlang.review.explain import COMMAND_LINE, MOST_STEPS, Explanation, Step
 

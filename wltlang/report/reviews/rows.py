@@ -8,8 +8,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from wltlang.diagnostics import json_text
-from wltlang.diagnostics import as_json, error, listing
+from wltlang.diagnostics import as_json, error, json_text, listing
 from wltlang.engine.results import Key, in_key_order, keys_of
 from wltlang.report.documents.rendering import check_of
 from wltlang.report.tables.tidy import inert

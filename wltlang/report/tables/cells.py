@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wltlang import limits
-from wltlang.diagnostics import error
 from wltlang.arrays import Floats
 from wltlang.bands import BANDED_AXES, SEXES
+from wltlang.diagnostics import error
 from wltlang.engine.results import Key, TableResult
 from wltlang.frozen import frozen
 from wltlang.model.ranges import Selector

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from wltlang.compiler import Compiled
 from wltlang.diagnostics import error, listing, suggestion
 from wltlang.engine.results import Results, TableResult, table_result
 from wltlang.frozen import frozen
-from wltlang.model.graph import BASE, Block, Model
+from wltlang.grammar import syntax as s
+from wltlang.model.graph import BASE, Block
 from wltlang.model.report import Arrangement, Layout, Report
 from wltlang.model.table import ByAge, Symbol
 from wltlang.report.figures import Style, style_of
@@ -49,9 +51,9 @@ class Shown:
     names_scenario: bool  # whether there is another that it could be
 
 
-def report_of(model: Model, name: str | None = None, needed: bool = True) -> Block | None:
+def report_of(compiled: Compiled, name: str | None = None, needed: bool = True) -> Block | None:
     """The report asked for, or else the only one. None stands for the default, which shows all."""
-    blocks = model.graphs[BASE].blocks.values()
+    blocks = compiled.model.graphs[BASE].blocks.values()
     reports = {b.name: b for b in blocks if b.keyword == "report"}
     if name is not None:
         if name not in reports:
@@ -59,8 +61,9 @@ def report_of(model: Model, name: str | None = None, needed: bool = True) -> Blo
             raise error("E200", f"there is no report `{name}`", fix=fix)
         return reports[name]
     # A spec's own report comes before one that it includes.
-    own = {name: block for name, block in reports.items() if not block.is_included}
-    reports = own or reports
+    main = [line for document in compiled.spec.documents[:1] for line in document.statements]
+    own = {line.name.text for line in main if isinstance(line, s.Block)}
+    reports = {name: block for name, block in reports.items() if name in own} or reports
     if len(reports) > 1 and needed:
         fix = f"choose one with `--report`: {listing(reports)}"
         span = list(reports.values())[1].node.where.span
@@ -131,7 +134,7 @@ def summed(shown: Shown, results: Results) -> Shown:
     if kept == by:
         return shown
     graphs = results.model.graphs
-    tables = {s: graphs[s].tables[block.name].but(by=kept) for s in shown.cells.labels["scenario"]}
+    tables = {x: graphs[x].tables[block.name].but(by=kept) for x in shown.cells.labels["scenario"]}
     parts = {scenario: results.engine.table(one) for scenario, one in tables.items()}
     total = table_result(block.model_copy(update={"node": table.but(by=kept)}), tables, parts)
     cells = Cells.of(total)

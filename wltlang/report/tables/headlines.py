@@ -161,7 +161,9 @@ def _usual(shown: Shown) -> Iterator[Headline]:
         groups = cells.groups([beside] if beside else [])
         unit, style = "years" * is_in_years(shown.table.table, name), shown.styles[name]
         style = Style(min(style.places or 0, 1)) if unit else style
-        figures = [_figure(short_label(beside, "".join(k)), part, name, time, style) for k, part in groups]
+        figures = [
+            _figure(short_label(beside, "".join(k)), part, name, time, style) for k, part in groups
+        ]
         title = title_of(shown.table.table, name)
         if any(found.text for found in figures):
             yield Headline(title, about, unit, tuple(found for found in figures if found.text))
