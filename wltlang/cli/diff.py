@@ -10,6 +10,7 @@ import click
 from wltlang.cli.messages import FAILED, WRONG, show
 from wltlang.cli.options import FILE, scenario_option, set_option, with_root
 from wltlang.cli.progress import Progress
+from wltlang.cli.start_up import import_pipeline
 from wltlang.diagnostics import printable
 
 if TYPE_CHECKING:
@@ -50,9 +51,11 @@ if TYPE_CHECKING:
 @click.option(
     "--samples",
     type=click.IntRange(4, 4096),
-    default=32,
     metavar="N",
-    help="The orders tried where over 8 changes meet in one table; 32 by default.",
+    help="Where over 8 changes meet in one table, try this many orders, for closer contributions.",
+)
+@click.option(
+    "--all-paths", is_flag=True, help="Split a move on all of a simulation's paths, not a tenth."
 )
 @click.option("--workers", type=click.IntRange(1, 256), metavar="N", help="Threads to simulate on.")
 @with_root
@@ -67,12 +70,14 @@ def command(
     exit_code: bool,
     limits: tuple[str, ...],
     top: int,
-    samples: int,
+    samples: int | None,
+    all_paths: bool,
     workers: int | None,
 ) -> None:
     """Show which assumptions changed, and what each did to the results."""
     if len(specs) != (2 if since is None else 1) or (until is not None and since is None):
         raise click.UsageError("Give two files, OLD NEW, or one with --from REV [--to REV].")
+    import_pipeline()
     from tempfile import gettempdir
 
     from wltlang.compiler import parse_change
@@ -80,11 +85,14 @@ def command(
     from wltlang.grammar.root import allowing
     from wltlang.review import versions
     from wltlang.review.diff import Request, review
+    from wltlang.review.effects import Method
     from wltlang.review.thresholds import Threshold
     from wltlang.scratch import scratch_folder
 
-    thresholds, compute = tuple(map(Threshold.parse, limits)), Compute(workers, None, Progress())
-    request = Request(scenarios, tables, thresholds, samples, compute)
+    thresholds, method = tuple(map(Threshold.parse, limits)), Method(samples, all_paths)
+    compute = Compute(workers, None, Progress(in_logs=True))
+    progress = Progress("versions", in_logs=True)
+    request = Request(scenarios, tables, thresholds, method, compute, progress)
     settings = [parse_change(change) for change in changes]
     with ExitStack() as stack:
         if since is None:
@@ -113,9 +121,7 @@ def _print(found: "Review", form: str, tables: tuple[str, ...], top: int) -> Non
         rows.write_csv(found, rows.only_table(found, tables), sys.stdout)
         if sampled := rows.largest_error(found):
             size, measure = sampled
-            words = (
-                f"Contributions are sampled; the largest standard error is {size:.3g} ({measure})."
-            )
+            words = f"Contributions are estimated; the largest error is {size:.3g} ({measure})."
             click.echo(printable(f"{words} --format json gives each."), err=True)
     sys.stdout.flush()
     for one in found.judgements if form in ("csv", "json") else ():

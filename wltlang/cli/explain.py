@@ -14,9 +14,11 @@ from wltlang.cli.progress import Progress
 @click.argument("spec", type=FILE)
 @click.argument("figure")
 @click.option(
-    "--depth", type=click.IntRange(0), metavar="N", help="Levels of inputs; all by default."
+    "--depth", type=click.IntRange(0), metavar="N", help="Show every input, to this depth."
 )
-@click.option("--all", "in_full", is_flag=True, help="Show every term of long sums and chains.")
+@click.option(
+    "--all", "in_full", is_flag=True, help="Show every step, not just what fits a screen."
+)
 @click.option("--scenario", default="base", metavar="NAME", help="The scenario; base by default.")
 @set_option
 @click.option(

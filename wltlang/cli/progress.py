@@ -1,4 +1,4 @@
-"""A line on the terminal that shows how far a long simulation has come."""
+"""Shows how far a long simulation or review has come."""
 
 import shutil
 import sys
@@ -8,33 +8,38 @@ from wltlang.diagnostics import printable
 
 _QUIET_SECONDS = 0.5  # a shorter run shows nothing
 _REDRAW_SECONDS = 0.1
+_LOG_SECONDS = 10.0
 _BAR = 20
 
 
 class Progress:
-    """The `progress` of a `Compute`. It writes nothing unless standard error is a terminal."""
+    """On a terminal, a line that is redrawn. Elsewhere, a line now and then if `in_logs`."""
 
-    def __init__(self) -> None:
+    def __init__(self, unit: str = "paths", in_logs: bool = False) -> None:
+        self._unit, self._in_logs = unit, in_logs
         self._started: float | None = None
-        self._due = time.monotonic() + _QUIET_SECONDS
+        self._is_terminal = sys.stderr.isatty()
+        self._due = time.monotonic() + (_QUIET_SECONDS if self._is_terminal else _LOG_SECONDS)
         self._width = 0
 
-    def __call__(self, name: str, done: int, paths: int) -> None:
+    def __call__(self, name: str, done: int, total: int) -> None:
         now = time.monotonic()
         self._started = self._started or now
-        if done == paths:
+        if done == total:
             self._started = None
             if self._width:
-                self._write("")
-        elif now >= self._due and sys.stderr.isatty():
-            self._due = now + _REDRAW_SECONDS
-            bar = ("#" * (_BAR * done // paths)).ljust(_BAR, "-")
-            left = (now - self._started) * (paths - done) / done
-            self._write(
-                f"[{bar}] {done:,} of {paths:,} paths, {left:.0f} s left  {printable(name)}"
-            )
+                self._redraw("")
+        elif done and now >= self._due:
+            left = (now - self._started) * (total - done) / done
+            words = f"{done:,} of {total:,} {self._unit}, {left:.0f} s left  {printable(name)}"
+            if self._is_terminal:
+                self._due = now + _REDRAW_SECONDS
+                self._redraw(f"[{('#' * (_BAR * done // total)).ljust(_BAR, '-')}] {words}")
+            elif self._in_logs:
+                self._due = now + _LOG_SECONDS
+                print(words.rstrip(), file=sys.stderr, flush=True)
 
-    def _write(self, line: str) -> None:
+    def _redraw(self, line: str) -> None:
         line = line[: shutil.get_terminal_size().columns - 1]
         sys.stderr.write(f"\r{line.ljust(self._width)}\r")
         sys.stderr.flush()

@@ -13,6 +13,9 @@ from wltlang.engine.results import axes_of
 from wltlang.methods import shapley
 from wltlang.model.coalitions import Coalition, Design
 from wltlang.model.table import Table
+from wltlang.model.values import Value
+
+Subject = Table | Value  # a value is split as a table of one measure, which has no name
 
 
 @dataclass(frozen=True)
@@ -76,15 +79,20 @@ class Variants:
     """A table with any set of some changes made. `table_of` gives None if it does not compile."""
 
     def __init__(
-        self, count: int, table_of: Callable[[Coalition], Table | None], engine: Engine
+        self, count: int, table_of: Callable[[Coalition], Subject | None], engine: Engine
     ) -> None:
         self.table_of, self.engine = table_of, engine
         self._values: dict[str, Floats | None] = {}
         ends = [table_of(made) for made in (frozenset[int](), frozenset(range(count)))]
-        self.ends = [engine.table(table) for table in ends if table]
+        self.ends = [self._evaluated(table) for table in ends if table]
         self.frame = Frame.of(*self.ends)
         self.old, self.new = map(self.frame.values, self.ends)
         self._is_known = ~np.isnan(self.old + self.new)
+
+    def _evaluated(self, subject: Subject) -> Tabulation:
+        if isinstance(subject, Table):
+            return self.engine.table(subject)
+        return Tabulation({"": self.engine.value(subject)})
 
     def stands(self, made: Coalition) -> bool:
         return self._found(made) is not None
@@ -96,7 +104,7 @@ class Variants:
         if table.key not in self._values:
             self._values[table.key] = None
             try:
-                part = self.engine.table(table)
+                part = self._evaluated(table)
             except WltError:
                 return None
             if self.frame.fits(part):
@@ -112,12 +120,14 @@ class Variants:
             return values
 
         errors = None
-        if design.is_sampled:
+        if design.first_and_last:
+            parts, errors = shapley.first_and_last(len(design.groups), worth)
+        elif design.is_sampled:
             parts, errors = shapley.sampled(design.orders, worth)
-            errors[:, ~self._is_known] = np.nan
         elif design.orders:
             parts = shapley.in_order(design.orders[0], worth)
         else:
             parts = shapley.exact(len(design.groups), worth)
-        parts[:, ~self._is_known] = np.nan
+        for figures in (parts,) if errors is None else (parts, errors):
+            figures[:, ~self._is_known] = np.nan
         return Split(self.frame, design.groups, self.old, self.new, parts + 0.0, errors)

@@ -49,10 +49,42 @@ def sampled(orders: Sequence[Sequence[int]], worth: Worth) -> tuple[Floats, Floa
     return _adding_up(mean, worth), np.sqrt(np.abs(squares) / (pairs * (pairs - 1)))
 
 
+def first_and_last(count: int, worth: Worth) -> tuple[Floats, Floats]:
+    """Parts from each change's effect when it is made first and when it is made last.
+
+    Their mean is the Shapley value where changes interact only in twos. Whatever the means leave
+    over goes to the changes that interact, by the gap between their two effects.
+
+    Also gives how far the Shapley value can be from each part, if no order gives an effect
+    outside those two.
+    """
+    everything = list(range(count))
+    first = np.array([worth([i]) - worth(()) for i in everything])
+    others = ([j for j in everything if j != i] for i in everything)
+    last = np.array([worth(everything) - worth(made) for made in others])
+    gaps = np.abs(last - first)
+    parts = summing_to(worth(everything) - worth(()), (first + last) / 2, gaps)
+    return parts, np.maximum(np.abs(parts - first), np.abs(parts - last))
+
+
+def summing_to(total: Floats, parts: Floats, weights: Floats) -> Floats:
+    """The parts, with what they lack of the total shared by weight; failing that, by size."""
+    lacking = total - parts.sum(axis=0)
+    is_rounding = np.abs(lacking) <= 1e-12 * np.abs(parts).sum(axis=0)
+    for fallback in (np.abs(parts), 1.0):
+        weights = np.where(weights.any(axis=0), weights, fallback)
+    shared = np.where(is_rounding, 0.0, lacking) * weights / weights.sum(axis=0)
+    return _rounded_to(total, parts + shared)
+
+
 def _adding_up(parts: Floats, worth: Worth) -> Floats:
+    return _rounded_to(worth(range(len(parts))) - worth(()), parts)
+
+
+def _rounded_to(total: Floats, parts: Floats) -> Floats:
     """The largest part takes what rounding has left over, which shows in sums of money."""
     if len(parts):
-        left = worth(range(len(parts))) - worth(()) - parts.sum(axis=0)
+        left = total - parts.sum(axis=0)
         largest = np.abs(parts).argmax(axis=0)[None]
         np.put_along_axis(parts, largest, np.take_along_axis(parts, largest, 0) + left, 0)
     return parts

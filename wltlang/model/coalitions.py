@@ -9,17 +9,18 @@ from wltlang.frozen import frozen
 Coalition = frozenset[int]  # the changes that are made, by number
 Stands = Callable[[Coalition], bool]  # whether the spec is sound with just these made
 
-EXACT = 8  # changes; beyond this, orders are sampled
+EXACT = 8  # changes; beyond this, parts are estimated
 SAMPLES = 32  # orders, half of them the reverse of the others
 _SEARCHED = 500  # sets tried in search of the fewest changes that mend a spec
 
 
 @frozen
 class Design:
-    """`groups` are the changes that count as one. With no `orders`, every order counts."""
+    """`groups` are the changes that count as one. By default, every order counts."""
 
     groups: tuple[Coalition, ...]
     orders: tuple[tuple[int, ...], ...] = ()
+    first_and_last: bool = False  # whether each group is only made before the rest, and after
 
     @property
     def is_sampled(self) -> bool:
@@ -30,16 +31,19 @@ class Design:
         return _union(self.groups[i] for i in chosen)
 
     def coalitions(self) -> Iterator[Coalition]:
-        for size in range(0 if self.orders else len(self.groups) + 1):
+        count = len(self.groups)
+        sizes = (0, 1, count - 1, count) if self.first_and_last else range(count + 1)
+        for size in () if self.orders else sizes:
             yield from map(_union, combinations(self.groups, size))
         for order in self.orders:
             yield from (self.made(order[:size]) for size in range(len(order) + 1))
 
 
-def design_for(count: int, stands: Stands, samples: int = SAMPLES) -> Design:
+def design_for(count: int, stands: Stands, samples: int | None = SAMPLES) -> Design:
     """Joins the changes that cannot stand apart, until every set that is needed is sound.
 
-    The spec is taken to be sound with none of them made, and with all.
+    The spec is taken to be sound with none of them made, and with all. With no `samples`, many
+    changes are each made first and last, and in no random order.
     """
     groups = [frozenset([i]) for i in range(count)]
 
@@ -47,7 +51,10 @@ def design_for(count: int, stands: Stands, samples: int = SAMPLES) -> Design:
         return len(made) in (0, count) or stands(made)
 
     while True:
-        design = Design(tuple(groups), _orders(len(groups), samples))
+        if samples is None:
+            design = Design(tuple(groups), first_and_last=len(groups) > EXACT)
+        else:
+            design = Design(tuple(groups), _orders(len(groups), samples))
         broken = next((made for made in (*groups, *design.coalitions()) if not sound(made)), None)
         if broken is None:
             return design

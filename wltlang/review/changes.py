@@ -15,7 +15,7 @@ from wltlang.model.graph import BASE
 from wltlang.review.cells import Cells, cells_changed
 from wltlang.review.edits import Edit, Edits, Owner, Statement
 from wltlang.review.facts import Facts, kind_of, written
-from wltlang.review.hybrids import Hybrids
+from wltlang.review.partial_specs import PartialSpecs
 from wltlang.review.renames import Renames
 from wltlang.review.versions import WORDING
 
@@ -48,16 +48,20 @@ class Change:
 
 
 def changes_between(
-    edits: Edits, hybrids: Hybrids, renames: Renames, engine: Engine, unreadable: set[str]
+    edits: Edits,
+    partial_specs: PartialSpecs,
+    renames: Renames,
+    engine: Engine,
+    unreadable: set[str],
 ) -> list[Change]:
-    """Tells `hybrids` which edits are idle. `unreadable` names have a syntax error."""
+    """Tells `partial_specs` which edits are idle. `unreadable` names have a syntax error."""
     real: dict[Edit, tuple[Cells, ...]] = {}
     for edit in edits.found:
-        if not hybrids.changes_nothing(edit):
-            cells = _cells(edit, edits, hybrids, engine)
+        if not partial_specs.changes_nothing(edit):
+            cells = _cells(edit, edits, partial_specs, engine)
             if cells is None or cells:  # a file that was only saved again is the same file
                 real[edit] = tuple(cells or ())
-    hybrids.idle = frozenset(edits.found).difference(real)
+    partial_specs.idle = frozenset(edits.found).difference(real)
     found = [_edited(edit, cells, edits) for edit, cells in real.items()]
     found += _renamed(renames, edits)
     for side, other in ((edits.new, edits.old), (edits.old, edits.new)):
@@ -115,13 +119,19 @@ def _heading(statement: Statement) -> str:
     return text if len(text) <= 200 or "{" not in text else text[: text.index("{")] + "{ … }"
 
 
-def _cells(edit: Edit, edits: Edits, hybrids: Hybrids, engine: Engine) -> list[Cells] | None:
+def _cells(
+    edit: Edit, edits: Edits, partial_specs: PartialSpecs, engine: Engine
+) -> list[Cells] | None:
     """None unless the edit is to what a data block reads, and both readings can be had."""
     scenario = edit.owner.name if edit.owner.is_scenario else BASE
     has_file = any(node.span in edits.new.files for node in walk(edit.new))
     blocks = [name for name, one in edits.new.definitions.items() if kind_of(one) == "data"]
-    for without, made in hybrids.contexts(edit) if has_file or edit.owner.name in blocks else ():
-        pairs = [[hybrids.node(m, scenario, name) for m in (without, made)] for name in blocks]
+    for without, made in (
+        partial_specs.contexts(edit) if has_file or edit.owner.name in blocks else ()
+    ):
+        pairs = [
+            [partial_specs.node(m, scenario, name) for m in (without, made)] for name in blocks
+        ]
         read = [(a, b) for a, b in pairs if a != b]
         with suppress(WltError):
             if read and all(isinstance(node, Data) for pair in read for node in pair):

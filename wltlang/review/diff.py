@@ -1,6 +1,6 @@
 """A review of two versions of a spec: what changed, and what that did."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from wltlang.compiler import Compiled
@@ -10,13 +10,12 @@ from wltlang.engine.results import Results, Verdict
 from wltlang.engine.run import check_choice, run
 from wltlang.engine.simulation.simulator import Simulator
 from wltlang.grammar import syntax as s
-from wltlang.model.coalitions import SAMPLES
 from wltlang.model.graph import BASE
 from wltlang.review.changes import Change, Fact, changes_between
 from wltlang.review.edits import Edits
-from wltlang.review.effects import Attribution, Effect, moved
+from wltlang.review.effects import Attribution, Effect, Method, moved
 from wltlang.review.facts import Facts
-from wltlang.review.hybrids import Hybrids
+from wltlang.review.partial_specs import PartialSpecs
 from wltlang.review.renames import renamed
 from wltlang.review.thresholds import Judgement, Threshold, judge
 from wltlang.review.versions import Version
@@ -27,8 +26,9 @@ class Request:
     scenarios: tuple[str, ...] = ()
     tables: tuple[str, ...] = ()
     thresholds: tuple[Threshold, ...] = ()
-    samples: int = SAMPLES
+    method: Method = field(default_factory=Method)
     compute: Compute = field(default_factory=Compute)
+    progress: Callable[[str, int, int], None] | None = None  # told a table, versions done, and all
 
 
 @dataclass(frozen=True)
@@ -38,11 +38,13 @@ class Review:
     old: Version
     new: Version
     changes: Sequence[Change]
+    method: Method
     errors: Sequence[Diagnostic] = ()
     broken: Sequence[Version] = ()
     warnings: Sequence[Diagnostic] = ()
     results: tuple[Results, Results] | None = None
-    effects: Sequence[Effect] = ()
+    effects: Sequence[Effect] = ()  # of the tables
+    key_figures: Sequence[Effect] = ()
     judgements: Sequence[Judgement] = ()
 
     @property
@@ -60,31 +62,33 @@ def review(old: Version, new: Version, request: Request) -> Review:
     before, renames = renamed(old.compiled, new.compiled)
     engine = Simulator(new.compiled.model, request.compute)
     edits = Edits(Facts.of(before), Facts.of(new.compiled))
-    hybrids = Hybrids(edits)
-    attribution = Attribution(engine, hybrids, request.samples)
+    partial_specs = PartialSpecs(edits)
     sides = ((new, new.compiled), (old, before))  # new first: what both share is traced to it
     if not new.compiled.errors and new.exists:
         check_choice(new.compiled.model, request.scenarios, request.tables)
     with engine.rehearsal():
         found = [_rehearsed(compiled, request, engine) for _, compiled in sides]
-        changes = changes_between(edits, hybrids, renames, engine, _unread(old, new))
+        changes = changes_between(edits, partial_specs, renames, engine, _unread(old, new))
         changes += _title(old, new)
         if not all(side.compiled.spec.whole for side in (old, new)):  # what seems new may not be
             changes = [change for change in changes if change.kind in ("changed", "renamed")]
+        attribution = Attribution(engine, partial_specs, changes, request.method)
         if isinstance(found[0], Results) and isinstance(found[1], Results):
-            attribution.plan(found[1], found[0], changes)
+            attribution.add_tables(found[1], found[0], request.tables)
+            attribution.add_key_figures(before, new.compiled, request.scenarios, request.tables)
+            attribution.plan(request.progress)
     failed = [
         (v, one) for (v, _), one in zip(sides, found, strict=True) if isinstance(one, WltError)
     ]
     warnings = [v.own(one) for v, _ in sides for one in v.warnings]
     warnings += map(new.own, found[0].warnings if isinstance(found[0], Results) else ())
-    outcome = Review(old, new, changes, warnings=warnings)
+    outcome = Review(old, new, changes, request.method, warnings=warnings)
     if failed:
         errors = [v.own(one) for v, problem in reversed(failed) for one in problem.diagnostics]
         return replace(outcome, errors=errors, broken=[version for version, _ in reversed(failed)])
     if not old.exists or not new.exists:
         return outcome
-    effects = attribution.effects()
+    effects = list(attribution.effects())
     assert isinstance(found[0], Results) and isinstance(found[1], Results)
     graphs = new.compiled.model.graphs
     shown = (graphs[one].tables[name] for name, t in found[0].tables.items() for one in t.scenarios)
@@ -94,7 +98,13 @@ def review(old: Version, new: Version, request: Request) -> Review:
     judgements = [
         judge(t, before, new.compiled, request.scenarios, engine) for t in request.thresholds
     ]
-    return replace(outcome, results=results, effects=effects, judgements=judgements)
+    return replace(
+        outcome,
+        results=results,
+        effects=[one for one in effects if not one.figure],
+        key_figures=[one for one in effects if one.figure],
+        judgements=judgements,
+    )
 
 
 def _rehearsed(compiled: Compiled, request: Request, engine: Engine) -> Results | WltError:

@@ -13,9 +13,11 @@ from wltlang.engine.evaluator import Compute, Engine
 from wltlang.engine.percentiles import at_median
 from wltlang.engine.run import figure, run
 from wltlang.engine.simulation.simulator import Simulator
+from wltlang.grammar import syntax as s
 from wltlang.model.data import File
 from wltlang.model.series import Future
 from wltlang.model.values import Value
+from wltlang.review.facts import written
 from wltlang.review.figures import compile_figure, parse_figure
 
 MOST_STEPS = 100_000  # followed in search of every source
@@ -46,6 +48,11 @@ class Step:
     @cached_property
     def inputs(self) -> list["Step"]:
         return [self.tracer.step(source) for source in self.origin.inputs]
+
+    @property
+    def kind(self) -> str:
+        """Its series or column, whichever cell or version of it this is."""
+        return self.own_name.removeprefix("baseline ").removeprefix("unchanged ")
 
     @property
     def is_row(self) -> bool:
@@ -117,12 +124,20 @@ class Fit:
 
 
 @dataclass(frozen=True)
+class ScenarioLine:
+    scenario: str
+    text: str
+    span: Span
+
+
+@dataclass(frozen=True)
 class Explanation:
     root: Step
     scenario: str
     meanings: dict[str, str]  # of tables' measures, by name
     fits: tuple[Fit, ...]
     warnings: tuple[Diagnostic, ...]
+    changes: tuple[ScenarioLine, ...]  # those that the figure rests on
 
 
 def explain(compiled: Compiled, text: str, scenario: str, compute: Compute) -> Explanation:
@@ -142,7 +157,23 @@ def explain(compiled: Compiled, text: str, scenario: str, compute: Compute) -> E
     for name, table in compiled.model.graphs[scenario].tables.items():
         own = {**_UNLISTED, **{m: symbol.meaning for m, symbol in table.offered().items()}}
         meanings |= {f"{name}.{measure}": meaning for measure, meaning in own.items()}
-    return Explanation(root, scenario, meanings, _fits(node), tuple(engine.warnings))
+    changes = tuple(_scenario_lines(node, compiled))
+    return Explanation(root, scenario, meanings, _fits(node), tuple(engine.warnings), changes)
+
+
+def _scenario_lines(node: Value, compiled: Compiled) -> Iterator[ScenarioLine]:
+    """A scenario's line is behind a node if any part of the node was read from that line."""
+    places = {
+        span for one in node.walk() for span in (one.where.span, *one.where.properties.values())
+    }
+    for name, scenario in compiled.spec.scenarios.items():
+        for line in scenario.properties if isinstance(scenario, s.Block) else ():
+            own = line.span
+            within = (
+                x for x in places if x and x.source is own.source and own.start <= x.start < own.end
+            )
+            if any(within):
+                yield ScenarioLine(name, written(line), own)
 
 
 def _fits(node: Value) -> tuple[Fit, ...]:

@@ -1,53 +1,28 @@
 """An explanation as a tree to read, and as JSON."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from wltlang.bands import Band, merged
-from wltlang.diagnostics import Span, json_text
+from wltlang.diagnostics import json_text
 from wltlang.report.escapes import plain
-from wltlang.review.explain import COMMAND_LINE, MOST_STEPS, Explanation, Step
+from wltlang.report.reviews.main_terms import main_terms
+from wltlang.report.reviews.steps import LONG, StepWords, formula_of, number, place
+from wltlang.review.explain import COMMAND_LINE, MOST_STEPS, Explanation, ScenarioLine, Step
 
 FORMAT, VERSION = "wltlang-explanation", 1
-_SLOT = re.compile(r"(?<!\{)\{(\d+)\}")  # a doubled brace is the user's own
-_LONG = 5  # inputs of one kind, of which only the first few are then shown
+SCREEN = 40  # lines
+_MOST_LISTED = 6
 _FEW = 2
 _MOST_RANGES = 12
 _MARKS = ("observed", "interpolated", "extended", "projected", "stated")
 
 
-def _number(value: float) -> str:
-    if math.isnan(value):
-        return "empty"
-    return f"{value:z.0f}" if 1e7 <= abs(value) < 1e16 else f"{value:z.7g}"
-
-
-def formula_of(step: Step, in_full: bool = True) -> str:
-    """With the numbers in. The middle of a long sum or list is left out, unless `in_full`."""
-    formula, slots = step.origin.formula, list(_SLOT.finditer(step.origin.formula))
-    if not in_full and len(step.inputs) > _LONG + 1 and len(slots) == len(step.inputs):
-        formula = f"{formula[: slots[3].start()]}…{formula[slots[-2].end() :]}"
-
-    def filled(slot: re.Match[str]) -> str:
-        value = step.inputs[int(slot.group(1))].value
-        is_operand = formula[: slot.start()].rstrip().endswith(tuple("+-*/^"))
-        is_base = formula[slot.end() :].lstrip().startswith("^")
-        return f"({_number(value)})" if value < 0 and (is_operand or is_base) else _number(value)
-
-    return _SLOT.sub(filled, formula).replace("{{", "{").replace("}}", "}")
-
-
-def _place(span: Span) -> str:
-    return f"{span.source.name}:{span.line}"
-
-
 class _Tree:
     def __init__(self, found: Explanation, depth: int | None, in_full: bool) -> None:
-        self.found, self.depth, self.in_full = found, depth, in_full
-        self.meanings = dict(found.meanings)
+        self.words, self.depth, self.in_full = StepWords(found, in_full), depth, in_full
         self.shown: set[Step] = set()
         self.is_cut = False
 
@@ -55,14 +30,14 @@ class _Tree:
         self, step: Step, level: int, head: str, indent: str, inputs: Sequence[Step]
     ) -> Iterator[str]:
         if step in self.shown and step.inputs:
-            yield f"{head}{step.name} = {_number(step.value)}  (as above)"
+            yield f"{head}{step.name} = {number(step.value)}  (as above)"
             return
         self.shown.add(step)
         is_last = self.depth is not None and level >= self.depth
         self.is_cut |= is_last and bool(inputs)
         below = [] if is_last else self._listed(inputs)
-        yield head + self._heading(step)
-        for detail in self._details(step):
+        yield head + self.words.heading(step)
+        for detail in self.words.details(step):
             yield f"{indent}{'│' if below else ' '} {detail}"
         for position, item in enumerate(below, 1):
             branch, onward = ("└─ ", "   ") if position == len(below) else ("├─ ", "│  ")
@@ -71,29 +46,6 @@ class _Tree:
             else:
                 yield from self.lines(item[0], level + 1, indent + branch, indent + onward, item[1])
 
-    def _heading(self, step: Step) -> str:
-        meaning = self.meanings.pop(step.name.split("[")[0], "")
-        notes = [meaning] if meaning else []
-        if step.origin.how != "computed":
-            notes.append(step.origin.how)
-        is_measure = step.own_name in self.found.meanings and not step.origin.span
-        if step.span and not is_measure and step.span.source.name != COMMAND_LINE:
-            notes.append(_place(step.span))
-        number = _number(step.value)
-        start = f"{step.name} = {number}" if step.name not in ("", number) else number
-        return start + (f"  ({'; '.join(notes)})" if notes else "")
-
-    def _details(self, step: Step) -> Iterator[str]:
-        if step.same_as and step is not self.found.root:
-            yield f"= {step.same_as}"
-        if step.origin.formula not in ("", "{0}"):
-            yield f"= {formula_of(step, self.in_full)}"
-        if step.is_row and step.span and step.span.text.strip():
-            row = step.span.one_line
-            yield f"row: {row if len(row) <= 100 else row[:99] + '…'}"
-        if math.isnan(step.value) and step.origin.gap:
-            yield step.origin.gap
-
     def _listed(self, inputs: Sequence[Step]) -> list[tuple[Step, Sequence[Step]] | str]:
         """Each input with its own. A year that rests on the one before stands beside it."""
         listed: list[tuple[Step, Sequence[Step]] | str] = []
@@ -101,19 +53,17 @@ class _Tree:
         seen: Counter[str] = Counter()
         for step in dict.fromkeys(inputs):
             seen[kind := step.name.split("[")[0]] += 1
-            if self.in_full or kinds[kind] <= _LONG or seen[kind] <= _FEW:
+            if self.in_full or kinds[kind] <= LONG or seen[kind] <= _FEW:
                 listed += self._chain(step)
             elif seen[kind] == _FEW + 1:
                 listed.append(f"… {kinds[kind] - _FEW} more of {kind}; --all shows them")
         return listed
 
-    def _chain(self, step: Step) -> list[tuple[Step, Sequence[Step]] | str]:
-        links: list[tuple[Step, Sequence[Step]] | str] = []
+    def _chain(self, step: Step) -> list[tuple[Step, Sequence[Step]]]:
+        links: list[tuple[Step, Sequence[Step]]] = []
         while self.depth is None and step not in self.shown and (earlier := _earlier(step)):
             links.append((step, [one for one in step.inputs if one is not earlier]))
             step = earlier
-        if len(links) > _LONG and not self.in_full:
-            links[1:] = [f"… {len(links) - 1} earlier steps like it; --all shows them"]
         return [*links, (step, step.inputs)]
 
 
@@ -124,13 +74,27 @@ def _earlier(step: Step) -> Step | None:
 
 
 def as_text(found: Explanation, depth: int | None, in_full: bool) -> str:
-    tree = _Tree(found, depth, in_full)
-    lines = list(tree.lines(found.root, 0, "", "", found.root.inputs))
-    if tree.is_cut:
-        lines += ["", f"Stopped at --depth {depth}."]
+    """With neither a `depth` nor `in_full`, it fits a screen."""
+    changes = [_scenario_line(line, in_full) for line in found.changes]
+    if len(changes) > _MOST_LISTED and not in_full:
+        changes[_MOST_LISTED - 1 :] = [f"… and {len(changes) - _MOST_LISTED + 1} more lines"]
+    if depth is None and not in_full:
+        ending = list(_sources(found, in_full))
+        if len(ending) > _MOST_LISTED + 1:
+            ending[_MOST_LISTED:] = [f"  … and {len(ending) - _MOST_LISTED} more files"]
+        lines, is_cut = main_terms(found, SCREEN - len(changes) - len(ending) - 3)
+        ending += ["Smaller terms are left out; --all shows every one."] * is_cut
     else:
-        lines += ["", *_sources(found, in_full)]
-    return "".join(f"{plain(line).rstrip()}\n" for line in lines)
+        tree = _Tree(found, depth, in_full)
+        lines = list(tree.lines(found.root, 0, "", "", found.root.inputs))
+        ending = [f"Stopped at --depth {depth}."] if tree.is_cut else [*_sources(found, in_full)]
+    parts = ("".join(f"{plain(x).rstrip()}\n" for x in part) for part in (changes, lines, ending))
+    return "\n".join(filter(None, parts))
+
+
+def _scenario_line(line: ScenarioLine, in_full: bool) -> str:
+    text = line.text if in_full or len(line.text) <= 100 else f"{line.text[:99]}…"
+    return f"Scenario {line.scenario} sets {text}  ({place(line.span)})"
 
 
 def _sources(found: Explanation, in_full: bool) -> Iterator[str]:

@@ -64,7 +64,8 @@ def write_csv(review: Review, table: str, file: TextIO) -> None:
 
 def only_table(review: Review, asked: Sequence[str]) -> str:
     side = review.new if review.new.exists else review.old
-    tables = list(dict.fromkeys(asked or side.compiled.model.graphs["base"].tables))
+    graph = side.compiled.model.graphs["base"]
+    tables = list(dict.fromkeys(asked)) or [n for n in graph.tables if not graph.blocks[n].helper]
     if len(tables) != 1:
         fix = f"choose one with `--table`: {listing(tables)}" if tables else "add a `table` block"
         raise error("E120", f"a CSV file holds one table, and there are {len(tables)}", fix=fix)
@@ -72,7 +73,7 @@ def only_table(review: Review, asked: Sequence[str]) -> str:
 
 
 def largest_error(review: Review) -> tuple[float, str] | None:
-    """The largest standard error of a sampled contribution, and its measure."""
+    """The largest error of a sampled contribution, and its measure."""
     found = [
         (float(np.nan_to_num(effect.split.errors[:, position]).max(initial=0)), measure)
         for effect in review.effects

@@ -10,7 +10,7 @@ from wltlang.frozen import frozen
 from wltlang.grammar import syntax as s
 from wltlang.model.graph import BASE, Block
 from wltlang.model.report import Arrangement, Layout, Report
-from wltlang.model.table import ByAge, Symbol
+from wltlang.model.table import ByAge, Symbol, Table
 from wltlang.report.figures import Style, style_of
 from wltlang.report.tables.cells import Cells
 from wltlang.report.tables.differences import styles_by_label, without_baseline
@@ -101,9 +101,7 @@ def shown_of(table: TableResult, block: Block, report: Report, names_scenario: b
     measures = {name: cells.measures[name] for name in wanted or table.symbols}
     cells = without_baseline(table.table, Cells(cells.labels, cells.codes, measures))
     places = {name: places_of(name, layout, report) for name in measures}
-    symbols = dict(table.symbols)
-    if table.table.word == "dependency":  # ratios, which the field quotes per hundred
-        symbols = {n: Symbol(s.meaning, Unit.PERCENT, s.decimals) for n, s in symbols.items()}
+    symbols = {name: as_quoted(table.table, symbol) for name, symbol in table.symbols.items()}
     styles = {name: style_of(symbols[name], measures[name], places[name]) for name in measures}
     axes = layout if layout.rows or layout.columns else report
     return Shown(
@@ -120,6 +118,12 @@ def shown_of(table: TableResult, block: Block, report: Report, names_scenario: b
         axes.columns,
         names_scenario,
     )
+
+
+def as_quoted(table: Table, symbol: Symbol) -> Symbol:
+    """The field quotes dependency ratios per hundred."""
+    is_ratio = table.word == "dependency"
+    return Symbol(symbol.meaning, Unit.PERCENT, symbol.decimals) if is_ratio else symbol
 
 
 def summed(shown: Shown, results: Results) -> Shown:

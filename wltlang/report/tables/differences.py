@@ -11,7 +11,7 @@ from wltlang.model.values import Select
 from wltlang.report.figures import Style, style_of
 from wltlang.report.tables.cells import Cells, distinct
 
-_LEVELS = ("baseline", "value", "from", "to", "held")  # the other measures are differences
+LEVELS = ("baseline", "value", "from", "to", "held")  # the other measures are differences
 _OF_EACH_CHANGE = {"contribution": "due to {}", "error": "error for {}"}
 
 
@@ -30,9 +30,9 @@ def _symbol(table: Table, name: str) -> Symbol:
 
 def style_within(symbol: Symbol, name: str, values: Cells, places: int | None) -> Style:
     """For the column `name`, in the rows that are about the measure with this symbol."""
-    levels = [column for other, column in values.measures.items() if other in _LEVELS]
+    levels = [column for other, column in values.measures.items() if other in LEVELS]
     style = style_of(symbol, np.concatenate(levels or [values.measures[name]]), places)
-    return replace(style, suffix=" pp") if style.suffix and name not in _LEVELS else style
+    return replace(style, suffix=" pp") if style.suffix and name not in LEVELS else style
 
 
 def styles_by_label(

@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from wltlang.compiler import Spec
 from wltlang.compiler.blocks import define
+from wltlang.compiler.expressions import value_of
 from wltlang.compiler.mentions import reach, words_in
 from wltlang.compiler.scenarios import Reported
 from wltlang.compiler.scope import Compilation, Meaning, Scope
@@ -20,8 +21,16 @@ from wltlang.review.edits import Edit, Edits, Owner
 Made = frozenset[Edit]
 
 
-class Hybrids:
-    """What only one version defines is in every hybrid, and does nothing until it is used."""
+class _Reached(NamedTuple):
+    """What a block may rest on in one scenario."""
+
+    names: set[str]
+    edits: Made
+    has_table: bool
+
+
+class PartialSpecs:
+    """What only one version defines is in every partial spec, and does nothing until it is used."""
 
     def __init__(self, edits: Edits) -> None:
         self.edits, old, new = edits, edits.old, edits.new
@@ -33,18 +42,24 @@ class Hybrids:
             self._by_owner[edit.owner] = self._by_owner.get(edit.owner, frozenset()) | {edit}
         self._statements: dict[tuple[Owner, Made], Any] = {}
         self._compilations: dict[Made, Compilation] = {}
-        self._meanings: dict[tuple[str, str, Made], Meaning] = {}
+        self._meanings: dict[tuple[str, object, Made], Meaning] = {}
         self._words: dict[Owner, set[str]] = {}
-        self.behind = cache(self._behind)
+        self._reached = cache(self._reach)
 
     def node(self, made: Iterable[Edit], scenario: str, name: str) -> Node | None:
-        """None where the hybrid has an error, or the name stands for no node."""
+        """None where the partial spec has an error, or the name stands for no node."""
         shared = self._compilation(self.idle.union(made))
         with suppress(WltError, Reported):
             if name in self._definitions:
                 written = self._definitions[name].name
                 meaning = shared.scope(s.Name(written.span, scenario)).resolve(written)
                 return meaning.node if isinstance(meaning, Block) else None
+        return None
+
+    def value(self, made: Iterable[Edit], syntax: s.Syntax) -> Node | None:
+        """A figure that is written outside any block. None where it has an error."""
+        with suppress(WltError, Reported):
+            return value_of(syntax, self._compilation(self.idle.union(made)).scopes[BASE])
         return None
 
     def _compilation(self, made: Made) -> Compilation:
@@ -67,7 +82,10 @@ class Hybrids:
             return define(definition, scope)
         scope.tie_to_scenario()  # what it rests on goes unrecorded, so no scope may inherit it
         name = definition.name.text
-        key = name, scope.scenario, made & self.behind(name, scope.scenario)
+        reached = self._reached(name, scope.scenario)
+        # Scenarios that change the same lines behind a block share it, unless it asks their name.
+        lines = frozenset((x.span, x.words) for x in scope.changes if x.words[0] in reached.names)
+        key = name, scope.scenario if reached.has_table else lines, made & reached.edits
         if key not in self._meanings:
             self._meanings[key] = define(definition, scope)
         return self._meanings[key]
@@ -95,8 +113,11 @@ class Hybrids:
             return [(BASE, owner.name)]
         return [(one, name) for one in (BASE, *self._scenarios) for name in self._definitions]
 
-    def _behind(self, name: str, scenario: str) -> Made:
+    def behind(self, name: str, scenario: str) -> Made:
         """The edits that a block may rest on in a scenario."""
+        return self._reached(name, scenario).edits
+
+    def _reach(self, name: str, scenario: str) -> _Reached:
         scenarios = self._with_parts([scenario])
         while True:
             lines = [line for one in scenarios for line in self._lines(one)]
@@ -111,7 +132,12 @@ class Hybrids:
                 break
             scenarios |= more
         owners = {*(Owner(one) for one in names), *(Owner(one, True) for one in scenarios)}
-        return frozenset(edit for edit in self.edits.found if edit.owner in owners)
+        edits = frozenset(edit for edit in self.edits.found if edit.owner in owners)
+        versions = (statement for one in names for statement in self._versions(Owner(one)))
+        has_table = any(
+            isinstance(one, s.Block) and one.keyword.text in ("table", "solve") for one in versions
+        )
+        return _Reached(names, edits, has_table)
 
     def _words_of(self, owner: Owner) -> set[str]:
         """What either version of a statement mentions. Listing a scenario is not reading it."""
