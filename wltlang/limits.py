@@ -8,7 +8,7 @@ SYNTAX_ERRORS = 20  # reported per file
 SCENARIOS = 1_000
 LIST_ITEMS = 10_000
 CELLS = 200_000_000  # in one value or one table
-LAID_OUT_CELLS = 5_000_000  # of one table in text, a page or a workbook; CSV and JSON have no limit
+LAID_OUT_CELLS = 8_000_000  # of one table in text, a page or a workbook; CSV and JSON have no limit
 DATA_BYTES = 8_000_000_000  # of one data file, unpacked
 
 OLDEST_AGE = 130

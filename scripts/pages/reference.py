@@ -17,6 +17,7 @@ _INTRODUCTION = """\
 Every block, method and property. [The language](language.md) tells how they fit together.
 
 Any block also takes `source` and `note`, and a table takes `title`, each as text in quotes.
+A table with `helper = true` is computed but not shown.
 Wherever a value, a share, a rate or the like is taken, it may vary by age, year or any other axis.
 """
 

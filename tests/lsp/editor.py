@@ -19,7 +19,7 @@ def utf16(text):
 
 
 class Editor:
-    def __init__(self):
+    def __init__(self, *options):
         self.loop = asyncio.new_event_loop()
         self.client = LanguageClient("editor", "1")
         self.published = defaultdict(asyncio.Queue)
@@ -33,7 +33,7 @@ class Editor:
         def shown(params):
             self.messages.append(params.message)
 
-        self.wait(self.client.start_io(sys.executable, "-m", "wltlang", "lsp"))
+        self.wait(self.client.start_io(sys.executable, "-m", "wltlang", "lsp", *options))
         start = types.InitializeParams(types.ClientCapabilities())
         self.capabilities = self.wait(self.client.initialize_async(start)).capabilities
         self.client.initialized(types.InitializedParams())

@@ -1,6 +1,7 @@
 """Titles, notes and labels stay text in every format."""
 
 import csv
+import json
 import shutil
 import subprocess
 from xml.etree import ElementTree
@@ -109,3 +110,64 @@ def test_a_table_alone_needs_only_booktabs(small, tmp_path):
     assert r"\toprule" in table
     start = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
     compiled(tmp_path, f"{start}\n{table}\\end{{document}}")
+
+
+STEERING = "\x1b\x07\x9b\u202e\u2066"
+
+
+def test_controls_and_overrides_in_labels_reach_no_output(project):
+    label = f"a{STEERING}b"
+    project.write("d.csv", f"region,size\n{label},1\nnorth,2\n")
+    spec = 'data d {\n file = "d.csv"\n axes = region\n}\ntable t: measures { x = d.size }\n'
+    old = project.write("old.wlt", "wlt 1\n" + spec.replace("d.size", "2 * d.size"))
+    forms = ("csv", "json", "text", "markdown")
+    texts = [project.run(spec, "--format", form).stdout for form in (*forms, "latex")]
+    assert json.loads(texts[1])["t"][0]["region"] == label
+    texts += [invoke("diff", old, project.spec, "--format", form).stdout for form in forms]
+    project.run(spec, "--out", project.folder / "out")
+    files = (project.folder / "out").rglob("*")
+    texts += [f.read_text("utf-8") for f in files if f.suffix in (".html", ".svg", ".csv", ".json")]
+    for text in texts:
+        assert "north" in text or "sha256" in text
+        assert set(STEERING).isdisjoint(text)
+
+
+def test_a_mention_notifies_nobody():
+    page = Page(MARKDOWN.render(escapes.markdown("ask @minister or (@org/team), a@example.org")))
+    assert page.texts["p"] == ["ask @\u200bminister or (@\u200borg/team), a@example.org"]
+
+
+@pytest.mark.parametrize(
+    "address", ["https://example.org/~a/_b_?c=1&d=2#e!", "http://example.org/Life_(table)"]
+)
+def test_an_address_stays_a_link_in_markdown(address):
+    tokens = MARKDOWN.parseInline(escapes.markdown(f"The *agency* (at {address.rstrip('!')})."))
+    links = [token.attrs["href"] for token in tokens[0].children if token.type == "link_open"]
+    assert links == [address.rstrip("!")]
+
+
+@pytest.mark.parametrize(
+    ("expression", "expected"),
+    [
+        ('"R&D 5%"', r"R\&D 5\%"),
+        ('"a&" ~ "<"', r"a\&\textless{}"),
+        ('bold() ~ " & " ~ title', r"\bf \& 5\%"),
+        ('bold() + "&"', r"\bf\&"),
+        ('[bold(), title] | join("&")', r"\bf\&5\%"),
+        ("title | e", r"5\%"),
+        ('"{" | safe ~ title', r"{5\%"),
+        ('title ~ "_"', r"5\%\_"),
+    ],
+)
+def test_a_latex_template_never_gets_the_escapes_of_html(project, expression, expected):
+    project.write("own.tex.j2", r"{% macro bold() %}\bf{% endmacro %}{{ " + expression + " }}")
+    spec = 'title = "5%"\nreport r { template = "own.tex.j2" }\ntable t: measures { x = 1 }'
+    assert project.run(spec, "--format", "latex").stdout == expected
+
+
+def test_text_too_long_for_a_cell_says_that_it_was_cut(project):
+    spec = f'table t: measures {{\n x = 1\n note = "{"😀" * 20_000}"\n}}\nreport r {{ charts = none }}'
+    project.run(spec, "--out", project.folder / "out")
+    note = openpyxl.load_workbook(project.folder / "out" / "tables.xlsx")["Key"]["C3"].value
+    assert note.endswith("[cut to fit a cell: the whole text has 20,000 characters]")
+    assert len(note.encode("utf-16-le")) // 2 <= 32_767

@@ -149,3 +149,20 @@ def test_every_example_is_compared_explained_and_drawn(shared):
         assert "observed" in invoke("explain", spec, figure, *few).stdout, spec
         assert json.loads(invoke("graph", spec, "--format", "json").stdout)["nodes"]
         assert invoke("diff", spec, spec, "--exit-code", "--scenario", "base", *few).exit_code == 0
+
+
+def test_a_difference_names_the_reform_and_follows_only_what_differs():
+    figure = "(outlook.count[scenario new_law] - outlook.count)[male, year 2019]"
+    text = invoke("explain", SPECS / "british_columbia.wlt", figure).stdout
+    assert text.startswith("Scenario new_law sets retirement.probability = ")
+    assert len(text.splitlines()) <= 40
+    assert re.search(r"plans\.after\[age \d+\] = [\d.]+ against plans\.before", text)
+    assert "age 15]" not in text and "death[" not in text
+
+
+def test_a_sum_is_followed_into_its_largest_term():
+    spec, figure = SPECS / "british_columbia.wlt", "outlook.count[male, year 2019]"
+    steps = steps_of(spec, figure, "--depth", 1)
+    lines = invoke("explain", spec, figure).stdout.splitlines()
+    assert max(steps[1:], key=lambda step: step["value"])["name"] in lines[2]
+    assert len(lines) <= 40 and any("row: " in line for line in lines)

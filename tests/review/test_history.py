@@ -225,3 +225,75 @@ def test_the_workflow_installs_nothing_by_name(repository):
     Path("tools/wltlang-1-py3-none-any.whl").touch()
     done = repository.shell("env", "SOURCE=", "bash", "-ec", script)
     assert done.stdout == "install tools/wltlang-1-py3-none-any.whl\n"
+
+
+@pytest.mark.parametrize("way", ["link", "path", "absolute", "include"])
+def test_the_script_and_the_hook_quote_nothing_from_outside(repository, way):
+    secret = repository.folder.parent / "secret.txt"
+    secret.write_text("wlt 1\nlet = hunter2\n" if way == "include" else "age,q\nhunter2,1\n")
+    if way == "link":
+        Path("data/canada.csv").unlink()
+        Path("data/canada.csv").symlink_to(secret)
+    elif way == "include":
+        repository.edit("canada.wlt", ("wlt 1\n", 'wlt 1\ninclude "../secret.txt"\n'))
+    else:
+        name = "../secret.txt" if way == "path" else str(secret)
+        repository.edit("canada.wlt", ("data/canada.csv", name))
+    repository.commit()
+    revisions = ("canada.wlt", "--from", "HEAD^", "--to", "HEAD")
+    assert "hunter2" in invoke("diff", *revisions).output
+    output = invoke("diff", *revisions, "--root", ".").output
+    assert "[E130]" in output and "hunter2" not in output and "W800" not in output
+    if way == "link":
+        hooks = yaml.safe_load(Path(".pre-commit-config.yaml").read_text())["repos"][0]["hooks"]
+        for call in (["bash", ".github/review.sh", "HEAD^"], shlex.split(hooks[1]["entry"])):
+            done = repository.shell(*call)
+            assert "[E130]" in done.stderr and "hunter2" not in done.stdout + done.stderr
+
+
+def test_a_root_within_the_repository_holds_at_a_revision_too(repository):
+    Path("inner").mkdir()
+    Path("inner/data").symlink_to("../data")
+    repository.git("mv", "canada.wlt", "inner")
+    call = ("diff", "inner/canada.wlt", "--from", "HEAD", "--to", "HEAD", "--root", "inner")
+    repository.commit()
+    assert "[E130]" in invoke(*call).stderr
+    assert invoke(*call, "--allow", "data").exit_code == 0
+
+
+def test_the_script_follows_a_renamed_spec_whatever_its_name(repository):
+    repository.git("mv", "--", "canada.wlt", "--later.wlt")
+    repository.edit("--later.wlt", HIGH).commit()
+    done = repository.shell("bash", ".github/review.sh", "HEAD^")
+    assert done.stdout.count("\n## ") == 0 and ": 1 change." in done.stdout, done.stderr
+    assert repository.shell("bash", "-ec", workflow_step("Check")["run"]).returncode == 0
+
+
+def workflow_step(name):
+    steps = yaml.safe_load(Path(".github/workflows/review.yml").read_text())["jobs"]["review"]
+    return next(one for one in steps["steps"] if one.get("name", one.get("uses")).startswith(name))
+
+
+def test_the_workflow_checks_out_submodules(repository):
+    assert workflow_step("actions/checkout")["with"]["submodules"] == "recursive"
+
+
+@pytest.mark.skipif(not shutil.which("jq"), reason="jq is not installed")
+@pytest.mark.parametrize(("has_own", "call"), [(True, "PATCH o/issues/comments/2"), (False, "POST")])
+def test_the_workflow_edits_only_its_own_comment(repository, tmp_path, has_own, call):
+    bot, mark = "github-actions[bot]", "<!-- wltlang review -->"
+    thread = [(1, bot, "Coverage"), (2, bot, mark), (3, "someone", mark), (4, bot, "Lint")]
+    comments = [
+        {"id": number, "user": {"login": login}, "body": body}
+        for number, login, body in thread
+        if has_own or number != 2
+    ]
+    (tmp_path / "comments.json").write_text(json.dumps(comments))
+    (tmp_path / "review.md").write_text("`@name`\n" * 10_000)
+    gh = 'gh() { if [ "$4" = --jq ]; then jq -r "$5" "$RUNNER_TEMP/comments.json"; else echo "$@"; fi; }'
+    variables = [f"RUNNER_TEMP={tmp_path}", "GITHUB_REPOSITORY=o", "NUMBER=7"]
+    script = f"{gh}\n{workflow_step('Comment')['run']}"
+    done = repository.shell("env", *variables, "bash", "-ec", script)
+    assert f"--method {call}" in done.stdout.replace("repos/", "")
+    lines = (tmp_path / "comment.md").read_text().splitlines()
+    assert lines[0] == mark and set(lines[1:-2]) == {"`@name`"} and len(lines) < 8_000

@@ -14,10 +14,11 @@ function program() {
 async function start(watcher) {
   await deactivate();
   const command = program();
+  const options = vscode.workspace.getConfiguration("wltlang").get("arguments") ?? [];
   client = new LanguageClient(
     "wltlang",
     "wltlang",
-    { command, args: ["lsp"] },
+    { command, args: ["lsp", ...options] },
     {
       documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "wlt" })),
       synchronize: { fileEvents: watcher },

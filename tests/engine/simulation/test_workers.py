@@ -2,6 +2,7 @@
 
 import os
 import select
+import shutil
 import signal
 import socket
 import subprocess
@@ -10,6 +11,7 @@ import time
 
 import pytest
 
+from tests.conftest import ROOT
 from tests.mortality import spec, table
 from wltlang import pipeline
 from wltlang.engine.evaluator import Compute
@@ -75,10 +77,29 @@ def test_a_cluster_needs_no_files_and_outlives_a_killed_worker(project, cluster,
 
 def test_a_cluster_with_another_release_is_refused(project, cluster, monkeypatch):
     versions = on_cluster._versions()
-    monkeypatch.setattr(on_cluster, "_versions", lambda: "wltlang 0.0")
+    for name in ("_versions", "_code_on_disk"):  # for the scheduler too, which runs here
+        monkeypatch.setattr(on_cluster, name, lambda: "wltlang 0.0")
     text = spec(project, "lee_carter(paths = 10)", table("life", years=2040))
     message = project.error(text, "--scheduler", cluster.scheduler_address)
     assert "E623" in message and f"a worker has {versions}" in message
+
+
+def test_a_scheduler_on_other_code_of_the_same_version_is_refused(project, tmp_path):
+    pytest.importorskip("distributed")
+    copy = shutil.copytree(ROOT / "wltlang", tmp_path / "other" / "wltlang")
+    with (copy / "methods" / "draws.py").open("a") as file:
+        file.write("CHUNK = 125\n")
+    program = """if True:
+        import sys, distributed
+        where = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+        with distributed.LocalCluster(n_workers=1, processes=False, **where) as cluster:
+            print(cluster.scheduler_address, flush=True)
+            sys.stdin.read()"""
+    text = spec(project, "lee_carter(paths = 10)", table("life", years=2040))
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", program], cwd=copy.parent, **pipes) as other:
+        message = project.error(text, "--scheduler", other.stdout.readline().strip())
+    assert "E623" in message and "the scheduler has wltlang" in message
 
 
 def test_a_scheduler_that_does_not_answer(project, monkeypatch):

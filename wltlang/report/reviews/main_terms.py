@@ -12,6 +12,7 @@ from wltlang.review.differences import Pair, compared_in
 from wltlang.review.explain import Explanation, Step
 
 Term = Step | Pair
+_Form = tuple[str, str, int]
 
 _MOST_OF_A_KIND = 2
 _MOST_INPUTS = 5
@@ -20,7 +21,7 @@ _MOST_INPUTS = 5
 @dataclass(eq=False)
 class _Branch:
     term: Term
-    kinds_above: frozenset[str]
+    forms_above: frozenset[_Form]
     details: list[str] = field(default_factory=list)
     below: list["_Branch | str"] = field(default_factory=list)
 
@@ -39,15 +40,15 @@ def main_terms(found: Explanation, most_lines: int) -> tuple[list[str], bool]:
         if branch.term in opened:
             continue
         details = list(_details(branch.term, words))
-        kinds = branch.kinds_above | {branch.term.kind}
-        terms = _listed(_inputs(branch.term, kinds))
+        forms = branch.forms_above | {_form(branch.term)}
+        terms = _listed(_inputs(branch.term, forms))
         if len(details) + len(terms) > room and branch is not root:
             is_cut = True
             continue
         room -= len(details) + len(terms)
         opened.add(branch.term)
         branch.details = details
-        branch.below = [one if isinstance(one, str) else _Branch(one, kinds) for one in terms]
+        branch.below = [one if isinstance(one, str) else _Branch(one, forms) for one in terms]
         onward = [one for one in branch.below if isinstance(one, _Branch) and _leads_on(one)]
         is_cut |= len(onward) < len(terms)
         for position, one in enumerate(sorted(onward, key=lambda one: _is_leaf(one.term))):
@@ -56,29 +57,35 @@ def main_terms(found: Explanation, most_lines: int) -> tuple[list[str], bool]:
     return list(_lines(root, words, "", "")), is_cut
 
 
+def _form(term: Term) -> _Form:
+    """What one year's step shares with the next year's, and a total does not with its terms."""
+    step = term.left if isinstance(term, Pair) else term
+    return step.kind, step.origin.how, len(step.inputs)
+
+
 def _is_leaf(term: Term) -> bool:
     return not (term.inputs() if isinstance(term, Pair) else term.inputs)
 
 
 def _leads_on(branch: _Branch) -> bool:
     """Not so the year before, or the next age, which is worked out as the step above it is."""
-    return not _repeats(branch.term, branch.kinds_above)
+    return not _repeats(branch.term, branch.forms_above)
 
 
-def _repeats(term: Term, kinds: frozenset[str]) -> bool:
-    if term.kind not in kinds or not term.kind or _is_leaf(term):
+def _repeats(term: Term, forms: frozenset[_Form]) -> bool:
+    if _form(term) not in forms or not term.kind or _is_leaf(term):
         return False
     return term.is_alike if isinstance(term, Pair) else compared_in(term) is None
 
 
-def _inputs(term: Term, kinds: frozenset[str]) -> list[Term | str]:
+def _inputs(term: Term, forms: frozenset[_Form]) -> list[Term | str]:
     """Largest first. Where two sides differ only by what differed before, it goes back to that."""
     pair = term if isinstance(term, Pair) else compared_in(term)
     if pair is None:
         assert isinstance(term, Step)
         return [*_by_size([*dict.fromkeys(term.inputs)])]
     terms, skipped = _by_size(pair.inputs()), 0
-    while terms and all(isinstance(one, Pair) and _repeats(one, kinds) for one in terms):
+    while terms and all(isinstance(one, Pair) and _repeats(one, forms) for one in terms):
         assert isinstance(terms[0], Pair)
         terms, skipped = _by_size(terms[0].inputs()), skipped + 1
     note = f"… {skipped} step{'s' * (skipped > 1)} like those above, back to:"
