@@ -17,6 +17,7 @@ from wltlang.engine.results import Results
 from wltlang.report.documents import rendering
 from wltlang.report.documents.publishing import publish
 from wltlang.report.documents.workbook import workbook
+from wltlang.report.tables import tidy
 from wltlang.report.tables.contents import contents_of
 
 CANADA = bundled("specs") / "canada.wlt"
@@ -52,6 +53,10 @@ def main(folder: Path) -> None:
         f"{len(frame):,} rows as text | `DataFrame.to_string`": (
             lambda: rendering.render(large, "text"),
             frame.to_string,
+        ),
+        f"{len(frame):,} rows as CSV | `DataFrame.to_csv`": (
+            lambda: tidy.write_csv(large.tables["cohort"], io.StringIO()),
+            lambda: frame.to_csv(io.StringIO(), index=False),
         ),
         f"{len(frame):,} rows as a workbook | `DataFrame.to_excel`": (
             lambda: workbook(large, contents_of(large, None), []),

@@ -1,6 +1,6 @@
 """The cost of `wltlang diff`, against one `wltlang run` of the same spec. Prints a table."""
 
-import resource
+import os
 import shutil
 import statistics
 import subprocess
@@ -11,7 +11,7 @@ from pathlib import Path
 
 from wltlang.bundled import bundled
 
-ROUNDS = 5
+ROUNDS = int(sys.argv[1]) if sys.argv[1:] else 5
 PARTICIPATION = [
     ("last + 5 pp by 2026", "last + 8 pp by 2026"),
     ("last[male] by 2026", "last[male] by 2036"),
@@ -35,12 +35,34 @@ RANDOM = [
         "lee_carter(history = 1976..2006, groups = 50..85 step 5, paths = 10_000)",
     ),
 ]
+SCALED = [("share = canada.p\n", "share = (canada.p * scale)\n"), ("expect ", "# ")]
+FOUR = [
+    MORTALITY[0],
+    ("history = 1976", "history = 1981"),
+    PARTICIPATION[0],
+    PARTICIPATION[2],
+]
+
+
+def rules_of_one_cases(count):
+    rules = "".join(f"  age {50 + n}: 100%\n" for n in range(count))
+    start = [
+        *SCALED,
+        ("data canada", f"let scale = cases {{\n{rules}  otherwise: 1\n}}\n\ndata canada"),
+    ]
+    return start, [(f"age {50 + n}: 100%", f"age {50 + n}: {99 - n % 7}%") for n in range(count)]
+
+
 CASES = {
     "one change": ([], PARTICIPATION[:1]),
     "five changes": ([], PARTICIPATION + MORTALITY),
     "five that reach every table": ([], EVERYWHERE),
-    "eleven changes, sampled": ([], [*EVERYWHERE, *PARTICIPATION[:2], *RULES]),
+    "eleven changes": ([], [*EVERYWHERE, *PARTICIPATION[:2], *RULES]),
+    "eight rules of one `cases`": rules_of_one_cases(8),
+    "fifteen rules of one `cases`": rules_of_one_cases(15),
+    "thirty rules of one `cases`": rules_of_one_cases(30),
     "one to participation, 10,000 paths": (RANDOM, PARTICIPATION[:1]),
+    "four changes, 10,000 paths": (RANDOM, FOUR),
 }
 
 
@@ -51,20 +73,18 @@ def edited(text, edits):
     return text
 
 
-def seconds(folder, *arguments):
-    """Elapsed and processor time of one whole command."""
-    before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-    command = [sys.executable, "-m", "wltlang", *arguments]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
-    assert done.returncode == 0, done.stderr
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    used = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return time.perf_counter() - start, used
+def cost(folder, *arguments):
+    """Elapsed seconds, processor seconds and peak megabytes of one whole command."""
+    command, start = [sys.executable, "-m", "wltlang", *arguments], time.perf_counter()
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as process:
+        _, status, used = os.wait4(process.pid, 0)
+    assert status == 0, arguments
+    return time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
 
 
 def main():
-    print("| edit to `specs/canada.wlt` | run, s | diff, s | diff ÷ run | in processor time |")
-    print("| --- | ---: | ---: | ---: | ---: |")
+    print("| edit to `canada.wlt` | run, s | diff, s | diff ÷ run | in processor time | MB |")
+    print("| --- | ---: | ---: | ---: | ---: | ---: |")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(shutil.copytree(bundled("specs"), Path(scratch) / "specs"))
         for name, (start, edits) in CASES.items():
@@ -72,12 +92,14 @@ def main():
             (folder / "old.wlt").write_text(old, "utf-8")
             (folder / "new.wlt").write_text(edited(old, edits), "utf-8")
             rounds = [
-                (*seconds(folder, "run", "old.wlt"), *seconds(folder, "diff", "old.wlt", "new.wlt"))
+                (*cost(folder, "run", "old.wlt"), *cost(folder, "diff", "old.wlt", "new.wlt"))
                 for _ in range(ROUNDS)
             ]
-            run, run_used, diff, diff_used = map(statistics.median, zip(*rounds, strict=True))
+            run, run_used, _, diff, diff_used, peak = map(
+                statistics.median, zip(*rounds, strict=True)
+            )
             ratios = f"{diff / run:.1f} | {diff_used / run_used:.1f}"
-            print(f"| {name} | {run:.2f} | {diff:.2f} | {ratios} |", flush=True)
+            print(f"| {name} | {run:.2f} | {diff:.2f} | {ratios} | {peak:.0f} |", flush=True)
 
 
 if __name__ == "__main__":

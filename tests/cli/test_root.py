@@ -11,7 +11,7 @@ from tests.conftest import Project, invoke
 SECRET = "hunter2"
 TABLE = "table t: measures { x = 1 }\n"
 DATA = 'data d {{ file = "{}" }}\ntable t: measures {{ x = d.size }}\n'
-TEMPLATE = TABLE + 'report r {{ template = "{}" }}\n'
+TEMPLATE = 'table t: measures {{ x = 1 }}\nreport r {{ template = "{}" }}\n'
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ import tracemalloc
 from contextlib import redirect_stdout
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tests.conftest import invoke
@@ -152,3 +153,11 @@ def test_columns_that_together_pass_the_limit_are_refused_at_the_first(project, 
     monkeypatch.setattr(limits, "CELLS", 25_000)
     text = TABLE.replace("\n}", "\n y = age * year\n z = age - year\n}")
     assert "table `t` needs 30,300 cells" in project.error(text, "--format", "csv")
+
+
+def test_a_table_that_exhausts_the_memory_is_named(project, monkeypatch):
+    monkeypatch.setattr(
+        "wltlang.engine.evaluator.Engine.table", lambda *_: np.empty((2**30, 2**29))
+    )
+    message = project.error(TABLE)
+    assert "table `t` needs more memory" in message and f"{2**59:,} cells" in message

@@ -6,9 +6,9 @@ from tests.report.specs import SMALL
 
 @pytest.fixture(scope="session")
 def canada(tmp_path_factory):
-    """The folder that `run --out` writes for the bundled spec."""
+    """The folder that `run --out` writes for the bundled spec, with its tables whole."""
     project = Project(tmp_path_factory.mktemp("canada")).with_canada()
-    result = invoke("run", project.folder / "canada.wlt", "--out", project.folder / "out")
+    result = invoke("run", project.folder / "canada.wlt", "--all", "--out", project.folder / "out")
     assert result.exit_code == 0, result.output
     return project.folder / "out"
 

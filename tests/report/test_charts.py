@@ -35,8 +35,9 @@ decrement leaving {
 def figures(project):
     def of(text):
         path = project.write("spec.wlt", "wlt 1\n" + text)
-        results = pipeline.evaluate(pipeline.compile_file(path))
-        report = report_of(results.model)
+        compiled = pipeline.compile_file(path)
+        results = pipeline.evaluate(compiled)
+        report = report_of(compiled) if "\nreport " in text else None
         found = figures_of(results, settings_of(report), contents_of(results, report))
         for figure in found:
             assert figure.charts or figure.note

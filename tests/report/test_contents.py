@@ -115,7 +115,7 @@ report r {
 }
 """
     output = small(more, "--format", "markdown").stdout
-    assert "- **Survivors** (Female, year 2020, age 61): 950\n- **Extra work**: 10" in output
+    assert "- **Survivors** (Female, year 2020, age 61): 950\n- **extra_work**: 10" in output
     assert r"Stands for t.p\[scenario more, male" in output
 
 

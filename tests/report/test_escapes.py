@@ -98,7 +98,7 @@ def test_any_text_compiles(hostile, tmp_path):
 
 @needs_latex
 def test_a_long_document_compiles_and_fits_its_pages(canada, tmp_path):
-    text = invoke("run", canada.parent / "canada.wlt", "--format", "latex").stdout
+    text = invoke("run", canada.parent / "canada.wlt", "--all", "--format", "latex").stdout
     log = compiled(tmp_path, text)
     assert "Overfull" not in log
     assert "too large" not in log
@@ -166,7 +166,9 @@ def test_a_latex_template_never_gets_the_escapes_of_html(project, expression, ex
 
 
 def test_text_too_long_for_a_cell_says_that_it_was_cut(project):
-    spec = f'table t: measures {{\n x = 1\n note = "{"😀" * 20_000}"\n}}\nreport r {{ charts = none }}'
+    spec = (
+        f'table t: measures {{\n x = 1\n note = "{"😀" * 20_000}"\n}}\nreport r {{ charts = none }}'
+    )
     project.run(spec, "--out", project.folder / "out")
     note = openpyxl.load_workbook(project.folder / "out" / "tables.xlsx")["Key"]["C3"].value
     assert note.endswith("[cut to fit a cell: the whole text has 20,000 characters]")

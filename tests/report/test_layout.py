@@ -131,7 +131,7 @@ def test_text_markdown_latex_and_html_show_the_same_figures(canada):
     found = {}
     for form, pattern in rows.items():
         page = (canada / "report.html").read_text("utf-8")
-        text = page if form == "html" else invoke("run", spec, "--format", form).stdout
+        text = page if form == "html" else invoke("run", spec, "--all", "--format", form).stdout
         found[form] = re.findall(r"\d+\.\d+", " ".join(re.findall(pattern, text, re.MULTILINE)))
     assert len(found["text"]) == 12 * 7 * 6
     assert found["text"][0] == "13.03"

@@ -59,10 +59,10 @@ def page(canada):
 
 
 def test_the_page_has_every_part(page):
-    assert page.texts["h2"] == ["Period", "Cohort", "Assumptions", "Checks", "Reproduce"]
+    assert page.texts["h2"] == ["period", "cohort", "Assumptions", "Checks", "Reproduce"]
     assert page.texts["td"].count("✓ holds") == 5
     assert "30.6 years" in page.texts["p"]
-    assert page.texts["pre"][0] == "wltlang run canada.wlt --out report"
+    assert page.texts["pre"][0] == "wltlang run canada.wlt --out report --all"
     assert page.texts["pre"][1] == (ROOT / "specs" / "canada.wlt").read_text("utf-8")
     digest = hashlib.sha256((ROOT / "specs" / "data" / "canada.csv").read_bytes()).hexdigest()
     assert digest in page.texts["code"]

@@ -49,7 +49,7 @@ def test_five_changes_sum_to_each_move_and_reverse_with_it(pair):
 
 def test_the_review_reads_as_a_reviewer_would_say_it(pair):
     text = pair.edit(HIGH).diff().stdout
-    assert "(cohort.ewf) up 0.130 for male, born 1956, age 50, scenario more_work\n" in text
+    assert "(cohort.ewf) up 0.13 for male, born 1956, age 50, scenario more_work\n" in text
     assert "period: no figure moved" in text
     sizes = [abs(effect["difference"]) for effect in pair.json()["effects"]]
     assert sizes == sorted(sizes, reverse=True)
@@ -103,7 +103,7 @@ def test_many_changes_are_sampled_with_a_stated_error(pair):
     assert (np.abs(parts[:, 0] - truth) < 4 * parts[:, 1]).all()
     assert 0 < parts[:, 1].max() < 0.15 * parts[:, 0].mean()
     assert "±" in pair.diff().stdout
-    assert "largest standard error" in pair.diff("--format", "csv").stderr
+    assert "largest error" in pair.diff("--format", "csv").stderr
 
 
 def test_an_edit_to_participation_simulates_mortality_once(pair, monkeypatch):

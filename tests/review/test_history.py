@@ -197,7 +197,7 @@ def test_one_review_from_edit_to_merge(repository):
         "bash", ".github/review.sh", "main", "later-retirement", "--fail-over", "cohort.ewf > 0.25"
     )
     assert done.returncode == 1, done.stderr
-    assert ": 1 change." in done.stdout and "up 0.130 for male, born 1956, age 50" in done.stdout
+    assert ": 1 change." in done.stdout and "up 0.13 for male, born 1956, age 50" in done.stdout
     repository.git("merge", "-q", "--no-edit", "later-retirement")
     assert labels(repository.review("--from", "HEAD^1")) == ["high: male, age 66..70"]
     repository.edit("data/canada.csv", (ROW[0], "\nmale,2006,50,7,"))
@@ -279,7 +279,9 @@ def test_the_workflow_checks_out_submodules(repository):
 
 
 @pytest.mark.skipif(not shutil.which("jq"), reason="jq is not installed")
-@pytest.mark.parametrize(("has_own", "call"), [(True, "PATCH o/issues/comments/2"), (False, "POST")])
+@pytest.mark.parametrize(
+    ("has_own", "call"), [(True, "PATCH o/issues/comments/2"), (False, "POST")]
+)
 def test_the_workflow_edits_only_its_own_comment(repository, tmp_path, has_own, call):
     bot, mark = "github-actions[bot]", "<!-- wltlang review -->"
     thread = [(1, bot, "Coverage"), (2, bot, mark), (3, "someone", mark), (4, bot, "Lint")]
@@ -290,7 +292,9 @@ def test_the_workflow_edits_only_its_own_comment(repository, tmp_path, has_own, 
     ]
     (tmp_path / "comments.json").write_text(json.dumps(comments))
     (tmp_path / "review.md").write_text("`@name`\n" * 10_000)
-    gh = 'gh() { if [ "$4" = --jq ]; then jq -r "$5" "$RUNNER_TEMP/comments.json"; else echo "$@"; fi; }'
+    gh = """gh() {
+      if [ "$4" = --jq ]; then jq -r "$5" "$RUNNER_TEMP/comments.json"; else echo "$@"; fi
+    }"""
     variables = [f"RUNNER_TEMP={tmp_path}", "GITHUB_REPOSITORY=o", "NUMBER=7"]
     script = f"{gh}\n{workflow_step('Comment')['run']}"
     done = repository.shell("env", *variables, "bash", "-ec", script)

@@ -140,10 +140,21 @@ def _table(
         table = engine.model.graphs[scenario].tables.get(name)
         if table and (table.scenarios is None or scenario in table.scenarios):
             tables[scenario] = table
-            with findings.recording(scenario):
+            with findings.recording(scenario), _within_memory(name, table.where.span):
                 parts[scenario] = engine.table(table)
                 warn_of_constant_columns(table, parts[scenario], engine)
     return table_result(engine.model.graphs[BASE].blocks[name], tables, parts) if parts else None
+
+
+@contextmanager
+def _within_memory(name: str, span: Span | None) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError as problem:
+        shape = getattr(problem, "shape", None)  # NumPy says what it could not make
+        size = f", for {math.prod(shape):,} cells in one of its values" if shape else ""
+        message = f"table `{name}` needs more memory than there is{size}"
+        raise error("E901", message, span, "select fewer years, ages or groups") from None
 
 
 @contextmanager

@@ -46,7 +46,7 @@ class Pair:
         pairs = [Pair(step, partners[step.name]) for step in left if step.name in partners]
         sides = Counter(name for side in (left, right) for name in {step.name for step in side})
         alone = [step for step in (*left, *right) if sides[step.name] == 1]
-        return [*dict.fromkeys([*(pair for pair in pairs if pair.differs), *alone])]
+        return [*dict.fromkeys(pair for pair in pairs if pair.differs), *dict.fromkeys(alone)]
 
 
 def compared_in(step: Step) -> Pair | None:

@@ -16,7 +16,13 @@ from wltlang.model.tables.measures import Measures
 @evaluates(Measures)
 def _measures(table: Measures, engine: Engine) -> Tabulation:
     need = need_of(table, table.ages.extent if table.ages else Band(0, limits.OLDEST_AGE))
-    values = {name: engine.value(dict(table.columns)[name], need) for name in table.shown()}
+    values = {}
+    for name in table.shown():
+        values[name] = engine.value(dict(table.columns)[name], need)
+        if (cells := values[name].values.size * len(table.shown())) > limits.CELLS:
+            size = f"{cells:,} cells or more, and the limit is {limits.CELLS:,}"
+            fix = "select fewer years, ages, groups or columns"
+            raise error("E901", f"table `{table.where.name}` needs {size}", fix=fix)
     axes = _axes(table, list(values.values()))
     shape_of(axes)
     measures = {}

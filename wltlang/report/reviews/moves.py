@@ -103,7 +103,10 @@ class Moves:
         ]
         if not found:
             return "none on the results shown"
-        figure, number = min(found, key=lambda one: self._precedence(one[0]))
+        found.sort(key=lambda one: self._precedence(one[0]))
+        # A part that is lost in rounding gives way to one that a reader of `run` would see.
+        visible = (one for one in found if _shows(one[0].size, self._style(one[0])))
+        figure, number = next(visible, found[0])
         group, part = figure.effect.groups[number], figure.effect.split.parts[number]
         size = float(part[figure.at])
         style = _showing(size, self._style(figure))
