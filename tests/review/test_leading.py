@@ -10,16 +10,17 @@ from tests.review.conftest import edited, unexplained
 from wltlang.cli import progress
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.simulation import summaries
+from wltlang.methods import shapley
 
 SPEC = """wlt 1
-let survival = 90%
+let survival = 0.9
 table people: measures {
   ages = 0..2
   count = 1_000_000 * survival ^ age
 }
-table labour: measures { force = sum(people.count * 50%, age) }
+table labour: measures { force = sum(people.count * 0.5, age) }
 """
-EDIT = ("90%", "80%")
+EDIT = ("0.9", "0.8")
 
 
 def review(pair, text, *edits, options=()):
@@ -61,7 +62,7 @@ def test_figures_are_written_as_run_writes_them(pair):
     more = "report r { decimals = 1 }\n"
     assert "1,355,000.0 → 1,220,000.0, -135,000.0" in review(pair, SPEC + more, EDIT)
     assert "1,220,000.0" in invoke("run", "new.wlt").stdout
-    tiny = review(pair, SPEC + more, ("90%", "90.0000001%"))
+    tiny = review(pair, SPEC + more, ("0.9", "0.900000001"))
     assert "1,355,000.0 → 1,355,000.0, +0.0014" in tiny
 
 
@@ -102,9 +103,9 @@ def test_fifteen_edits_need_two_versions_each_and_are_exact_for_a_square(pair, m
 def test_estimated_parts_sum_exactly_and_lie_well_within_their_error(pair):
     moves = many_edits(pair, 9, 5)
     parts, errors = parts_of(pair.json())
-    exact, _ = parts_of(pair.json("--samples", 64))
+    exact = shapley.exact(9, lambda made: np.array([9 + moves[list(made)].sum()]) ** 5)[:, 0]
     assert parts.sum() == pytest.approx((9 + moves.sum()) ** 5 - 9**5, rel=1e-14)
-    assert np.abs(parts / exact - 1).max() < 0.005
+    assert np.abs(parts / exact - 1).max() < 0.01
     assert (np.abs(parts - exact) < errors).all()
     assert "first or last" in pair.diff().stdout
 
@@ -121,13 +122,14 @@ population people {
   ages = 80..85
   decrements = death
 }
+let scale = cases {
+  age 80: 100%
+  age 81: 100.0%
+  age 82: 100.00%
+  otherwise: 1
+}
 decrement death {
-  probability = (canada.q[male] * cases {
-    age 80: 100%
-    age 81: 100.0%
-    age 82: 100.00%
-    otherwise: 1
-  }) |> interpolate(year)
+  probability = (canada.q[male] * scale) |> interpolate(year)
   future = lee_carter(paths = 5_000)
 }
 table t: life {

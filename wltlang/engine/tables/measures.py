@@ -1,11 +1,13 @@
 """A table of the user's own measures."""
 
+import math
+
 import numpy as np
 
 from wltlang import limits
 from wltlang.arrays import Axis, Bands, Labelled, joined, shape_of
 from wltlang.bands import Band
-from wltlang.diagnostics import error
+from wltlang.diagnostics import WltError, error
 from wltlang.engine.alignment import on_grid
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.gaps import gap_error, has_no_meaning
@@ -19,10 +21,8 @@ def _measures(table: Measures, engine: Engine) -> Tabulation:
     values = {}
     for name in table.shown():
         values[name] = engine.value(dict(table.columns)[name], need)
-        if (cells := values[name].values.size * len(table.shown())) > limits.CELLS:
-            size = f"{cells:,} cells or more, and the limit is {limits.CELLS:,}"
-            fix = "select fewer years, ages, groups or columns"
-            raise error("E901", f"table `{table.where.name}` needs {size}", fix=fix)
+        if values[name].values.size * len(table.shown()) > limits.CELLS:
+            _refuse_too_large(table, values[name])
     axes = _axes(table, list(values.values()))
     shape_of(axes)
     measures = {}
@@ -32,6 +32,18 @@ def _measures(table: Measures, engine: Engine) -> Tabulation:
             _refuse_gaps(value, table, name)
         measures[name] = value.but(axes=axes, values=value.onto(axes))
     return Tabulation(measures)
+
+
+def _refuse_too_large(table: Measures, column: Labelled) -> None:
+    """One column's size is enough to tell, before the others fill the memory."""
+    try:
+        cells = math.prod(map(len, _axes(table, [column]))) * len(table.shown())
+    except WltError:  # its axes are settled by another column
+        return
+    if cells > limits.CELLS:
+        size = f"{cells:,} cells, and the limit is {limits.CELLS:,}"
+        fix = "select fewer years, ages, groups or columns"
+        raise error("E901", f"table `{table.where.name}` needs {size}", fix=fix)
 
 
 def _axes(table: Measures, values: list[Labelled]) -> tuple[Axis, ...]:
