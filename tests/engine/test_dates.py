@@ -92,7 +92,13 @@ def test_the_dates_of_cases_travel(project, form, sweden):
 
 
 @pytest.mark.parametrize(
-    "count", ["c.population * s", "c.residents * s", "s[year 2024] * c.residents"]
+    "count",
+    [
+        "cases { age 60..61: c.population * s }",
+        "c.population * s",
+        "c.residents * s",
+        "s[year 2024] * c.residents",
+    ],
 )
 def test_a_count_times_a_share_keeps_the_counts_year(project, count):
     project.write("c.csv", "age,year,population,residents\n60,2020,1000,1000\n61,2020,0,0\n")
@@ -237,3 +243,69 @@ def test_a_shift_in_years_may_be_fractional_and_differ_by_sex(project):
         }
     """)
     assert table.x.tolist() == pytest.approx([(110 + 121) / 2, 100 * 1.1**4])
+
+
+@pytest.mark.parametrize(
+    ("pay", "expected"),
+    [
+        ("sum(earned, over = age)", 331),
+        ("sum(c.l[born 1956] * wage, over = age)", 331),
+        ("sum(c.l * (wage * cases { born 1900..1999: 1 }), over = age)", 331),
+        ("sum(wage / c.l[age 50] * c.l, over = age)", 331),
+        ("c.l[age 52] * wage", 121),
+    ],
+)
+def test_a_cohort_meets_the_year_in_any_spelling(project, pay, expected):
+    table = project.table(f"""
+        population p {{
+          ages = 50..52
+          decrements = death
+          radix = 1
+        }}
+        decrement death {{ probability = 0% }}
+        assumption wage {{
+          amount = (100)[year 2006]
+          future = grow(10%)
+        }}
+        table c: life {{
+          population = p
+          born = 1956
+        }}
+        assumption earned {{ amount = c.l * wage }}
+        table t: measures {{ x = {pay} }}
+    """)
+    assert table.x.item() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "history",
+    [
+        "d.pay * (1 + 0 * year)",
+        "d.pay * cases {\n year 2016..2018: 100%\n otherwise: 100%\n}",
+        "d.pay |> interpolate(year)",
+        "mean(d.pay[year 2015..2019])",
+    ],
+)
+def test_a_period_keeps_its_middle(project, history):
+    project.write("d.csv", "year,pay\n2010-2014,90\n2015-2019,100\n")
+    table = project.table(f"""
+        data d {{ file = "d.csv" }}
+        assumption pay {{
+          amount = {history}
+          future = grow(10%)
+        }}
+        table t: measures {{
+          x = pay
+          years = 2020
+        }}
+    """)
+    assert table.x.item() == pytest.approx(133.1)
+
+
+def test_a_rule_may_end_before_another_regions_data_do(project):
+    write_regions(project)
+    text = mortality("early") + (
+        "schedule early {\n region A: linear to last * 50% by 2014\n otherwise: hold\n}\n"
+        "table t: measures { x = death[age 60, year 2030] / death[age 60, year 2012] }"
+    )
+    assert project.table(text).x[0] == pytest.approx(0.5)

@@ -239,3 +239,79 @@ def test_the_help_for_ages_that_start_groups_works(project):
     )
     line = project.error(text % "").split("add `")[1].split("`")[0]
     assert project.table(text % line).x.tolist() == [*[10] * 10, *[9] * 5, 99]
+
+
+@pytest.mark.parametrize(
+    ("form", "more", "yearly", "warns"),
+    [
+        ("1 - (1 - d.x) ^ (1 / d.n)", "", YEARLY, False),
+        ("d.x * 1000 / 5000", "", NQX / 5, False),
+        ("0.2 * d.x", "", NQX / 5, True),
+        ("1 - (1 - d.x) ^ (90% / 5)", "", 1 - (1 - NQX) ** 0.18, True),
+        ("0.2 * d.x", "per = interval", 1 - (1 - NQX / 5) ** 0.2, False),
+    ],
+)
+def test_nqx_made_yearly_by_hand_has_no_second_root(project, form, more, yearly, warns):
+    write(project, "nqx", closing=1, others={"n": np.full(8, 5.0)})
+    found, messages = survivors(project, form, "nqx", more)
+    assert found == pytest.approx(np.prod(1 - yearly[:4]) ** 5)
+    assert ("W401" in messages) == warns
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "yearly[age 60..69] |> fill(d.x)",
+        "d.x[age 60..69] |> fill(yearly)",
+        "yearly |> clip(min = d.x)",
+        "d.x |> clip(max = yearly)",
+        "yearly / 2 + 0 * d.x + yearly / 2",
+        "cases {\n age 60..69: d.x\n otherwise: yearly\n}",
+    ],
+)
+def test_yearly_probabilities_and_nqx_are_converted_where_they_meet(project, form):
+    write(project, "nqx", others={"v": YEARLY})
+    more = "}\ndecrement yearly {\n probability = d.v\n per = year"
+    assert survivors(project, form, "nqx", more)[0] == pytest.approx(TO_80)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "cases {\n age 60..69: d.x\n otherwise: d.v\n}",
+        "d.x[age 60..69] |> fill(d.v)",
+        "d.v * 1000 * (age / 70) / 1000",
+        "(d.v * 1000 |> interpolate(age)) / 1000",
+    ],
+)
+def test_a_doubt_outlives_scaling_and_better_company(project, form):
+    write(project, "nqx", others={"v": YEARLY})
+    messages = survivors(project, form, "nqx")[1]
+    assert "W401" in messages or "W607" in messages
+
+
+@pytest.mark.parametrize("step", ["extend_ages(hold)", "fill(d.x[age 65])"])
+def test_the_closing_one_goes_with_its_group(project, step):
+    write(project, "risk", closing=1)
+    text = f"""
+        data d {{
+          file = "d.csv"
+          x = "risk"
+        }}
+        decrement death {{
+          probability = d.x[age 60..69] |> {step}
+          per = interval
+        }}
+        table t: measures {{ q = death[age 100] }}
+    """
+    assert project.table(text).q.item() == pytest.approx(YEARLY[1])
+
+
+def test_a_table_per_thousand_stays_closed(project):
+    write(project, "risk", NQX * 1000, closing=1000)
+    table = project.table("""
+        data d { file = "d.csv" }
+        decrement death { probability = d * 90% / 1000 }
+        table t: measures { q = death }
+    """)
+    assert table.q.tolist() == pytest.approx([*NQX * 0.9, 1])

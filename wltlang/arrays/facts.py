@@ -22,6 +22,14 @@ class Doubt(Enum):
 
 
 @frozen
+class Cohort:
+    """Marks a measure of cohorts, and keeps the labels whose axes a selection has dropped."""
+
+    born: int | None = None
+    age: int | None = None
+
+
+@frozen
 class Copied:
     """Age groups whose figures were copied to finer ages, so that the axis no longer shows them."""
 
@@ -43,6 +51,8 @@ class Facts:
     mid_year: "Labelled | None" = None  # the same, but the middle of a period
     filled: "Labelled | None" = None  # by year: OBSERVED, PARTLY_FILLED or FILLED
     unknown_age: "Labelled | None" = None  # people of unknown age, for each one of known age
+    earliest: int | None = None  # a year that some figures are for, though their date is later
+    cohort: Cohort | None = None
     partial: frozenset[str] = frozenset()  # the axes on which a table shows only some rows
 
     def mapped(self, change: "Callable[[Labelled], Labelled]") -> "Facts":

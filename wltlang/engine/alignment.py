@@ -59,7 +59,15 @@ def cellwise(
         )
 
     result = Labelled(axes, values, unit, None, trace, facts=facts_of(parts, kind, leading))
-    return dated_as(result, inputs)
+    return dated_as(still_closed(result), inputs)
+
+
+def still_closed(value: Labelled) -> Labelled:
+    """A value that has lost its open group has lost the probability of 1 with it."""
+    age, own = value.facts.closing_age, value.bands("age")
+    if age is None or (own and own.index(age) >= 0):
+        return value
+    return value.knowing(closing_age=None)
 
 
 def facts_of(inputs: Sequence[Labelled], kind: Kind, leading: Sequence[int] | None = None) -> Facts:
@@ -74,6 +82,8 @@ def facts_of(inputs: Sequence[Labelled], kind: Kind, leading: Sequence[int] | No
         min(closings) if closings and leading is not None else None,
         filled=combined(np.fmax, [facts.filled for facts in every]),
         unknown_age=combined(np.fmax, [facts.unknown_age for facts in every]),
+        earliest=min((facts.earliest for facts in every if facts.earliest), default=None),
+        cohort=next((facts.cohort for facts in every if facts.cohort), None),
         partial=frozenset().union(*(facts.partial for facts in every)),
     )
 

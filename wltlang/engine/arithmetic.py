@@ -1,6 +1,7 @@
 """Numbers, the axes as values, and arithmetic."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,10 +10,11 @@ from wltlang.arrays import Bands, Doubt, Floats, Labelled, Origin, whole
 from wltlang.bands import Band, singles
 from wltlang.engine.alignment import cellwise
 from wltlang.engine.cohorts import on_one_clock
-from wltlang.engine.cutting import highest, may_be_total, refuse_copied_totals
+from wltlang.engine.cutting import copied, highest, may_be_total, refuse_copied_totals, trusted
 from wltlang.engine.dates import dated_as
 from wltlang.engine.evaluator import Engine, Need, evaluates
-from wltlang.engine.kinds import kind_of, matched, probabilities_in, trusted
+from wltlang.engine.kinds import kind_of, matched
+from wltlang.engine.probabilities import made_yearly, probabilities_in
 from wltlang.model.values import Arithmetic, AxisValue, Number
 from wltlang.units import Kind, Unit
 
@@ -61,8 +63,13 @@ def _arithmetic(node: Arithmetic, engine: Engine, need: Need) -> Labelled:
     function, gap = _OPERATIONS[operator]
     unit, kind = units.combine(operator, left.unit, right.unit), kind_of(operator, left, right)
     formula = f"{{0}} {operator} {{1}}"
+    if converted := made_yearly(operator, left, right):
+        kind = converted
     # What has no leading side, such as `1 - p`, still has the groups of both.
     result = cellwise(function, (left, right), unit, formula, gap, kind, leading or None)
+    if converted:  # the open group's figure is then a yearly one too
+        result = result.knowing(closing_age=None)
+        result = copied(result) if kind is Kind.UNKNOWN else trusted(result)
     if need.unit.adds_up:  # then a side that can be no share is the count, whatever it is called
         as_counts = [v.knowing(kind=Kind.TOTAL) if may_be_total(v) else v for v in (left, right)]
         result = dated_as(result, [left, right] if kind is Kind.TOTAL else as_counts)
@@ -79,7 +86,7 @@ def _with_copies_judged(
     if operator == "*" and Kind.TOTAL in (left.kind, right.kind):
         return trusted(result)
     if operator == "/" and lost.highest <= 100 and (right.values == 100).all():
-        return trusted(result)
+        return result.knowing(copied=replace(lost, doubt=Doubt.OVER_GROUP))  # a percentage
     is_ratio = operator == "/" and all("age" in v.names and highest(v) > 10 for v in (left, right))
     if is_ratio and need.unit in (Unit.RATE, Unit.SHARE, Unit.PROBABILITY):
         refuse_copied_totals(result, "enters a ratio of counts")

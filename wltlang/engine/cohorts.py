@@ -2,9 +2,12 @@
 
 from wltlang import limits
 from wltlang.arrays import Bands, Labelled, joined
+from wltlang.arrays.facts import Cohort
 from wltlang.bands import Band, singles
 from wltlang.engine.alignment import along_diagonal
 from wltlang.engine.evaluator import Engine, Need
+from wltlang.engine.selection import selected
+from wltlang.model.ranges import Term
 from wltlang.model.values import Value
 from wltlang.units import Unit
 
@@ -16,30 +19,52 @@ def on_one_clock(
 
     A cohort's measure stays by cohort, and the others are read in the years that it lives through.
     """
+    if cohort := next((value for value in values if value.facts.cohort), None):
+        return _along_cohort(cohort, nodes, values, engine, need)
     by_birth = [value for value in values if "born" in value.names and "year" not in value.names]
-    if not by_birth or len(by_birth) == len(values):
+    ages, years = _joined("age", values), _joined("year", values)
+    if not by_birth or not ages:
         return values
-    ages = _joined("age", values)
     born = _joined("born", by_birth)
-    if not ages or not born:
+    is_data = born and not born.runs and any("age" in value.names for value in by_birth)
+    if is_data and need.unit is Unit.UNKNOWN:
+        return _along_cohort(by_birth[0], nodes, values, engine, need)
+    if not years:
+        return values
+    years, ages = single_years(years, need), ages.spelled_out()
+    return [along_diagonal(v, years, ages) if "born" in v.names else v for v in values]
+
+
+def _along_cohort(
+    cohort: Labelled, nodes: tuple[Value, ...], values: list[Labelled], engine: Engine, need: Need
+) -> list[Labelled]:
+    """The values, each read in the years that the cohort lives through."""
+    dropped = cohort.facts.cohort or Cohort()
+    born, ages = cohort.bands("born"), _joined("age", values)
+    lone: dict[str, Bands] = {}  # axes that a selection has dropped
+    if born is None and dropped.born is not None:
+        born = lone["born"] = Bands("born", singles(dropped.born, dropped.born))
+    # One age's figure, such as the survivors at the start, may yet meet all the ages.
+    if ages is None and dropped.age is not None and not need.along_ages:
+        ages = lone["age"] = Bands("age", singles(dropped.age, dropped.age))
+    if not born or not ages:
         return values
     ages = ages.spelled_out()
-    is_measure = any("age" in value.names for value in by_birth) and not born.runs
-    if is_measure and need.unit is Unit.UNKNOWN:
-        first = born.label(0) + ages.label(0)
-        last = born.labels[-1].last + min(ages.labels[-1].first, limits.OLDEST_AGE)
-        years = Band(max(first, limits.FIRST_YEAR), min(max(last, first), limits.LAST_YEAR))
-        lived = need.but(years=years)
-        values = [
-            value if "born" in value.names else engine.value(node, lived)
-            for node, value in zip(nodes, values, strict=True)
-        ]
-        return [along_diagonal(v, born, ages) if "year" in v.names else v for v in values]
-    years_axis = _joined("year", values)
-    if not years_axis:
-        return values
-    years_axis = single_years(years_axis, need)
-    return [along_diagonal(v, years_axis, ages) if "born" in v.names else v for v in values]
+    first = born.label(0) + ages.label(0)
+    last = born.labels[-1].last + min(ages.labels[-1].first, limits.OLDEST_AGE)
+    years = Band(max(first, limits.FIRST_YEAR), min(max(last, first), limits.LAST_YEAR))
+    lived = need.but(years=years, along_ages="age" not in lone)
+    result = []
+    for node, value in zip(nodes, values, strict=True):
+        is_read = "age" in value.names and (value is cohort or value.facts.cohort)
+        if not is_read:
+            value = engine.value(node, lived)
+        if "year" in value.names:
+            value = along_diagonal(value, born, ages)
+            for name, axis in lone.items():
+                value = selected(value, Term(axis=name, bands=axis.labels, single=True))
+        result.append(value)
+    return result
 
 
 def _joined(name: str, values: list[Labelled]) -> Bands | None:

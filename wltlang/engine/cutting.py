@@ -1,6 +1,7 @@
 """What becomes of a group's figure where another value, or a table, has finer ages."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,8 @@ from wltlang.bands import OPEN, Band
 from wltlang.diagnostics import WltError, error
 from wltlang.units import Kind, Unit
 
+_ABOVE_1 = "a probability above 1 cannot be shared among the ages of its group"
+_SCALE_IT = "if it is per 100 or per 1,000, divide it by that before any other step"
 _NOBODY_LEFT = 110  # from this age on, certain death within a year changes no figure that is shown
 
 
@@ -91,6 +94,12 @@ def copied(value: Labelled) -> Labelled:
         doubt = Doubt.OVER_GROUP
     groups = own.take(np.flatnonzero(own.is_group))
     return value.knowing(copied=Copied(groups, value.name, value.span, doubt, highest(value)))
+
+
+def trusted(value: Labelled) -> Labelled:
+    """The value, now that it is known to hold at each age that its groups were copied to."""
+    lost = value.facts.copied
+    return value.knowing(copied=replace(lost, doubt=None)) if lost and lost.doubt else value
 
 
 def refuse_copied_totals(value: Labelled, use: str) -> None:
@@ -174,8 +183,8 @@ def _in_parts(value: Labelled, own: Bands, target: Bands, is_part: NDArray[np.bo
             formula = (
                 f"{{0}} {power}" if value.kind is Kind.SURVIVAL else f"1 - (1 - {{0}}) {power}"
             )
-            gap, fix = "a probability above 1 has no root", "scale it to between 0 and 1 first"
-            return Origin("interpolated", formula, (Input(value, cell),), gap=gap, fix=fix)
+            inputs = (Input(value, cell),)
+            return Origin("interpolated", formula, inputs, gap=_ABOVE_1, fix=_SCALE_IT)
         gap, fix = _why_not(value, own.name, group, band)
         return Origin("stated", "{0}", (Input(value, cell),), gap=gap, fix=fix)
 
@@ -209,7 +218,8 @@ def _rescaled(value: Labelled, ages: Bands, times: Floats, kind: Kind) -> Labell
         if (index := ages.index(cell["age"])) < 0 or times[index] == 1:
             return passed_on(value, cell)
         base = "{0}" if value.kind is Kind.SURVIVAL else "1 - (1 - {0})"
-        return Origin("computed", f"{base} ^ {times[index]:.6g}", (Input(value, cell),))
+        formula = f"{base} ^ {times[index]:.6g}"
+        return Origin("interpolated", formula, (Input(value, cell),), gap=_ABOVE_1, fix=_SCALE_IT)
 
     values = np.where(times == 1, value.values, _over(value.kind, value.values, times))
     return value.but(values=values, trace=trace).knowing(kind=kind)
@@ -268,4 +278,6 @@ def rejoined(value: Labelled) -> Labelled:
     groups = [group for group in found.groups.labels if members(own, group)]
     if not all(is_same_throughout(value, group) for group in groups):
         return value
-    return joined_in(value, groups).knowing(copied=None)
+    whole = joined_in(value, groups)
+    is_still_doubted = found.doubt is Doubt.OVER_GROUP and value.kind.is_probability
+    return whole if is_still_doubted else whole.knowing(copied=None)

@@ -10,6 +10,7 @@ from wltlang.arrays import Axis, Bands, Cell, Floats, Labelled, Origin, joined
 from wltlang.arrays.axes import PATH
 from wltlang.arrays.facts import FILLED, OBSERVED, PARTLY_FILLED
 from wltlang.bands import OPEN, Band
+from wltlang.diagnostics import Diagnostic, Span, warning
 from wltlang.engine.cutting import passed_on
 from wltlang.units import Kind
 
@@ -72,7 +73,7 @@ def dates_of(value: Labelled) -> Dates | None:
         last, middle = ends[index], middles[index]
         if stated:
             own_last, own_middle = (read_on(fact, groups) for fact in stated)
-            is_earlier = own_last < last
+            is_earlier = own_last <= last
             last, middle = (
                 np.where(is_earlier, own_last, last),
                 np.where(is_earlier, own_middle, middle),
@@ -112,8 +113,28 @@ def dated_as(result: Labelled, inputs: Sequence[Labelled]) -> Labelled:
     if "year" not in result.names:
         return dated(result, _merged(np.fmax, counts or inputs))
     # Years that one input adds to another's are years of the result, but a count has its own.
-    result = dated(result, _merged(np.fmin, [one for one in inputs if "year" in one.names]))
+    by_year = [in_its_period(one, result) for one in inputs if "year" in one.names]
+    result = dated(result, _merged(np.fmin, by_year))
     return result.but(as_of=max((one.as_of for one in counts if one.as_of), default=None))
+
+
+def in_its_period(value: Labelled, result: Labelled) -> Labelled:
+    """The value with its dates stated, if a result has cut its last period to no effect."""
+    own, years = value.bands("year"), result.bands("year")
+    if not own or not years or (period := own.labels[-1]) not in own.closed_groups:
+        return value
+    middle, last = years.find([(period.first + period.last + 1) // 2, period.last])
+    figures = result.along("year")
+    is_level = np.array_equal(figures[..., middle], figures[..., last], equal_nan=True)
+    return dated(value, dates_of(value)) if 0 <= middle < last and is_level else value
+
+
+def warning_of_mixed_dates(value: Labelled, year: int, span: Span | None) -> list[Diagnostic]:
+    if (earliest := value.facts.earliest) is None or earliest >= year:
+        return []
+    message = f"some of these figures are for {earliest}, but all are taken to be for {year}"
+    fix = "bring each part to one year first, in an `assumption` or `decrement` with a `future`"
+    return [warning("W591", message, span, fix)]
 
 
 def _merged(function: Callable[..., Floats], values: Sequence[Labelled]) -> Dates | None:

@@ -12,10 +12,10 @@ import numpy as np
 from wltlang.arrays import Labelled, Labels
 from wltlang.bands import Band
 from wltlang.diagnostics import Diagnostic, WltError, error
-from wltlang.engine.kinds import Per, as_measure, as_probability
+from wltlang.engine.kinds import as_measure
+from wltlang.engine.probabilities import Per, as_probability
 from wltlang.frozen import frozen
 from wltlang.methods.draws import Draws
-from wltlang.model.data import Column
 from wltlang.model.discovery import import_handlers
 from wltlang.model.graph import Model
 from wltlang.model.node import Node
@@ -40,6 +40,7 @@ class Need:
     fill: bool = True  # if false, ages are not extended and `age` and `year` are empty
     only: tuple[int, ...] | None = None  # of `years`, all that are read
     per: Per | None = None  # what a decrement says that its probability is for
+    along_ages: bool = False  # whether a cohort is to read it at each age that it lives through
     of_deaths: bool = False  # whether it is to be a probability of death
 
     def but(self, **changes: Any) -> "Need":
@@ -133,7 +134,8 @@ class Engine:
             need = need.but(only=None)  # a step may read the years in between
         value = named_after(self._value(node, need), node)
         if need.per or (need.of_deaths and not self.paths(node)):
-            return as_probability(value, need.per, need.of_deaths, isinstance(node, Column))
+            has_own_word = isinstance(node, Series) and value.kind.is_probability
+            return as_probability(value, None if has_own_word else need.per, need.of_deaths)
         return value
 
     def _value(self, node: Value, need: Need) -> Labelled:

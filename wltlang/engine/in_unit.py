@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 from wltlang import units
 from wltlang.arrays import Cell, Labelled, Origin, cell_at, describe_cell
 from wltlang.diagnostics import Span, error, warning
-from wltlang.engine.cutting import passed_on, refuse_copied_totals
+from wltlang.engine.cutting import passed_on, refuse_copied_totals, trusted
 from wltlang.engine.evaluator import Engine, Need
-from wltlang.engine.kinds import closed, trusted
+from wltlang.engine.probabilities import closed
 from wltlang.model.values import Value
 from wltlang.units import Kind, Unit, UnitError
 

@@ -1,6 +1,6 @@
 """Rules that each cover some cells: `cases`, and what schedules share with them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from typing import Protocol, TypeVar
 
@@ -151,14 +151,16 @@ def _with_facts_by_rule(value: Labelled, branches: dict[Selector, Labelled]) -> 
     """Each group has the date, and the filled years, of the branches that cover it."""
     groups, years, ages = groups_of(value), value.bands("year"), value.bands("age")
     oldest = ages.label(len(ages) - 1) if ages else 0
-    closings = [
+    closings = {
         branch.facts.closing_age
         for selector, branch in branches.items()
-        if branch.facts.closing_age is not None
-        and (not (term := selector.term("age")) or term.holds(oldest))
-    ]
-    is_alike = len(set(closings)) == 1 and (value.values[..., -1] == 1).all()
-    value = value.knowing(closing_age=closings[0] if is_alike else None)
+        if _covers_age(selector, branches, oldest)
+    }
+    value = value.knowing(closing_age=closings.pop() if len(closings) == 1 else None)
+    counted_in = {b.as_of for b in branches.values() if b.as_of and "year" in b.names}
+    if counted_in:  # counts times yearly shares
+        value = value.but(as_of=max(counted_in))
+        value = value.knowing(earliest=min(counted_in) if len(counted_in) > 1 else None)
     if years and value.facts.filled:
         axes = (*groups, years)
         levels = {s: Labelled(axes, fill_levels(b, groups, years)) for s, b in branches.items()}
@@ -174,7 +176,18 @@ def _with_facts_by_rule(value: Labelled, branches: dict[Selector, Labelled]) -> 
         Labelled(groups, _by_rule({s: d and d[i] for s, d in dates.items()}, groups, np.fmax))
         for i in (0, 1)
     )
+    if not years:  # rules that differ by age alone give one group several dates
+        first = _by_rule({s: d and d.last for s, d in dates.items()}, groups, np.fmin)
+        if (is_mixed := first < last.values).any():
+            value = value.knowing(earliest=int(first[is_mixed].min()))
     return dated(value, Dates(last, middle))
+
+
+def _covers_age(selector: Selector, others: Iterable[Selector], age: int) -> bool:
+    if term := selector.term("age"):
+        return term.holds(age)
+    by_age_alone = (s.terms[0] for s in others if [t.axis for t in s.terms] == ["age"])
+    return bool(selector.terms) or not any(term.holds(age) for term in by_age_alone)
 
 
 def _by_rule(

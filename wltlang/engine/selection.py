@@ -1,13 +1,15 @@
 """`x[male, age 50..65, year 2006]`"""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from wltlang.arrays import OTHERWISE, Axis, Bands, Cell, Floats, Labelled, Labels, Origin, joined
+from wltlang.arrays.facts import Copied
 from wltlang.bands import OPEN, Band, merged
 from wltlang.diagnostics import closest, error, listing, suggestion
-from wltlang.engine.alignment import aligned, passed_on, regrouped
+from wltlang.engine.alignment import aligned, passed_on, regrouped, still_closed
 from wltlang.engine.cutting import cut
 from wltlang.engine.dates import dated, dates_for, dates_of, latest, stated_dates
 from wltlang.engine.evaluator import Engine, Need, evaluates
@@ -15,6 +17,7 @@ from wltlang.engine.gaps import gap_error
 from wltlang.model.ranges import Term
 from wltlang.model.table import Measure
 from wltlang.model.values import Latest, Select
+from wltlang.units import Kind
 
 
 @evaluates(Select)
@@ -56,7 +59,7 @@ def selected(value: Labelled, term: Term, of_table: bool = False) -> Labelled:
     values, value = aligned(value, axes), cut(value, axes)
     if term.single:
         return _one(value, target, values[..., 0])
-    return value.but(axes=axes, values=values, trace=partial(passed_on, value))
+    return still_closed(value.but(axes=axes, values=values, trace=partial(passed_on, value)))
 
 
 def _rows_named(value: Labelled, own: Bands, bands: tuple[Band, ...]) -> tuple[Band, ...]:
@@ -81,8 +84,12 @@ def _one(value: Labelled, target: Axis, values: Floats) -> Labelled:
     one = value.but(axes=value.without(name), values=values, trace=trace, facts=facts)
     if isinstance(target, Bands) and name == "year":
         return dated(one, dates_for(target.labels[0])).knowing(filled=None)
-    if name == "age":
-        return one.knowing(copied=None, closing_age=None, unknown_age=None)
+    if facts.cohort and name in ("born", "age"):
+        one = one.knowing(cohort=replace(facts.cohort, **{name: int(label)}))
+    if isinstance(target, Bands) and name == "age":
+        is_row = value.kind is Kind.OVER_GROUP and target.closed_groups
+        row = Copied(target, value.name, value.span) if is_row else None
+        return one.knowing(copied=row, closing_age=None, unknown_age=None)
     return dated(one, stated_dates(one)) if facts.last_year else one
 
 

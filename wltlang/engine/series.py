@@ -28,12 +28,20 @@ from wltlang.bands import OPEN, Band, singles
 from wltlang.diagnostics import Diagnostic, Span, error
 from wltlang.engine.alignment import aligned, cellwise, governed, passed_on, without_total
 from wltlang.engine.cutting import cut, is_same_throughout, joined_in, rejoined
-from wltlang.engine.dates import dates_of, fill_levels, groups_of, latest, read_on, stated_dates
+from wltlang.engine.dates import (
+    dates_of,
+    fill_levels,
+    groups_of,
+    latest,
+    read_on,
+    stated_dates,
+    warning_of_mixed_dates,
+)
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.in_unit import bounded
 from wltlang.engine.in_unit import in_unit as in_unit
-from wltlang.engine.kinds import closed
 from wltlang.engine.magnitudes import of_swapped_counts
+from wltlang.engine.probabilities import closed
 from wltlang.frozen import frozen
 from wltlang.model.futures.steady import Hold
 from wltlang.model.series import Decrement, Future, Series
@@ -131,6 +139,8 @@ def pasts_of(series: Series, engine: Engine) -> list[Past]:
     is_endless = years and years.labels[-1].last >= limits.LAST_YEAR
     if (dates := dates_of(last)) and not is_endless:
         ends = sorted(set(dates.last.values.astype(int).ravel().tolist()))
+        if not isinstance(series.future, Hold):
+            engine.warn(*warning_of_mixed_dates(last, ends[-1], series.where.of("future")))
         if len(ends) > 1:
             _note_different_ends(series, dates.last, engine)
         return [
@@ -281,7 +291,7 @@ def spliced(past: Past, future: Labelled) -> Labelled:
         groups = groups_of(history)
         levels = fill_levels(history, groups, years)
         filled = Labelled((*groups, years), np.maximum(levels, filled.values))
-    facts = replace(history.facts, filled=filled, last_year=None, mid_year=None)
+    facts = replace(history.facts, filled=filled, last_year=None, mid_year=None, earliest=None)
     whole_series = Labelled((years, *outer, *inner), values, history.unit, trace=trace, facts=facts)
     own_ages = history.bands("age")
     if own_ages and own_ages.groups and own_ages != inner[0]:

@@ -8,6 +8,7 @@ from wltlang.bands import OPEN, Band
 from wltlang.diagnostics import error
 from wltlang.engine.alignment import aligned, cellwise, passed_on
 from wltlang.engine.evaluator import Engine
+from wltlang.engine.probabilities import in_terms_of
 from wltlang.engine.series import Past
 from wltlang.methods import separation
 from wltlang.methods.trend import oldest_ages
@@ -28,7 +29,7 @@ def limited(future: Labelled, node: Limited, past: Past, engine: Engine) -> Labe
     unit, kind = past.history.unit, past.history.kind
     future = future.but(unit=unit).knowing(kind=kind)
     if node.floor:
-        floor = past.on_own_groups(engine.value(node.floor, past.need))
+        floor = past.on_own_groups(in_terms_of(past.last, engine.value(node.floor, past.need)))
         lowest = cellwise(np.minimum, (floor, past.last), unit, "min({0}, {1})", kind=kind)
         bounded = cellwise(np.maximum, (future, lowest), unit, "max({0}, {1})", kind=kind)
         axes = (*future.axes, *bounded.without(*future.names))

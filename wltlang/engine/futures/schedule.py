@@ -11,6 +11,7 @@ from wltlang.diagnostics import error, suggestion
 from wltlang.engine.alignment import aligned, governed
 from wltlang.engine.dates import read_on
 from wltlang.engine.evaluator import Engine, Need, evaluates
+from wltlang.engine.probabilities import in_terms_of
 from wltlang.engine.rules import covered, in_writing_order, rule_axes, rule_for, uncovered
 from wltlang.engine.series import Past
 from wltlang.methods import trajectories
@@ -31,7 +32,7 @@ from wltlang.model.values import History, Latest
 def _schedule(node: Schedule, engine: Engine, past: Past) -> Labelled:
     rules = in_writing_order(node.rules)
     for rule in rules:
-        _check(rule, past)
+        _check(rule, rules, past)
     inputs: dict[Phase, Labelled] = {
         phase: _input(phase, engine, past)
         for rule in rules
@@ -53,9 +54,23 @@ def _schedule(node: Schedule, engine: Engine, past: Past) -> Labelled:
     return Labelled((*axes, past.years), values, trace=trace)
 
 
-def _check(rule: Rule, past: Past) -> None:
+def _applies(rule: Rule, rules: Sequence[Rule], past: Past) -> bool:
+    """Whether a rule may cover any of the groups that end in this past's year."""
+    if past.groups is None:
+        return True
+    for index in np.argwhere(past.groups.values == 1):
+        cell = {a.name: a.label(int(i)) for a, i in zip(past.groups.axes, index, strict=True)}
+        terms = [term for term in rule.selector.terms if term.axis in cell]
+        if rule_for(rules, cell) is rule or (
+            rule.selector.terms and all(term.holds(cell[term.axis]) for term in terms)
+        ):
+            return True
+    return False
+
+
+def _check(rule: Rule, rules: Sequence[Rule], past: Past) -> None:
     first = rule.phases[0]
-    if first.end is not None and first.end <= past.year:
+    if first.end is not None and first.end <= past.year and _applies(rule, rules, past):
         message = f"this phase ends in {first.end}, but the data already run to {past.year}"
         raise error("E409", message, first.where.span, f"end it after {past.year}")
     for term in rule.selector.terms:
@@ -83,7 +98,7 @@ def _input(phase: Move | GrowPhase, engine: Engine, past: Past) -> Labelled:
     assert phase.end is not None
     target = engine.value(phase.to.rewritten(fill_in), Need(Band(phase.end, phase.end)))
     units.require(target.unit, past.history.unit)
-    return target
+    return in_terms_of(past.last, target)
 
 
 def _path(rule: Rule, axes: Sequence[Axis], inputs: dict[Phase, Labelled], past: Past) -> Floats:

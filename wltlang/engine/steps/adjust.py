@@ -6,9 +6,10 @@ from wltlang.arrays import Bands, Cell, Input, Labelled, Origin, joined, pieces,
 from wltlang.bands import OPEN, Band
 from wltlang.diagnostics import error
 from wltlang.engine.alignment import aligned, cellwise, governed, passed_on
-from wltlang.engine.cutting import cut
+from wltlang.engine.cutting import cut, highest
 from wltlang.engine.dates import latest, stated_dates, with_filled
 from wltlang.engine.evaluator import Engine, Need, evaluates
+from wltlang.engine.probabilities import in_terms_of
 from wltlang.model.steps.adjust import Clip, ExtendYears, Fill
 
 
@@ -23,8 +24,9 @@ def _clip(node: Clip, engine: Engine, need: Need) -> Labelled:
     for bound, function, word in ((low, np.maximum, "max"), (high, np.minimum, "min")):
         if bound:
             formula = f"{word}({{0}}, {{1}})"
-            value = cellwise(function, (value, bound), value.unit, formula, "", value.kind, [0])
-    return value
+            inputs = (value, in_terms_of(value, bound))
+            value = cellwise(function, inputs, value.unit, formula, "", value.kind, [0])
+    return value.knowing(closing_age=None) if high and highest(high) < 1 else value
 
 
 @evaluates(Fill)
@@ -32,6 +34,7 @@ def _fill(node: Fill, engine: Engine, need: Need) -> Labelled:
     value, rest = engine.value(node.of, need), engine.value(node.value, need)
     ages = value.bands("age")
     widened = (*value.without("age"), pieces([ages, whole("age")])) if ages else value.axes
+    rest = in_terms_of(value.but(axes=widened, values=value.onto(widened)), rest)
     axes = governed(widened, rest.axes)
     shape_of(axes)
     own, value = aligned(value, axes), cut(value, axes)
@@ -40,6 +43,7 @@ def _fill(node: Fill, engine: Engine, need: Need) -> Labelled:
         return passed_on(rest if np.isnan(value.at(cell)) else value, cell)
 
     values = np.where(np.isnan(own), aligned(rest, axes), own)
+    value = value.knowing(copied=value.facts.copied or rest.facts.copied)
     # A zero that a file leaves out was observed all the same.
     return with_filled(
         value.but(axes=axes, values=values, trace=trace), np.isnan(own) & (values != 0)

@@ -10,7 +10,7 @@ from wltlang.engine.cutting import copied, over_groups, per_year, refuse_copied_
 from wltlang.engine.dates import dated_as, read_on
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.gaps import stated_starts
-from wltlang.engine.kinds import is_unsettled
+from wltlang.engine.probabilities import is_unsettled
 from wltlang.methods.age_splitting import split
 from wltlang.model.data import Column
 from wltlang.model.steps.age_groups import CentreAges, GroupAges, SplitAges, SpreadUnknownAges

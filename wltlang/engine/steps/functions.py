@@ -8,11 +8,10 @@ from wltlang.arrays import OTHERWISE, Bands, Cell, Floats, Input, Labelled, Orig
 from wltlang.bands import BANDED_AXES, Band
 from wltlang.diagnostics import error, listing, suggestion, warning
 from wltlang.engine.alignment import aligned, cellwise, spelled_out, without_total
-from wltlang.engine.cutting import may_be_total, per_year, refuse_copied_totals, rejoined
+from wltlang.engine.cutting import may_be_total, per_year, refuse_copied_totals, rejoined, trusted
 from wltlang.engine.dates import dated, dates_for, read_on
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.in_unit import warn_of_unknown_ages
-from wltlang.engine.kinds import trusted
 from wltlang.model.steps.functions import Function, Reduction, Sum
 from wltlang.units import Kind, Unit
 
@@ -136,10 +135,12 @@ def _over(value: Labelled, name: str, node: Reduction) -> Labelled:
 
     result = value.but(axes=rest, values=values, trace=trace, facts=value.facts.mapped(over_rest))
     result = result.knowing(partial=value.facts.partial - {name})
+    if (dates := value.facts.last_year) and name in dates.names and np.ptp(dates.values) > 0:
+        result = result.knowing(earliest=int(np.nanmin(dates.values)))
     if name == "age":
-        return result.knowing(copied=None, closing_age=None, unknown_age=None)
+        return result.knowing(copied=None, closing_age=None, unknown_age=None, cohort=None)
     if isinstance(axis, Bands) and name == "year":
         last = axis.labels[-1]
-        dates = dates_for(Band(last.last, last.last)) if last.is_finite else None
-        return dated(result, dates).knowing(filled=None)
+        period = last if len(axis) == 1 else Band(last.last, last.last)
+        return dated(result, dates_for(period) if last.is_finite else None).knowing(filled=None)
     return result

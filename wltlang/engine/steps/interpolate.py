@@ -8,7 +8,7 @@ from wltlang.bands import Band, singles
 from wltlang.diagnostics import error, warning
 from wltlang.engine.alignment import aligned, passed_on, spelled_out
 from wltlang.engine.cutting import copied, per_year
-from wltlang.engine.dates import with_filled
+from wltlang.engine.dates import dated, in_its_period, stated_dates, with_filled
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.gaps import stated_starts
 from wltlang.methods.interpolation import interpolate
@@ -44,7 +44,7 @@ def _interpolate(node: Interpolate, engine: Engine, need: Need) -> Labelled:
     # No single year inside a period was observed.
     single = own.take(np.flatnonzero(~own.is_group))
     observed = value.but(axes=(*rest, single), values=value.onto((*rest, single)))
-    result = result.knowing(last_year=None, mid_year=None)
+    result = dated(result, stated_dates(in_its_period(value.knowing(last_year=None), result)))
     return with_filled(result, np.isnan(observed.onto(result.axes)))
 
 

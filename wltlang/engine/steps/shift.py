@@ -32,6 +32,7 @@ from wltlang.model.values import Number
 from wltlang.units import Unit
 
 _LONGEST = 500
+_FEW_LEFT = 100  # from this age on, the last probability may as well hold
 
 
 @evaluates(Shift)
@@ -96,7 +97,7 @@ def _by_whole_years(value: Labelled, name: str, delay: int) -> Labelled:
 def _by_any_amount(value: Labelled, name: str, delay: Labelled, need: Need) -> Labelled:
     """Each age or year reads the value `delay` earlier, on a line between its two neighbours."""
     if name == "age":
-        value = copied(per_year(value))
+        value = copied(per_year(_without_closing(value)))
     own = value.bands(name)
     assert own is not None
     axis = _reach(own, delay, need)
@@ -136,6 +137,19 @@ def _by_any_amount(value: Labelled, name: str, delay: Labelled, need: Need) -> L
     if name == "year":
         result = result.knowing(filled=Labelled((), np.array(PARTLY_FILLED)), last_year=None)
     return result if PATH in delay.names else _trimmed(result, name)
+
+
+def _without_closing(value: Labelled) -> Labelled:
+    """The probability of 1 that closes a life table is no point to read between."""
+    age, own = value.facts.closing_age, value.bands("age")
+    if age is None or own is None:
+        return value
+    if age < _FEW_LEFT:
+        message = f"`{value.name}` closes with a probability of 1 for ages {age}+"
+        fix = "give the oldest ages their own first, with `|> extend_ages(kannisto, fit = …)`"
+        raise error("E437", f"{message}, which cannot be shifted by part of a year", fix=fix)
+    axes = (*value.without("age"), own.take(range(own.index(age))))
+    return value.but(axes=axes, values=value.onto(axes)).knowing(closing_age=None)
 
 
 def _reach(own: Bands, delay: Labelled, need: Need) -> Bands:

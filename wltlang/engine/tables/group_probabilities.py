@@ -3,7 +3,7 @@
 from wltlang.arrays import Bands, Labelled
 from wltlang.diagnostics import Diagnostic, warning
 from wltlang.engine.cutting import members
-from wltlang.engine.kinds import is_unsettled
+from wltlang.engine.probabilities import is_unsettled
 from wltlang.units import Kind, Unit
 
 _FEW_LEFT = 100  # from this age on, how soon the last survivors die hardly matters

@@ -23,7 +23,7 @@ from wltlang.arrays import (
 from wltlang.bands import Band, singles
 from wltlang.diagnostics import Span, error, suggestion, warning
 from wltlang.engine.alignment import supplied, without_total
-from wltlang.engine.dates import dates_of, latest
+from wltlang.engine.dates import dates_of, latest, warning_of_mixed_dates
 from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.selection import selected
 from wltlang.engine.series import in_unit
@@ -138,6 +138,8 @@ def starting_count(population: Population, engine: Engine) -> Labelled:
     node, span = population.count, population.where.of("count")
     assert node is not None
     count = in_unit(node, Unit.COUNT, engine, Need(), span)
+    if count.as_of is not None:
+        engine.warn(*warning_of_mixed_dates(count, count.as_of, span))
     if count.as_of is not None and "year" in count.names:  # such as a census times yearly shares
         year = Band(count.as_of, count.as_of)
         count = in_unit(node, Unit.COUNT, engine, Need(year), span)
