@@ -309,3 +309,35 @@ def test_a_rule_may_end_before_another_regions_data_do(project):
         "table t: measures { x = death[age 60, year 2030] / death[age 60, year 2012] }"
     )
     assert project.table(text).x[0] == pytest.approx(0.5)
+
+
+def test_a_backtest_scores_each_region_on_its_own_years(project):
+    text = mortality("improve(by = 5%)") + (
+        "table t: backtest {\n population = p\n methods = trend\n origins = %s\n horizons = 5\n}"
+    ).replace("%s", "ORIGINS")
+    write_regions(project)
+    together = project.table(text.replace("ORIGINS", "2005, 2010, 2015")).set_index("region")
+    assert together.forecasts.to_dict() == {"A": 1, "B": 3, "C": 2}
+    write_regions(project, {"A": 2012})
+    assert together.bias["A"] == pytest.approx(
+        project.table(text.replace("ORIGINS", "2005")).bias[0]
+    )
+
+
+def test_a_count_times_a_held_share_grows_from_the_counts_year(project):
+    table = project.table("""
+        assumption people { count = (1000)[year 2021] }
+        assumption working {
+          share = (50%)[year 2010..2012]
+          future = hold
+        }
+        assumption workers {
+          count = people * working
+          future = grow(10%)
+        }
+        table t: measures {
+          x = workers
+          years = 2021, 2022
+        }
+    """)
+    assert table.x.tolist() == pytest.approx([500, 550])

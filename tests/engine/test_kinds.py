@@ -265,7 +265,7 @@ def test_nqx_made_yearly_by_hand_has_no_second_root(project, form, more, yearly,
         "d.x[age 60..69] |> fill(yearly)",
         "yearly |> clip(min = d.x)",
         "d.x |> clip(max = yearly)",
-        "yearly / 2 + 0 * d.x + yearly / 2",
+        "yearly + 0 * d.x",
         "cases {\n age 60..69: d.x\n otherwise: yearly\n}",
     ],
 )
@@ -315,3 +315,18 @@ def test_a_table_per_thousand_stays_closed(project):
         table t: measures { q = death }
     """)
     assert table.q.tolist() == pytest.approx([*NQX * 0.9, 1])
+
+
+def test_a_closed_last_group_lends_its_yearly_risk_to_the_open_one(project):
+    write(project, "nqx")
+    table = project.table("""
+        data d { file = "d.csv" }
+        population p {
+          ages = 60+
+          decrements = death
+        }
+        decrement death { probability = d }
+        table t: life { population = p }
+    """)
+    assert table.q[:-1].tolist() == pytest.approx(NQX[:-1])
+    assert table.e.iloc[-1] == pytest.approx(1 / YEARLY[-1] - 0.5)

@@ -31,6 +31,8 @@ from wltlang.engine.dates import combined, dated_as
 from wltlang.engine.gaps import gap_error
 from wltlang.units import Kind, Unit
 
+_GROUP_IT = "group it first with `group_ages`, giving the people at each age as its `weights`"
+
 
 def cellwise(
     function: Callable[..., Floats],
@@ -149,7 +151,7 @@ def regrouped(value: Labelled, target: Bands, fix: str = "") -> Labelled:
             out[..., position] = _TOGETHER[kind](block)
         elif (np.ptp(block, axis=-1) > 0).any():
             message = f"`{value.name}` varies within {name} {band}, which is one group here"
-            raise error("E403", message, value.span, fix or "group it first with `group_ages`")
+            raise error("E403", message, value.span, fix or _GROUP_IT)
         else:
             out[..., position] = block.max(axis=-1)
 

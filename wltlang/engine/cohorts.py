@@ -1,9 +1,12 @@
 """Where a value by year of birth meets one by calendar year: year = born + age."""
 
+import numpy as np
+
 from wltlang import limits
 from wltlang.arrays import Bands, Labelled, joined
 from wltlang.arrays.facts import Cohort
 from wltlang.bands import Band, singles
+from wltlang.diagnostics import warning
 from wltlang.engine.alignment import along_diagonal
 from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.selection import selected
@@ -60,6 +63,10 @@ def _along_cohort(
         if not is_read:
             value = engine.value(node, lived)
         if "year" in value.names:
+            if ages.closed_groups and np.any(np.abs(np.diff(value.along("year"))) > 0):
+                message = f"`{value.name}` is read only as the cohort enters each age group"
+                fix = "to follow it through every year, give the population single ages"
+                engine.warn(warning("W593", message, value.span, fix))
             value = along_diagonal(value, born, ages)
             for name, axis in lone.items():
                 value = selected(value, Term(axis=name, bands=axis.labels, single=True))

@@ -8,6 +8,7 @@ from wltlang.arrays import Bands, Cell, Labelled, Origin
 from wltlang.bands import Band
 from wltlang.data.request import Dataset
 from wltlang.engine.dates import dated, dates_for
+from wltlang.engine.gaps import stated_starts
 from wltlang.model.data import Column
 from wltlang.model.ranges import Ages
 from wltlang.units import Kind, Unit
@@ -33,7 +34,7 @@ def with_facts(found: Dataset, name: str, node: Column) -> Labelled:
     ages = column.bands("age")
     if ages is None:
         return column
-    if ages.groups:
+    if ages.groups or stated_starts(ages):
         column = column.knowing(kind=_kind(found, name, ages))
     if (unknown := found.unknown_age.get(name)) and (column.values > 1).any():
         known = np.nansum(column.values, axis=-1)
@@ -77,7 +78,7 @@ def _kind(found: Dataset, name: str, ages: Bands) -> Kind:
     kind = _LIFE_TABLE.get(symbol, Kind.UNKNOWN) if has_width or is_life_table else Kind.UNKNOWN
     if kind is Kind.UNKNOWN and is_life_table and column.unit is Unit.PROBABILITY:
         kind = Kind.OVER_GROUP
-    if kind.spans_group and not ages.closed_groups:
+    if kind.spans_group and not ages.closed_groups and not stated_starts(ages):
         return Kind.UNKNOWN
     others = (other for one, other in found.columns.items() if one != name)
     if kind is Kind.UNKNOWN and any(_follows_from(column, other, ages) for other in others):

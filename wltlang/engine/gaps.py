@@ -47,7 +47,8 @@ def gap_error(value: Labelled, cell: Cell, needed_at: Span | None) -> WltError:
         starts = stated_starts(axis)
         if starts and origin.how == "observed" and "interpolate" in fix:
             fix = f"if each age starts a group, add `ages = {starts}` to the `data` block"
-            if not root.unit.adds_up and not may_be_total(root):
+            fix += ", without the `+` if the last is closed"
+            if not root.kind.is_of_whole_group and not may_be_total(root):
                 fix += "; if they are single ages, use `|> interpolate(age)`"
         elif axis.name == "age" and (is_count or root.unit.adds_up):
             fix = _ZEROS if is_count else "give counts for those ages, or narrow the table's ages"

@@ -38,7 +38,7 @@ def as_probability(value: Labelled, per: Per | None, of_deaths: bool) -> Labelle
 
 
 def _row_as_yearly(value: Labelled) -> Labelled:
-    """One group's nqx, selected to stand for other ages, is the same risk in each of their years."""
+    """One group's nqx, chosen to stand for other ages, is the same risk in each year."""
     if value.kind is not Kind.OVER_GROUP or not (row := value.facts.copied):
         return value
     width = row.groups.widths[0]

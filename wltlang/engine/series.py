@@ -135,6 +135,9 @@ def _death_rates(deaths: Labelled, exposure: Labelled, span: Span | None) -> Lab
 def pasts_of(series: Series, engine: Engine) -> list[Past]:
     """One for each year in which some groups end. None where there is no last year to hold."""
     history = history_of(series, engine)
+    if history.kind is Kind.TOTAL and history.as_of and "year" in history.names:
+        year = history.as_of  # a count times yearly shares is for the year of the count
+        history = _until(history_of(series, engine, Need(Band(year, year))), year)
     last, years = latest(history), history.bands("year")
     is_endless = years and years.labels[-1].last >= limits.LAST_YEAR
     if (dates := dates_of(last)) and not is_endless:

@@ -4,9 +4,9 @@ import numpy as np
 
 from wltlang.arrays import Bands, Cell, Input, Labelled, Origin, joined, pieces, shape_of
 from wltlang.bands import OPEN, Band
-from wltlang.diagnostics import error
+from wltlang.diagnostics import error, warning
 from wltlang.engine.alignment import cellwise, passed_on, regrouped, spelled_out
-from wltlang.engine.cutting import copied, over_groups, per_year, refuse_copied_totals
+from wltlang.engine.cutting import copied, members, over_groups, per_year, refuse_copied_totals
 from wltlang.engine.dates import dated_as, read_on
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.gaps import stated_starts
@@ -18,6 +18,7 @@ from wltlang.model.values import Select, Step
 from wltlang.units import Kind, Unit
 
 _PER_PERSON = (Unit.SHARE, Unit.PROBABILITY, Unit.RATE)
+_WIDE, _OLD = 10, 90  # over so many ages, up to such an age, survivors thin out severalfold
 
 
 def along(node: Step, axis: str, engine: Engine, need: Need) -> tuple[Labelled, Bands]:
@@ -63,6 +64,8 @@ def _group_ages(node: GroupAges, engine: Engine, need: Need) -> Labelled:
         cut = joined([own, pieces([own, target])])[0]
         assert isinstance(cut, Bands)
         weights = Labelled((cut,), cut.widths, name="the number of ages")
+        if is_yearly or Unit.RATE in (value.unit, need.unit):
+            _warn_of_a_wide_mean(value, target.labels[-1], node, engine)
     holding = value.but(unit=Unit.UNKNOWN).knowing(kind=Kind.HOLDS)
     weighted = cellwise(np.multiply, (holding, weights), Unit.COUNT, "{0} * {1}")
     # Only the ages that have a value weigh, where an open group of the weights runs on further.
@@ -73,6 +76,16 @@ def _group_ages(node: GroupAges, engine: Engine, need: Need) -> Labelled:
         np.divide, (total(weighted), total(counted)), value.unit, "{0} / {1}", gap, kind
     )
     return dated_as(mean, [holding])
+
+
+def _warn_of_a_wide_mean(value: Labelled, group: Band, node: GroupAges, engine: Engine) -> None:
+    own = value.bands("age")
+    assert own is not None
+    inside = members(own, group)
+    if len(inside) > 1 and own.firsts[inside[-1]] - group.first >= _WIDE and group.last >= _OLD:
+        message = f"each age of {group} weighs the same in this mean, though few reach the oldest"
+        fix = "add `weights = …` with the people at each age, or group deaths and exposure apart"
+        engine.warn(warning("W594", message, node.where.span, fix))
 
 
 def _way_to_group(node: GroupAges, value: Labelled, need: Need) -> str:

@@ -33,10 +33,11 @@ def _interpolate(node: Interpolate, engine: Engine, need: Need) -> Labelled:
         part = Bands(name, singles(own.groups[0].first + 1, own.groups[0].first + 1))
         aligned(value, (*rest, part))
     if name == "age":
-        if value.kind is Kind.TOTAL and stated_starts(own):
-            message = f"`{value.name}` is a count, and its ages are read as single ages"
+        if (value.kind is Kind.TOTAL or value.kind.spans_group) and stated_starts(own):
+            message = f"`{value.name}` is {value.kind}, but its ages are read as single ages"
             fix = f"if each starts a group, add `ages = {stated_starts(own)}` to its `data` block"
-            engine.warn(warning("W408", message, node.where.span, f"{fix}, and use `split_ages`"))
+            fix += ", and use `split_ages`" * (value.kind is Kind.TOTAL)
+            engine.warn(warning("W408", message, node.where.span, fix))
         if value.kind.spans_group or value.kind is Kind.AT_FIRST_AGE:
             return _with_open_group_apart(value, own, node)
         return _interpolated(copied(value), own, node)

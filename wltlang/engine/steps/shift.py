@@ -21,7 +21,7 @@ from wltlang.arrays import (
 from wltlang.arrays.axes import Ints
 from wltlang.arrays.facts import PARTLY_FILLED
 from wltlang.bands import OPEN, Band, singles
-from wltlang.diagnostics import error
+from wltlang.diagnostics import error, warning
 from wltlang.engine.alignment import aligned, along_diagonal, facts_of, passed_on
 from wltlang.engine.cohorts import single_years
 from wltlang.engine.cutting import copied, highest, per_year
@@ -55,7 +55,17 @@ def _shift(node: Shift, engine: Engine, need: Need) -> Labelled:
         return _redated(value, delay)
     if not delay.axes and least == most:
         return _by_whole_years(value, name, least)
+    is_between = (delay.values % 1 > 0).any() and name == "age"
+    if is_between and need.unit is Unit.PROBABILITY and not need.of_deaths:
+        _warn_of_certain_exits(value, node, engine)
     return _by_any_amount(value, name, delay, need)
+
+
+def _warn_of_certain_exits(value: Labelled, node: Shift, engine: Engine) -> None:
+    if ((value.values[..., :-1] == 1) & (value.values[..., 1:] < 1)).any():
+        message = "a probability of 100% is shared between two ages, so some never leave"
+        fix = "let it hold at all later ages too, as in `age 65+: 100%`"
+        engine.warn(warning("W595", message, node.where.span, fix))
 
 
 def _redated(value: Labelled, delay: Labelled) -> Labelled:

@@ -1,6 +1,7 @@
 """The `backtest` table: each method is run again on the data as they stood at each origin."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -8,13 +9,14 @@ from wltlang.arrays import Axis, Bands, Cell, Floats, Input, Labelled, Labels, O
 from wltlang.arrays.facts import FILLED, PARTLY_FILLED
 from wltlang.bands import Band
 from wltlang.diagnostics import WltError, error, warning
-from wltlang.engine.dates import fill_levels, groups_of
+from wltlang.engine.dates import dates_of, fill_levels, groups_of, read_on
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.series import history_of
 from wltlang.engine.tables.fit import names_of
 from wltlang.engine.tables.rows import refuse_clash
 from wltlang.methods import scoring
 from wltlang.model.futures.fitted import Autoregressive, Fitted
+from wltlang.model.futures.steady import Hold
 from wltlang.model.node import Node
 from wltlang.model.ranges import Ages, Selector, Term, Years
 from wltlang.model.series import Decrement, Future
@@ -31,33 +33,41 @@ def _backtest(table: Backtest, engine: Engine) -> Tabulation:
         message = f"`{death.where.name}` has no `future` to test"
         raise error("E611", message, table.where.span, "add `methods = …` to this table")
     pairs = _unfilled(table, _pairs(table, _observed(death, engine)), death, engine)
-    outcome = _life(table, death, sorted({o + h for o, h in pairs}), engine)
+    # A group that ends early is held, so that the table can be built, but is not scored then.
+    held = death.but(future=Hold())
+    outcome = _life(table, held, sorted({o + h for o, h in pairs}), engine)
     inner, names = outcome.without("year"), names_of(methods, "method")
     refuse_clash(inner, ("method", "horizon"))
     shape = (len(names), len(table.horizons), *(len(axis) for axis in inner))
     found = {name: np.full(shape, np.nan) for name in table.offered()}
+    dates = dates_of(history_of(death, engine))
+    assert dates is not None
+    ends = np.broadcast_to(read_on(dates.last, inner), shape[2:])
     by_method: dict[str, dict[int, Labelled]] = {}
     for row, (method, name) in enumerate(zip(methods, names.labels, strict=True)):
         forecasts = by_method[name] = {
             origin: _forecast(table, method, name, origin, pairs, engine)
             for origin in dict.fromkeys(origin for origin, _ in pairs)
         }
-        for column, horizon in enumerate(table.horizons):
-            origins = [o for o, h in pairs if h == horizon]
-            seen = np.array([_in_year(outcome, o + horizon, inner)[0] for o in origins])
-            made = np.array([_in_year(forecasts[o], o + horizon, inner) for o in origins])
-            figures = scoring.of_median(made[:, made.shape[1] // 2], seen)
-            if made.shape[1] > 1:
-                figures |= scoring.of_interval(made[:, 0], made[:, 2], seen, table.interval)
-            for measure, figure in (figures | {"forecasts": np.array(len(origins))}).items():
-                found[measure][row, column] = figure
+        for (column, horizon), end in product(enumerate(table.horizons), np.unique(ends)):
+            origins = [o for o, h in pairs if h == horizon and o + h <= end]
+            figures = {"forecasts": np.array(float(len(origins)))}
+            if origins:
+                seen = np.array([_in_year(outcome, o + horizon, inner)[0] for o in origins])
+                made = np.array([_in_year(forecasts[o], o + horizon, inner) for o in origins])
+                figures |= scoring.of_median(made[:, made.shape[1] // 2], seen)
+                if made.shape[1] > 1:
+                    figures |= scoring.of_interval(made[:, 0], made[:, 2], seen, table.interval)
+            for measure, figure in figures.items():
+                np.copyto(found[measure][row, column], figure, where=ends == end)
 
     def trace(cell: Cell) -> Origin:
         formula = f"the forecasts of {table.of} by `{cell['method']}`, against what was observed"
-        gap = "this method has no paths, and so no interval"
+        gap = "this method has no paths, and so no interval, or the data end too early"
         own, inputs = {axis.name: cell[axis.name] for axis in inner}, []
         for origin, forecast in by_method.get(str(cell["method"]), {}).items():
-            if (origin, horizon := int(cell["horizon"])) in pairs:
+            horizon = int(cell["horizon"])
+            if (origin, horizon) in pairs and origin + horizon <= dates.last.at(own):
                 then, ranks = {**own, "year": origin + horizon}, forecast.axis("percentile")
                 chosen = [{"percentile": str(p)} for p in ranks.labels] if ranks else [{}]
                 inputs += [*(Input(forecast, then | rank) for rank in chosen), Input(outcome, then)]

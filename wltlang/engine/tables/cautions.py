@@ -12,8 +12,10 @@ from wltlang.engine.magnitudes import of_magnitude
 from wltlang.engine.tables.mortality import CENTENARIAN, Grid
 from wltlang.methods.life_table import LifeTable
 from wltlang.model.tables.life import Life, WorkingLife
+from wltlang.units import Kind
 
 _MANY_SURVIVORS = 0.2
+_JUMP = 1.3  # from one age's rate to the next, beyond which the next is likely an open group
 _MOST_BOYS_PER_GIRL = 2
 _MOST_DIE = 0.9  # from this q on, a is short in years too
 _STEP = 0.02 - 1e-9  # in participation; rounding to whole percentages makes smaller ones
@@ -27,6 +29,7 @@ def cautions(
     found = (
         *of_magnitude(population.death(), mortality, population.ages, is_all_mortality=True),
         _of_cutting_off(table, grid, mortality, life),
+        _of_a_level_end(table, grid, mortality, life),
         _of_cohorts_in_groups(table, grid, mortality),
         _of_the_sex_ratio(table),
         _of_fractions(table, grid, life) if "ax" in inputs else None,
@@ -56,6 +59,33 @@ def _of_cutting_off(
     step = f"extend_ages(kannisto, fit = {max(ages.first, ages.last - 19)}..{ages.last})"
     fix = f"extend the mortality with `|> {step}`, and follow them with `{opened}`"
     return warning("W412", f"{message}: the data end too early", ages.where.span, fix)
+
+
+def _of_a_level_end(
+    table: Life, grid: Grid, mortality: Labelled, life: LifeTable
+) -> Diagnostic | None:
+    """A true open group has a far higher rate than the ages before it. A last age has not."""
+    own, oldest = mortality.bands("age"), grid.intervals.labels[-1]
+    if not grid.is_open or own is None or len(grid.intervals) < 2 or oldest.first >= CENTENARIAN:
+        return None
+    if _OF_ALL_LATER_LIFE.isdisjoint(table.shown()) or (index := own.index(oldest.first)) < 0:
+        return None
+    band = own.labels[index]
+    if band in own.runs or not np.any(life.l[..., -1] > _MANY_SURVIVORS * life.l[..., 0]):
+        return None
+    if band.is_open:
+        is_doubtful = mortality.kind is Kind.OVER_GROUP and mortality.facts.closing_age is None
+    else:
+        before, last = np.moveaxis(life.rates(np.array([-2, -1])), -1, 0)
+        is_doubtful = band.width > 1 or bool(np.all((before < last) & (last < _JUMP * before)))
+    if not is_doubtful:
+        return None
+    message = f"the mortality given for age {band} holds for the rest of life, and many reach it"
+    first, end = max(own.label(0), band.first - 20), band.first - band.is_open
+    step = f"extend_ages(kannisto, fit = {first}..{end})"
+    if band.is_open:
+        message = f"the probability for ages {band} is below 1, so it is read as a yearly one"
+    return warning("W592", message, mortality.span, f"let it go on rising, with `|> {step}`")
 
 
 def _of_fractions(table: Life, grid: Grid, life: LifeTable) -> Diagnostic | None:

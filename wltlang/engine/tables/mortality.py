@@ -9,6 +9,7 @@ from wltlang.arrays import Axis, Bands, Floats, Labelled, cell_at, describe_cell
 from wltlang.bands import OPEN, Band, singles
 from wltlang.diagnostics import Span, error, warning
 from wltlang.engine.alignment import members, on_grid, regrouped
+from wltlang.engine.cutting import cut
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.gaps import gap_error
 from wltlang.engine.tables.group_probabilities import doubts_about_groups
@@ -125,7 +126,7 @@ def mortality_on(
     a_given: bool,
 ) -> Floats:
     """Rates or probabilities for every interval, with no gaps."""
-    on_table = on_grid(mortality, axes)
+    on_table = on_grid(_with_yearly_end(mortality, grid), axes)
     values = on_table.onto(axes)
     values = np.array(np.broadcast_to(values, (*values.shape[:-1], len(grid.intervals))))
     is_rate = mortality.unit is Unit.RATE
@@ -148,6 +149,20 @@ def mortality_on(
     if grid.is_open:
         _check_open_group(mortality, axes, values, may_be_one)
     return values
+
+
+def _with_yearly_end(mortality: Labelled, grid: Grid) -> Labelled:
+    """Where a closed group's nqx serves for the open group, its yearly probability holds there."""
+    own, oldest = mortality.bands("age"), grid.intervals.labels[-1]
+    if own is None or not grid.is_open or mortality.kind is not Kind.OVER_GROUP:
+        return mortality
+    index = own.index(oldest.first)
+    if index < 0 or own.labels[index] not in own.closed_groups:
+        return mortality
+    rest, first = mortality.without("age"), Band(oldest.first, oldest.first)
+    ages = Bands("age", (*grid.intervals.labels[:-1], first))
+    yearly = cut(regrouped(mortality, ages), (*rest, ages))
+    return yearly.but(axes=(*rest, grid.intervals), values=yearly.onto((*rest, ages)))
 
 
 def _borrow(values: Floats, grid: Grid, is_rate: bool, may_be_one: bool) -> bool:
@@ -177,7 +192,7 @@ def _check_open_group(
         (
             np.nan if may_be_one else 1,
             "a probability of 1 does not say how long people live",
-            "give a `rate`, or the table's `ax`",
+            "give a `rate`, add `|> extend_ages(kannisto, fit = …)`, or give the table's `ax`",
         ),
     ):
         if (found := values[..., -1:] == bad).any():
