@@ -77,3 +77,25 @@ def test_scores_of_a_worked_example():
     )
     assert {score.shape for score in scores.values()} == {(2,)}
     assert [name for name, score in scores.items() if not np.isnan(score[1])] == ["width"]
+
+
+def test_first_and_last_effects_of_a_worked_example():
+    """Change 0 acts alone, 1 and 2 interact, and 1, 2 and 3 add a further 6 all together."""
+
+    def result(made):
+        a, b, c, d = (i in made for i in range(4))
+        return np.array([10.0 + a + 2 * b + 2 * b * c + 6 * b * c * d, 1 + 4 * b * c])
+
+    parts, bounds = shapley.first_and_last(4, result)
+    # The effects are 1, 2, 0, 0 when first and 1, 10, 8, 6 when last. Their means are 3 too many.
+    assert_allclose(parts[:, 0], np.array([1, 6, 4, 3]) - 3 * np.array([0, 8, 8, 6]) / 22)
+    assert_allclose(bounds[:, 0], np.array([1, 10, 8, 6]) - parts[:, 0], atol=1e-12)
+    assert_allclose([parts[:, 1], bounds[:, 1]], [[0, 2, 2, 0]] * 2)  # exact, as they act in twos
+
+
+def test_what_parts_lack_is_shared_by_weight_or_else_by_size_or_else_equally():
+    parts = np.array([[1.0, 1, 0, 1e9], [3, -3, 0, 1]])
+    weights = np.array([[3.0, 0, 0, 0], [1, 0, 0, 1]])
+    found = shapley.summing_to(np.array([8, 2, 4, 1e9 + 1 + 1e-5]), parts, weights)
+    assert_allclose(found[:, :3], [[1 + 3, 1 + 1, 2], [3 + 1, -3 + 3, 2]])
+    assert found[1, 3] == 1 and found[0, 3] > 1e9  # mere rounding goes to the largest

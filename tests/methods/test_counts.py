@@ -135,3 +135,12 @@ def test_nobody_enters_above_the_ceiling():
     entry, _ = entry_exit.rates(np.array([[0.8, 0.99, 0.95]]), np.array([[0.95] * 3]), 0.9)
     assert_allclose(entry, [NAN, 0, 0])
     assert entry_exit.advance(np.array(0.95), np.array(0.5), np.array(0.0), 0.9) == 0.95
+
+
+def test_a_cohort_that_reaches_the_ceiling_but_for_rounding_has_all_entered():
+    entry, _ = entry_exit.rates(np.array([[0.5]]), np.array([[0.9 + 1e-13]]), 0.9)
+    assert entry == 1
+
+
+def test_the_threshold_may_be_the_last_age_itself():
+    assert dependency.threshold_age(np.array([20.0, 15]), np.array([60, 70]), 15) == 70

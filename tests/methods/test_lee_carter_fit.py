@@ -146,3 +146,22 @@ def test_one_walk_is_its_drift_and_the_sum_of_its_draws():
     drifts = drift + sigma / np.sqrt(3) * z_of_drift[0]
     expected = [h * drifts + sigma * z[:h].sum(axis=0) for h in steps]
     np.testing.assert_allclose(walk.changes(steps, draws)[:, 0, 0], expected)
+
+
+def test_a_walk_seen_at_uneven_years_is_weighted_least_squares():
+    gaps = np.array([1.0, 5, 2])
+    walk = lee_carter.RandomWalk.of([EXACT], False, gaps)
+    (drift,), (squares,), *_ = np.linalg.lstsq(np.sqrt(gaps)[:, None], np.diff(K) / np.sqrt(gaps))
+    assert (*walk.drift, *walk.sigma**2, walk.observed) == pytest.approx((drift, squares / 2, 8))
+
+
+def test_a_poisson_fit_counts_the_rounds_that_it_needs(monkeypatch):
+    rounds = lee_carter.by_poisson(DEATHS[0], EXPOSURE[0]).rounds
+    assert rounds < 12  # Newton's steps, from a good start
+    monkeypatch.setattr(lee_carter, "MOST_ROUNDS", rounds)
+    assert lee_carter.by_poisson(DEATHS[0], EXPOSURE[0]).rounds == rounds
+    monkeypatch.setattr(lee_carter, "MOST_ROUNDS", rounds - 1)
+    assert failure_of(lee_carter.by_poisson, DEATHS[0], EXPOSURE[0])[::2] == (
+        "unsettled",
+        rounds - 1,
+    )

@@ -63,3 +63,10 @@ def test_its_inputs_are_not_written_to(states):
     P.flags.writeable = reward.flags.writeable = False
     (found,) = backward(lambda x: Step(P, [Reward(reward, reward)], reward), 1, [0], states)
     same(found, 1.5 if states else 1.25)
+
+
+def test_matrices_may_stand_behind_any_number_of_axes():
+    rng = np.random.default_rng(1)
+    P, reward = rng.random((4, 2, 3, 3)), rng.random(3)
+    (found,) = backward(lambda x: Step(P, [Reward(at_end=reward)]), 1, [0], states=True)
+    same(found[..., 0], P @ reward)

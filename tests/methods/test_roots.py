@@ -47,3 +47,11 @@ def test_the_value_at_each_root_comes_with_it_and_an_end_may_be_the_root():
     found, values = find_roots(function, ends, tuple(map(function, ends)), 1e-3)
     assert (found[0], found[2]) == (0, 3) and found[1] == pytest.approx(np.log(2), abs=1e-3)
     assert (values == function(found)).all()
+
+
+def test_each_cell_is_a_mixture_of_its_own_on_any_scale():
+    mean, spread = np.array([0.0, 1.0, 10.0]), np.array([1.0, 0.1, 3.0])
+    exact = brentq(lambda x: norm.cdf(x, mean, spread).mean() - 0.2, -20, 30)
+    scale, shift = np.array([1e-6, 1, 1e6]), np.array([0, 1e6, -3])
+    found = mixture_quantile(np.outer(mean, scale) + shift, np.outer(spread, scale) ** 2, 0.2)
+    assert (found - shift) / scale == pytest.approx(exact, abs=1e-7)

@@ -166,3 +166,24 @@ def test_given_values_of_a_are_kept_and_certain_death_falls_at_the_middle():
     assert from_probabilities(q, rules_for(60, 5, 2))[1] == 2.5
     assert_allclose(from_rates(q / 10, rules_for(0, 5, 2, ax=given))[0], [0.05 / 1.04, 0.5 / 1.3])
     assert from_rates(np.array([CERTAIN_RATE]), rules_for(60, 1))[0] == 1
+
+
+@pytest.mark.parametrize("level", [0.002, 0.05, 0.35])
+def test_a_first_group_agrees_with_the_single_ages_of_its_own_model(level):
+    x = np.arange(1.0, 11)
+    force = level * x ** (0.03 + 0.4 * level**0.5) + 0.012 * level**0.5 * np.expm1(0.075 * x)
+    d = -np.diff(np.exp(-force), prepend=1)
+    ages_at_death = [from_probabilities(d[:1], rules_for(0, 1))[0], *(x[1:] - 0.5)]
+    found = from_probabilities(d.sum(keepdims=True), rules_for(0, 10))
+    assert found == pytest.approx(d @ ages_at_death / d.sum(), rel=0.002)
+
+
+def test_greville_serves_two_year_groups_and_leaves_infants_their_own_rule():
+    m = np.array([0.1])
+    assert from_rates(m, rules_for(60, 2))[1] == pytest.approx(1 - 4 / 12 * (0.1 - 0.095))
+    assert from_rates(m, rules_for(0, 1, ax="greville", male=1.0))[1] == pytest.approx(0.29915)
+
+
+def test_a_rule_that_would_pass_certain_death_stops_at_three_times_the_force():
+    q, _ = from_rates(np.array([[1.0], [1.5], [3]]), rules_for(60, 1, ax=np.ones(1)))
+    assert_allclose(q[:, 0], 1 - np.exp([-3, -4.5, -7]))  # and from n·m = 2 on, at 4 more

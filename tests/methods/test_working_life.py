@@ -83,6 +83,18 @@ def test_wider_intervals_keep_the_expectancies_and_their_errors():
 def test_the_recursion_is_given_the_years_worked_of_the_table(method):
     table = getattr(WorkingLifeTable, method)(LIFE, P)
     for x in range(5):
-        reward = years_worked(Reward(A[:, x], N[x] - A[:, x]), P, x, method == "exact_age")
+        reward = years_worked(Reward(A[:, x], N[x] - A[:, x]), P[None], x, method == "exact_age")
         worked = LIFE.l[:, x] * (reward.at_start + (1 - Q[:, x]) * reward.at_end)
-        assert_allclose(worked, table.F[:, x])
+        assert_allclose(worked[0], table.F[:, x])
+
+
+def test_a_wide_interval_that_nobody_reaches_keeps_its_first_rate():
+    life = LifeTable.of(N, np.array([1, 0.2, 0.3, 0.5, 1]), A[0], 1, is_open=True)
+    assert WorkingLifeTable.sullivan(life, P[0]).abridged(np.array([0, 1])).p.tolist() == [0.9, 0.8]
+
+
+def test_the_axis_of_sex_may_follow_another():
+    life = LifeTable.of(N, Q[None], A, 1000, is_open=True)
+    both = WorkingLifeTable.sullivan(life, P, sullivan().variance[None]).with_total(1, 0.6)
+    usual = sullivan().with_total(0, 0.6)
+    assert_allclose([both.p[0], both.ewl[0], both.ewl_se[0]], [usual.p, usual.ewl, usual.ewl_se])
