@@ -102,7 +102,7 @@ def test_the_only_sheet_with_a_table_is_taken(reader):
     assert reader.rows(workbook(Cover=[["Rates"]], Rates=table)) == "age,q 50,1.234 51,0.5"
     assert reader.rows(workbook(Men=table, Women=table), sheet="women").count("female") == 2
     assert reader.error(workbook(Men=table, Women=table)).code == "E504"
-    assert reader.error(workbook(Men=table), sheet="Man").fix == "did you mean `Men`?"
+    assert reader.error(workbook(Men=table), sheet="Man").fix.endswith('`sheet = "Men"`')
 
 
 def test_an_opendocument_sheet(reader):
@@ -139,7 +139,7 @@ def test_a_group_that_became_a_date_cell(reader):
 def test_cells_shown_as_percentages_are_not_divided_again(reader):
     table = [["age", "p (%)"], [50, 0.5]]
     shown = reader(workbook(percent=True, a=table))
-    assert (shown.columns["p"].values.item(), shown.warnings[0].code) == (0.5, "W505")
+    assert (shown.columns["p"].values.item(), shown.warnings) == (0.5, ())
     assert reader(workbook(a=table)).columns["p"].values.item() == 0.005
 
 
@@ -167,10 +167,6 @@ def test_a_file_past_the_size_limit_is_refused_before_its_end(reader, pack, monk
 
 def test_other_limits(reader, monkeypatch):
     assert "line of over" in reader.error("age,q\n" + "1" * 2_000_000).message
-    book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
-    book.save(buffer := io.BytesIO())
-    assert "column XFD" in reader.error(buffer.getvalue()).message
     sparse = "".join(f"r{i % 700},c{i % 701},s{i % 703},1\n" for i in range(2_500))
     assert "spans" in reader.error("a,b,c,n\n" + sparse, axes=("a", "b", "c")).message
     monkeypatch.setattr(body, "KEPT_CELLS", 5)

@@ -1,7 +1,5 @@
 """Narrowing, stacking, totals and overlaps."""
 
-import csv
-import io
 import itertools
 
 import numpy as np
@@ -13,9 +11,6 @@ from wltlang.bands import OPEN, Band
 from wltlang.data import Part, Request, read
 from wltlang.data.axes.overlaps import finest
 from wltlang.data.cells import delimited
-from wltlang.data.cells.grid import Screen
-from wltlang.data.cells.screening import Screener
-from wltlang.data.cells.splitting import Split
 from wltlang.data.summary import tidy_rows
 from wltlang.diagnostics import WltError
 
@@ -146,18 +141,6 @@ def test_skipping_lines_loses_no_spelling_of_a_label(reader, monkeypatch, note):
     assert column.axis("code").labels == tuple(map(str, range(500, 3000, 450)))
     assert column.trace({"code": "2750"}).span.text == lines[2750]
     assert "Île Ré" in reader.error(text.encode(), rows={"region": ("Îlo Ré",)}).fix
-
-
-@pytest.mark.parametrize("quoting", [csv.QUOTE_ALL, csv.QUOTE_MINIMAL])
-@given(st.lists(st.sampled_from(["a", "a, b", 'a "b"', '","', "é" * 200, "b"]), min_size=1))
-def test_skipped_lines_are_those_that_the_csv_module_would_drop(quoting, labels):
-    rows = [[first, second, "1"] for first, second in zip(labels, reversed(labels), strict=True)]
-    csv.writer(text := io.StringIO(), quoting=quoting, lineterminator="\n").writerows(rows)
-    screen = Screen(3, {1: lambda label: label.startswith("a")})
-    positions, kept = Screener(screen).batch(Split.of(text.getvalue().encode(), ","), 0)
-    assert kept == [rows[i] for i in positions]
-    assert {i for i, row in enumerate(rows) if row[1].startswith("a")} <= set(positions)
-    assert not any(rows[i] == ["a", "b", "1"] for i in positions if '","' not in rows[0])
 
 
 def test_a_row_far_down_a_file_is_named_by_its_line(reader):

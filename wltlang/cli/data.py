@@ -54,7 +54,7 @@ def command(
         choices, sheet = undecided.choices, undecided.choices[0]
         if form == "csv":
             raise undecided.with_fix(f"choose one: `--sheet {_quoted(sheet)}`") from None
-        dataset = _read(_block(file, sheet, lines))
+        sheet, dataset = _first_readable(file, choices, lines)
     if renames := reserved_axes(dataset):
         lines += [f'{new} = "{old}"' for old, new in sorted(renames.items())]
         dataset = _read(_block(file, sheet, lines))
@@ -67,6 +67,17 @@ def command(
     if choices:
         text.insert(1, f"sheet     {sheet}; choose with --sheet from {listing(choices, 60)}")
     click.echo("\n".join(map(printable, text)))
+
+
+def _first_readable(file: Path, sheets: list[str], lines: list[str]) -> tuple[str, "Dataset"]:
+    """If none is, the error is that of the first."""
+    problems = []
+    for sheet in sheets[:10]:
+        try:
+            return sheet, _read(_block(file, sheet, lines))
+        except WltError as problem:
+            problems.append(problem)
+    raise problems[0]
 
 
 def _quoted(text: str) -> str:

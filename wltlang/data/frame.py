@@ -77,6 +77,16 @@ class Coded:
         return int(np.argmax(self.codes == self.texts.index(text)))
 
 
+def group_numbers(columns: Iterable[Coded], rows: int) -> NDArray[np.intp]:
+    """For each row, a number that it shares with the rows that have the same texts."""
+    groups, size = np.zeros(rows, dtype=np.intp), 1
+    for column in columns:
+        groups, size = groups * len(column.texts) + column.codes, size * len(column.texts)
+        if size > 4 * rows:
+            groups, size = np.unique(groups, return_inverse=True)[1], rows
+    return groups
+
+
 @dataclass(frozen=True)
 class Key:
     """A column of labels."""
@@ -88,6 +98,9 @@ class Key:
     role: Literal["dimension", "label", "note"] = "label"
     scale: Callable[[str], Scale | None] | None = None  # for a column that states each row's unit
     seen: tuple[str, ...] = ()  # its labels, with those of the rows that were dropped while reading
+    names: Mapping[str, str] = field(default_factory=dict)  # where its labels are codes
+    partner: str = ""  # the note that has those names
+    heads_sections: bool = False
 
     def take(self, rows: NDArray[Any]) -> "Key":
         return replace(self, cells=self.cells.take(rows))
@@ -103,7 +116,9 @@ class Series:
     labels: Mapping[str, str] = field(default_factory=dict)
     unit: Unit = Unit.UNKNOWN
     cells: Coded | None = None  # as written
-    scaled: bool = False  # so that a unit column does not scale it again
+    scale: Scale | None = None  # that its heading states
+    title_scale: Scale | None = None
+    is_final: Mask | None = None  # the figures that their own `%`, or their format, has scaled
 
 
 @dataclass
@@ -117,7 +132,10 @@ class Frame:
     implied: dict[str, str] = field(default_factory=dict)  # by titles, for axes that it lacks
     iso_months: bool = False
     notes: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)  # notes of figures that were not kept
     warnings: list[Diagnostic] = field(default_factory=list)
+    sheets: tuple[str, ...] = ()  # all those of its workbook
+    exact_ages: bool = False  # so that 0, 1, 5, 10… start no groups
 
     def __len__(self) -> int:
         return len(self.series[0].values)
@@ -125,7 +143,12 @@ class Frame:
     def take(self, mask: Mask) -> "Frame":
         rows, place = np.flatnonzero(mask), self.place
         series = [
-            replace(one, values=one.values[rows], cells=one.cells and one.cells.take(rows))
+            replace(
+                one,
+                values=one.values[rows],
+                cells=one.cells and one.cells.take(rows),
+                is_final=None if one.is_final is None else one.is_final[rows],
+            )
             for one in self.series
         ]
         keys = [key.take(rows) for key in self.keys]

@@ -9,6 +9,7 @@ from wltlang.bands import Band
 from wltlang.data.labels.words import name_of
 from wltlang.diagnostics import Diagnostic
 
+SKIP = "skip"  # as the meaning of a label, it leaves out the row; of a figure, it leaves a gap
 Wanted = tuple[str | Band, ...]  # a band takes the groups inside it; text takes that very label
 
 
@@ -33,6 +34,11 @@ class Request:
     open_age: int | None = None  # an age that stands for itself and all older ones
     decimal: str | None = None
     encoding: str | None = None
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by column, as written
+    cells: tuple[str, ...] = ()  # ranges such as `A5:F100`
+    header: tuple[int, ...] = ()  # its rows, as the file numbers them
+    headings: tuple[str, ...] = ()  # in place of the file's header
+    units: Mapping[str, str] = field(default_factory=dict)  # by value column; "" for all the others
 
     @property
     def sheets(self) -> tuple[str | None, ...]:
@@ -50,6 +56,7 @@ class Dataset:
     # By value column: the figures of people whose age is unknown, on the column's other axes.
     unknown_age: Mapping[str, Labelled] = field(default_factory=dict)
     headings: Mapping[str, str] = field(default_factory=dict)  # the file's own, by value column
+    left_out: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # those notes, likewise
 
     def find(self, name: str) -> str | None:
         """The column that a spec means. Case matters only where it tells `lx` from `Lx`."""

@@ -21,6 +21,9 @@ def dataset(node: Data, engine: Engine) -> Dataset:
 
 def request_of(node: Data) -> Request:
     terms, ages = node.rows.terms if node.rows else (), node.ages
+    labels: dict[str, dict[str, str]] = {}
+    for column, label, meaning in node.labels:
+        labels.setdefault(column, {})[label] = meaning
     return Request(
         parts=tuple(Part(file.path, dict(file.labels), file.supplied) for file in node.file),
         format=node.format,
@@ -32,6 +35,11 @@ def request_of(node: Data) -> Request:
         open_age=ages.points[-1] if ages and ages.is_open else None,
         decimal=node.decimal,
         encoding=node.encoding,
+        labels=labels,
+        cells=node.cells,
+        header=tuple(row for row in node.header if isinstance(row, int)),
+        headings=tuple(text for text in node.header if isinstance(text, str)),
+        units=dict(node.unit_),
     )
 
 

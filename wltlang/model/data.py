@@ -1,7 +1,7 @@
 """The `data` block, and the columns that it supplies."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -34,12 +34,23 @@ class Data(Node):
     file: tuple[File, ...]
     """The file, several to stack, or `cases` that supply an axis the files lack."""
     format: (
-        Literal["hmd", "statcan", "eurostat", "sdmx", "jsonstat", "wpp", "ssa", "xtbml", "table"]
+        Literal[
+            "hmd",
+            "statcan",
+            "eurostat",
+            "sdmx",
+            "jsonstat",
+            "pcaxis",
+            "wpp",
+            "ssa",
+            "xtbml",
+            "table",
+        ]
         | None
     ) = None
     """The layout, where detection cannot tell. `table` applies the general rules alone."""
     sheet: tuple[str, ...] = ()
-    """The sheet of a workbook, or the file to take from a zip archive. Several are stacked."""
+    """A workbook's sheet, an archive's file or a bundle's dataset. Several are stacked."""
     rows: RowSelector | None = None
     """Keeps only the rows with these labels, as in `[geo DE, age 15..74]`."""
     axes: tuple[Word, ...] = ()
@@ -50,7 +61,20 @@ class Data(Node):
     """The decimal mark, where every number could have either, as `1.234` could."""
     encoding: str | None = None
     """The encoding of a text file that is neither Unicode nor Windows-1252."""
+    labels: tuple[tuple[str, str, str], ...] = ()
+    """What labels mean: `[sex 1] == male, [age "On 1st year"] == 0`. `skip` leaves one out."""
+    cells: tuple[str, ...] = ()
+    """The range that holds the table with its header, as in `"A5:F100"`."""
+    header: tuple[int | str, ...] = ()
+    """The rows of the header, as in `5..7`; or a heading for each column, as in `"age", "q"`."""
+    unit_: tuple[tuple[str, str], ...] = ()
+    """The unit of the figures, as in `"thousands"`, or of one column: `qx == "per 100,000"`."""
     renames: tuple[tuple[str, str], ...] = ()
+
+    def content(self) -> dict[str, Any]:
+        """Stored records know a block that sets none of these by a key without them."""
+        optional = ("labels", "cells", "header", "unit_")
+        return {name: v for name, v in super().content().items() if v or name not in optional}
 
 
 class Column(Value):

@@ -7,10 +7,10 @@ import numpy as np
 
 from wltlang.bands import BANDED_AXES, Band, describe, merged
 from wltlang.data.axes.stacking import Rows
-from wltlang.data.frame import Key, Mask
+from wltlang.data.frame import Key, Mask, group_numbers
 from wltlang.data.labels.ages import age_of
 from wltlang.data.labels.checking import Bandings, is_no_label, unknown_label
-from wltlang.data.labels.periods import MONTHS, period_of
+from wltlang.data.labels.periods import month_of, period_of
 from wltlang.data.labels.sexes import sex_of
 from wltlang.data.labels.words import name_of, plain
 from wltlang.data.request import Request, Wanted
@@ -35,8 +35,9 @@ def _band(name: str, label: str | Band) -> Band | None:
 
 def part_number(label: str) -> str:
     """`6` from `06` or `June`, and `3` from `Q3`."""
-    text = plain(label)
-    return str(MONTHS.get(text, re.sub(r"^q?0*(?=\d+$)", "", text)))
+    period = period_of(label)
+    number = month_of(label) or (period.number if period else 0)
+    return str(number or re.sub(r"^q?0*(?=\d+$)", "", plain(label)))
 
 
 def may_match(name: str, wanted: Wanted, iso_months: bool) -> Callable[[str], bool]:
@@ -48,7 +49,7 @@ def may_match(name: str, wanted: Wanted, iso_months: bool) -> Callable[[str], bo
         if not label or same(label):
             return True
         if name == "sex":
-            return sex_of(label) is None
+            return sex_of(label) is None or len(label) == 1  # `M` is female beside `H`
         if name not in BANDED_AXES:
             return False
         band = _band(name, label)
@@ -68,16 +69,20 @@ def key_named(rows: Rows, name: str) -> Key | None:
 
 
 def check_names(groups: list[Rows], request: Request) -> None:
-    for option, names in (("rows", request.rows), ("axes", request.axes)):
+    values = {name_of(name) for rows in groups for name in rows.values}
+    options = {"rows": request.rows, "axes": request.axes, "labels": request.labels}
+    for option, names in {**options, "unit": filter(None, request.units)}.items():
         for name in names:
-            if not any(key_named(rows, name) for rows in groups):
+            is_key = option != "unit" and any(key_named(rows, name) for rows in groups)
+            if not is_key and (option in ("rows", "axes") or name_of(name) not in values):
                 known = [key for rows in groups for key in (*rows.keys, *rows.values)]
                 message = f"`{option}` names `{name}`, and {groups[0].files} has no such column"
                 raise error("E513", message, fix=suggestion(name, known))
 
 
 def narrow(rows: Rows, request: Request, bandings: Bandings) -> Rows:
-    asked = [(key, want) for name, want in request.rows.items() if (key := key_named(rows, name))]
+    named = ((key_named(rows, name), wanted) for name, wanted in request.rows.items())
+    asked = [(key, _as_codes(key, wanted)) for key, wanted in named if key]
     # A label that the file lacks is named first; only then, labels that never meet in a row.
     for key, wanted in asked:
         _check_labels(rows, key, wanted, bandings.get(key.name, {}))
@@ -87,7 +92,7 @@ def narrow(rows: Rows, request: Request, bandings: Bandings) -> Rows:
     }
     for key, wanted in asked:
         if key.name in ("sex", *BANDED_AXES):
-            _check_unread(rows, key, wanted, passing, bandings.get(key.name, {}))
+            _check_unread(rows, key, wanted, passing, bandings, request)
     if passing:
         rows = rows.take(np.all(list(passing.values()), axis=0))
     if not len(rows):
@@ -96,10 +101,23 @@ def narrow(rows: Rows, request: Request, bandings: Bandings) -> Rows:
     return rows
 
 
+def _as_codes(key: Key, wanted: Wanted) -> Wanted:
+    """A code may be asked for by its name."""
+    own = set(map(plain, key.cells.texts)) if key.names else ()
+    codes = {plain(name): code for code, name in key.names.items() if plain(name) not in own}
+    return tuple(codes.get(plain(one), one) if isinstance(one, str) else one for one in wanted)
+
+
 def _check_unread(
-    rows: Rows, key: Key, wanted: Wanted, passing: Mapping[str, Mask], bands: Mapping[str, Band]
+    rows: Rows,
+    key: Key,
+    wanted: Wanted,
+    passing: Mapping[str, Mask],
+    bandings: Bandings,
+    request: Request,
 ) -> None:
     """Refuse a label that is not understood, unless all that was asked for is there without it."""
+    bands = bandings.get(key.name, {})
     known = sex_of if key.name == "sex" else bands.get
     unread = key.cells.where(lambda text: not known(text) and not is_no_label(key.name, text))
     others = [mask for name, mask in passing.items() if name != key.name]
@@ -108,11 +126,9 @@ def _check_unread(
         return
     kept = np.all(list(passing.values()), axis=0)
     labels = key.cells.take(kept).texts
-    beside = [k.cells.codes for k in rows.keys.values() if k is not key and k.role != "note"]
-    groups = np.zeros(len(rows), dtype=np.intp)
-    if beside:
-        groups = np.unique(np.stack(beside), axis=1, return_inverse=True)[1]
-    counts = np.bincount(groups[kept], minlength=len(rows))
+    beside = [k.cells for k in rows.keys.values() if k is not key and k.role != "note"]
+    groups = group_numbers(beside, len(rows))
+    counts = np.bincount(groups[kept], minlength=groups.max() + 1)
     doubtful = unread & (counts[groups] < len(labels))
     covered = merged(bands[label] for label in labels if label in bands)
     for asked in (one for one in wanted if isinstance(one, Band)):
@@ -120,7 +136,7 @@ def _check_unread(
             doubtful |= unread & key.cells.where(lambda text: re.search(r"\d|^$", text))
     if doubtful.any():
         row = int(np.argmax(doubtful))
-        raise unknown_label(rows.take(doubtful), key.name, key.cells[row])
+        raise unknown_label(rows.take(doubtful), key.name, key.cells[row], bandings, request)
 
 
 def _test(name: str, wanted: Wanted, bands: Mapping[str, Band]) -> Callable[[str], bool]:

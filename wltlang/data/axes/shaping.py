@@ -1,25 +1,29 @@
 """Chooses the axes of long rows, and finds each row's cell on them."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wltlang import limits
-from wltlang.arrays import Axis, Bands, Labelled, Labels, describe_cell, shape_of
-from wltlang.bands import BANDED_AXES, SEXES
+from wltlang.arrays import Axis, Bands, Labelled, Labels, shape_of
+from wltlang.bands import BANDED_AXES, OPEN, SEXES
+from wltlang.data.axes.faults import check_for_ages, check_for_slips, check_repeats
 from wltlang.data.axes.narrowing import key_named, part_number
 from wltlang.data.axes.stacking import Rows
 from wltlang.data.columns.roles import PLACES, SHARED_AXES
 from wltlang.data.frame import Coded, Codes, Key
-from wltlang.data.labels.ages import are_ages
 from wltlang.data.labels.checking import Bandings, Remarks, blank
+from wltlang.data.labels.periods import PARTS
+from wltlang.data.labels.words import heading_words
 from wltlang.data.request import Request
-from wltlang.diagnostics import WltError, error, listing, warning
+from wltlang.data.suggestions import rows_line
+from wltlang.diagnostics import error, listing, warning
 
-# Whole years that are known to be something else than ages.
-_COUNTERS = ("month", "quarter", "week", "duration", "service", "tenure", "percentile")
+# Columns that say where a figure is from, and are axes only if the rows need them.
+_PROVENANCE = re.compile(r"source|record_type|obs_status")
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,11 @@ def own_keys(rows: Rows, request: Request) -> list[str]:
     if request.axes:
         named = [key.name for name in request.axes if (key := key_named(rows, name))]
         named += [name for piece in rows.pieces for name in piece.labels]
-        named += [name for name in ("month", "quarter") if name in rows.keys]
+        named += [
+            name
+            for name in PARTS
+            if name in rows.keys and (name != "week" or not rows.keys[name].heading)
+        ]
     else:
         named = [name for name, key in rows.keys.items() if key.role != "note"]
     return [name for name in dict.fromkeys(named) if name not in SHARED_AXES]
@@ -52,17 +60,20 @@ def shape(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) ->
             if isinstance(axis, Bands):
                 as_of = axis.labels[0].last if axis.labels[0].is_finite else axis.labels[0].first
     if not request.axes:
+        _join_codes(rows, found)
         _drop_descriptions(rows, found, remarks)
     for name, (axis, _) in found.items():
         if "" in axis.labels:
-            raise blank(rows, name)
+            raise blank(rows, name, request)
     axes = tuple(axis for axis, _ in found.values())
-    _check_size(rows, axes)
+    _check_size(rows, axes, request)
     cells = _positions(list(found.values()), len(rows))
     row_at = np.full(math.prod(shape_of(axes)), -1, dtype=np.int32)
     row_at[cells[::-1]] = np.arange(len(rows), dtype=np.int32)[::-1]
     if np.count_nonzero(row_at >= 0) < len(rows):
-        _check_repeats(rows, row_at[cells], found)
+        check_repeats(rows, row_at[cells], found, request)
+    check_for_ages(rows, found, remarks)
+    check_for_slips(rows, found, request, remarks)
     constants = {name: label for name, label in constants.items() if label}
     return Shape(axes, row_at.reshape(shape_of(axes)), as_of, constants)
 
@@ -89,16 +100,20 @@ def without_age(
     return Labelled(axes, values[0], column.unit, as_of=column.as_of)
 
 
-def check_for_ages(rows: Rows, found: Shape, remarks: Remarks) -> None:
-    """Warn of a column that has the look of ages, in a file that has none."""
-    if "age" in rows.keys:
-        return
-    for axis in found.axes:
-        key = rows.keys[axis.name]
-        if key.heading and axis.name not in _COUNTERS and are_ages(map(str, axis.labels)):
-            message = f"`{key.heading}` in {rows.files} looks like ages, but is read as names"
-            fix = f'if they are ages, add `age = "{key.heading}"`'
-            remarks.warnings.append(warning("W508", message, rows.pieces[0].frame.header, fix))
+def with_empty_triangles(column: Labelled) -> Labelled:
+    """By year, age and year of birth, most cells can hold nobody: a count there is 0, no gap."""
+    year, age, born = (column.bands(name) for name in ("year", "age", "born"))
+    if not (year and age and born and column.unit.adds_up):
+        return column
+    ends = [column.names.index(name) for name in ("year", "age", "born")]
+    table = np.moveaxis(column.values, ends, (-3, -2, -1))
+    latest = np.subtract.outer(year.lasts, age.firsts)[..., None]
+    earliest = np.subtract.outer(year.firsts, age.lasts)[..., None] - 1
+    is_open = (age.lasts == OPEN)[:, None]  # and all its cohorts are given as one
+    possible = (born.firsts <= latest) & (born.lasts >= earliest) & ~is_open
+    is_given = ~np.isnan(table).all(axis=-1, keepdims=True)
+    table[np.isnan(table) & ~possible & is_given] = 0
+    return column
 
 
 def _axis(key: Key, bandings: Bandings) -> tuple[Axis, Codes]:
@@ -147,6 +162,26 @@ def _combinations(columns: list[tuple[Axis, Codes]], rows: int) -> int:
     return 1 + int(np.count_nonzero(np.diff(np.sort(cells))))
 
 
+def _join_codes(rows: Rows, found: dict[str, tuple[Axis, Codes]]) -> None:
+    """Where a few places share a name, their codes tell them apart and are no axis."""
+    for code in [name for name in found if "code" in heading_words(rows.keys[name].heading)]:
+        for name in [name for name in found if name != code and name not in SHARED_AXES]:
+            (names, by_name), (codes, by_code) = found[name], found[code]
+            if not len(names) < len(codes) <= 1.1 * len(names) + 1 or len(names) < 5:
+                continue
+            if _combinations([found[name], found[code]], len(rows)) <= len(codes):
+                owners = np.zeros(len(codes), dtype=np.int32)
+                owners[by_code] = by_name
+                shared = np.bincount(owners) > 1
+                labels = tuple(
+                    f"{names.labels[i]} ({label})" if shared[i] else str(names.labels[i])
+                    for i, label in zip(owners.tolist(), codes.labels, strict=True)
+                )
+                found[name] = Labels(name, labels), by_code
+                del found[code]
+                break
+
+
 def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks: Remarks) -> None:
     """A column that follows from the others describes the rows, as a code beside a name does."""
     own = [name for name in found if name not in (*SHARED_AXES, "month", "quarter")]
@@ -162,7 +197,7 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
     for name in sorted(
         own, key=lambda name: (is_firm(name), -len(found[name][0]), -own.index(name))
     ):
-        if used[name] < len(found[name][0]):
+        if used[name] < len(found[name][0]) and (is_firm(name) or not _PROVENANCE.match(name)):
             continue  # some of its labels have lost all their rows, and must show as gaps
         others = [other for other in found if other != name]
         rest = [found[other] for other in others]
@@ -178,57 +213,18 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
             remarks.notes.append(f"`{name}` is no axis, since it follows from `{parents[0]}`")
         elif is_firm(name) or not others or _combinations(rest, len(rows)) < distinct:
             continue
-        elif not rows.keys[name].scale:
+        elif not rows.keys[name].scale and not _PROVENANCE.match(name):
             message = f"`{name}` in {rows.files} is no axis: it follows from {listing(others)}"
             fix = f"say which columns are axes, with or without it: `axes = {', '.join(others)}`"
             remarks.warnings.append(warning("W502", message, fix=fix))
         del found[name]
 
 
-def _check_size(rows: Rows, axes: tuple[Axis, ...]) -> None:
+def _check_size(rows: Rows, axes: tuple[Axis, ...], request: Request) -> None:
     cells = math.prod(len(axis) for axis in axes) * len(rows.values)
     if cells > limits.CELLS:
         sizes = " × ".join(f"{len(axis):,} {axis.name}" for axis in axes)
         message = f"{rows.files} spans {cells:,} cells ({sizes}), and the limit is {limits.CELLS:,}"
-        raise error("E502", message, fix="narrow it with `rows = [...]`, or name fewer `axes`")
-
-
-def _check_repeats(rows: Rows, firsts: Codes, found: dict[str, tuple[Axis, Codes]]) -> None:
-    repeats = np.flatnonzero(firsts != np.arange(len(rows)))
-    if len(repeats) and (age := rows.keys.get("age")):
-        # The ILO lists a group once under each of its classifications, with the same figure.
-        filed_twice = age.cells.where(lambda text: text.startswith("AGE_"))[repeats]
-        filed_twice &= age.cells.codes[repeats] != age.cells.codes[firsts[repeats]]
-        for values in rows.values.values():
-            filed_twice &= np.isclose(values[repeats], values[firsts[repeats]], equal_nan=True)
-        repeats = repeats[~filed_twice]
-    if len(repeats):
-        row = int(repeats[0])
-        cell = {name: str(axis.labels[codes[row]]) for name, (axis, codes) in found.items()}
-        raise _repeated(rows, int(firsts[row]), row, cell, len(repeats))
-
-
-def _repeated(rows: Rows, first: int, row: int, cell: dict[str, str], count: int) -> WltError:
-    what = describe_cell(cell).replace('"', "") if cell else "the same cell"
-    differing = [
-        name
-        for name, key in rows.keys.items()
-        if name not in cell and key.cells[first] != key.cells[row]
-    ]
-    whole = [
-        name
-        for name, values in rows.values.items()
-        if values[first] != values[row] and len(rows.values) > 1 and (values % 1 == 0).all()
-        if 2 * count >= len(rows) and len(np.unique(values)) * 2 <= len(rows)
-    ]
-    fix = "delete one of the two rows"
-    if rows.source(first)[0].frame is not rows.source(row)[0].frame:
-        fix = "stack files that do not overlap, or tell them apart: `file = cases { … }`"
-    elif names := differing or whole:
-        axes = ", ".join([*cell, names[0]])
-        fix = f"they differ in `{names[0]}`: choose one with `rows`, or write `axes = {axes}`"
-    elif not set(rows.keys) & set(SHARED_AXES):
-        fix = 'no column names an age, a year or a sex: say which does, as in `age = "Heading"`'
-    related = [(rows.place(first), "first given here")]
-    message = f"two rows give {what}"
-    return error("E530", message, rows.place(row), fix, label="and again here", related=related)
+        longest = max(axes, key=lambda axis: (axis.name not in SHARED_AXES, len(axis)))
+        line = rows_line(request, **{longest.name: (str(longest.labels[0]),)})
+        raise error("E502", message, fix=f"name fewer `axes`, or narrow it: {line}")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from wltlang.arrays import Floats
 from wltlang.data.columns.roles import SHARED_AXES, renamed
-from wltlang.data.frame import Codebook, Coded, Frame, Key, Series
+from wltlang.data.frame import Codebook, Coded, Frame, Key, Mask, Series
 from wltlang.data.labels.sexes import sex_of
 from wltlang.data.labels.words import name_of, plain
 from wltlang.data.request import Part, Request
@@ -63,6 +63,11 @@ class Rows:
                 rows = rows.with_key(replace(key, cells=cells))
         return rows
 
+    def valued(self) -> Mask:
+        """The rows that have a figure."""
+        found: Mask = np.any([~np.isnan(values) for values in self.values.values()], axis=0)
+        return found
+
     def with_key(self, key: Key) -> "Rows":
         return replace(self, keys=self.keys | {key.name: key})
 
@@ -97,6 +102,8 @@ def stack(frames: list[tuple[Part, Frame]], request: Request) -> list[Rows]:
         for series in frame.series:
             own = {renamed(request, axis) or axis: label for axis, label in series.labels.items()}
             name = _series_name(series, frame, request)
+            if name in SHARED_AXES or name in own or name in _axis_names(frame):
+                name = f"{name}_value"
             labels = _supplied(part, frame, own) | own
             by_name.setdefault(name, []).append((position, labels, series))
     groups: dict[object, list[Piece]] = {}
@@ -107,6 +114,11 @@ def stack(frames: list[tuple[Part, Frame]], request: Request) -> list[Rows]:
         for piece, (_, _, series) in zip(groups[shape], found, strict=True):
             piece.series[name] = series
     return [_rows(pieces) for pieces in groups.values()]
+
+
+def _axis_names(frame: Frame) -> set[str]:
+    names = {key.name for key in frame.keys if key.role != "note"}
+    return names | ({"month", "quarter"} if frame.iso_months else set())
 
 
 def _key_name(key: Key, request: Request) -> str:
@@ -134,9 +146,17 @@ def _check_renames(frames: list[Frame], request: Request) -> None:
     across = [axis for one in series for axis in one.labels]
     known = {name_of(text) for text in (*headings, *across, *(one.name for one in columns))}
     for new, old in request.renames.items():
-        if name_of(old) not in known and new != "age_start":
+        if (
+            name_of(old) not in known
+            and new != "age_start"
+            and not (new in known and old.startswith("column "))
+        ):
             message = f"`{frames[0].file}` has no column `{old}` to call `{new}`"
-            raise error("E513", message, fix=suggestion(old, headings))
+            fix = suggestion(old, headings)
+            if new == "unit":
+                message += f", and `{old}` is not a unit"
+                fix = 'write "%", "per 1,000", "thousands", "millions" or "number"'
+            raise error("E513", message, fix=fix)
 
 
 def _supplied(part: Part, frame: Frame, own: Mapping[str, str]) -> dict[str, str]:
@@ -194,7 +214,8 @@ def _joined(name: str, pieces: list[Piece]) -> Key:
     ):
         first = replace(first, role="dimension")  # it tells the files apart
     seen = _distinct(text for key in keys if key for text in key.seen)
-    return replace(first, cells=Coded(list(book), _end_to_end(codes)), seen=seen)
+    names = {code: text for key in keys if key for code, text in key.names.items()}
+    return replace(first, cells=Coded(list(book), _end_to_end(codes)), seen=seen, names=names)
 
 
 def _distinct(texts: Iterable[str]) -> tuple[str, ...]:

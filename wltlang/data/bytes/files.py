@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -14,7 +15,7 @@ from typing import IO, Any
 
 from wltlang import limits
 from wltlang.data.request import Part
-from wltlang.diagnostics import Diagnostic, WltError, error, listing, suggestion
+from wltlang.diagnostics import Diagnostic, WltError, closest, error, listing, suggestion
 
 HEAD_BYTES = 1 << 16
 WHOLE_BYTES = 500_000_000  # of a workbook, JSON or XML file, which cannot be read as a stream
@@ -26,13 +27,11 @@ _OTHER_FILES = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
-    b"PAR1": "a Parquet file",
     b"7z\xbc\xaf": "a 7-Zip archive",
     b"\xfd7zXZ": "an xz archive",
     b"BZh91AY": "a bzip2 archive",
     b"Rar!\x1a": "a RAR archive",
     b"$FL2": "an SPSS file",
-    b"<stata_dta>": "a Stata file",
     b"\x1f\x8b": "an archive within an archive",
     b"version https://git-lfs": "a Git LFS pointer, not the data that it points to",
 }
@@ -74,6 +73,14 @@ class File:
     def is_workbook(self) -> bool:
         return self.head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
+    @property
+    def is_parquet(self) -> bool:
+        return self.head.startswith(b"PAR1") and b"\0" in self.head
+
+    @property
+    def is_stata(self) -> bool:
+        return bool(re.match(rb"<stata_dta>|[\x6e-\x73][\x01\x02]\x01", self.head))
+
 
 class UndecidedError(WltError):
     """A workbook or an archive holds several tables, and none was chosen."""
@@ -83,7 +90,7 @@ class UndecidedError(WltError):
     @classmethod
     def among(cls, choices: list[str], message: str) -> "UndecidedError":
         fix = f'choose one: `sheet = "{choices[0]}"`'
-        undecided = cls(Diagnostic("E504", f"{message}: {listing(choices, 8)}", fix=fix))
+        undecided = cls(Diagnostic("E504", f"{message}: {listing(choices, 60)}", fix=fix))
         undecided.choices = choices
         return undecided
 
@@ -236,6 +243,7 @@ def _choose(file: File, members: list[zipfile.ZipInfo]) -> tuple[zipfile.ZipInfo
         raise error("E503", f"the archive `{file.name}` holds no table", fix="check the download")
     names = [member.filename for member in tables]
     if file.sheet:
-        message = f"the archive `{file.name}` has no file `{file.sheet}`"
-        raise error("E504", message, fix=suggestion(file.sheet, names))
+        message = f"the archive `{file.name}` has no file `{file.sheet}`, but {listing(names, 60)}"
+        nearest = closest(file.sheet, names) or names[0]
+        raise error("E504", message, fix=f'choose one: `sheet = "{nearest}"`')
     raise UndecidedError.among(names, f"the archive `{file.name}` holds several files")

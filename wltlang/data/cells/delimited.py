@@ -3,41 +3,22 @@
 import codecs
 import csv
 import io
+import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import accumulate, chain, islice, pairwise
 
 from wltlang.data.bytes.files import File
-from wltlang.data.cells.grid import HEAD_ROWS, Batch, CodedBatch, Grid, Row, Screen
-from wltlang.data.cells.screening import Screener
-from wltlang.data.cells.splitting import Split, parser
+from wltlang.data.cells.grid import HEAD_ROWS, Batch, CodedBatch, Grid, Row, Screen, parser
 from wltlang.data.units.numbers import is_missing, is_number
 from wltlang.diagnostics import Span, WltError, error
 
 LINE_BYTES = 1_000_000
-WESTERN = "cp1252"
 _BLOCK = LINE_BYTES  # so that only a block's first line can be too long
 _HELD_BLOCKS = 16
+_FEW_BLOCKS = 3  # are parsed in less time than Arrow takes to import
 _SEPARATORS = "\t;|,"  # a later one may be part of the cells that an earlier one separates
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-
-def marked_encoding(head: bytes) -> str | None:
-    """The encoding that a file's first bytes prove."""
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
-            return encoding
-    for zeros, encoding in ((head[1:200:2], "utf-16-le"), (head[0:200:2], "utf-16-be")):
-        if zeros.count(0) > 0.8 * len(zeros) and head[:200].count(0) < 0.6 * len(head[:200]):
-            return encoding
-    return None
 
 
 def _in_utf8(file: File, encoding: str) -> Iterator[bytes]:
@@ -100,7 +81,7 @@ def _is_figure(text: str) -> bool:
 
 
 def _mostly_figures(line: str) -> bool:
-    words = line[:10_000].split()
+    words = list(filter(None, _cells(line, " "))) if line.startswith('"') else line[:10_000].split()
     return len(words) > 1 and 3 * sum(_is_figure(w.strip('"')) for w in words) >= len(words)
 
 
@@ -109,7 +90,9 @@ class _Text:
         self.file, self.encoding = file, encoding
         top = next(_blocks(file, encoding), b"").decode()
         sample = top.replace("\xa0", " ").split("\n", 120)[:120]
-        self.separator = _separator([line for line in sample if line.strip()] or [""])
+        stated = re.match(r'"?sep ?=([\t;|,])', top)
+        lines = [line for line in sample if line.strip()]
+        self.separator = stated[1] if stated else _separator(lines or [""])
         self._starts: list[int] = []  # the first line of each block that has been read
         self._held: dict[int, list[str]] = {}
 
@@ -140,14 +123,16 @@ class _Text:
 
     def screened(self, screen: Screen) -> Iterator[Batch | CodedBatch]:
         blocks, first = enumerate(_blocks(self.file, self.encoding)), 1
-        screener = Screener(screen)
         for index, block in blocks:
             self._note_start(index, first)
             try:
-                if index and (split := Split.of(block, self.separator)):
-                    yield screener.batch(split, first)
-                    first += len(split.firsts) - 1
-                    continue
+                if index >= _FEW_BLOCKS:
+                    from wltlang.data.cells import screening
+
+                    if found := screening.screened(block, first, self.separator, screen):
+                        yield found[0]
+                        first += found[1]
+                        continue
                 if rows := self._row_for_each_line(block):
                     yield range(first, first + len(rows)), rows
                     first += len(rows)
@@ -186,7 +171,7 @@ class _Text:
     def _open_quote(self, line: int) -> WltError:
         message = "a quotation mark opens a cell here, and none closes it"
         span = Span.of_row(self.file.name, line, self.line(line))
-        return error("E511", message, span, "close the quotation, or remove the mark")
+        return error("E511", message, span, "the file is damaged: close the quotation")
 
 
 def text_grid(file: File, encoding: str, guessed: bool) -> Grid:

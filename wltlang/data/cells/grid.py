@@ -1,16 +1,19 @@
 """Rows of cells, from text or from a sheet."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+import csv
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from wltlang.arrays import Floats
 from wltlang.data.frame import Codebook, Codes
 from wltlang.data.labels.words import clean
-from wltlang.diagnostics import Span
+from wltlang.diagnostics import Diagnostic, Span
 
 Row = list[str]
 Batch = tuple[Sequence[int], list[Row]]  # line numbers, and the rows that start on them
@@ -23,6 +26,7 @@ class Screen(NamedTuple):
     width: int
     tests: Mapping[int, Callable[[str], bool]]
     books: Mapping[int, Codebook] | None = None  # allow it to give these columns alone, coded
+    figures: Container[int] = ()  # and these, where they are plain, as numbers
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class CodedBatch:
 
     lines: NDArray[np.intp]
     codes: dict[int, Codes]
+    figures: dict[int, Floats] = field(default_factory=dict)  # where not NaN, in place of the codes
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,14 @@ class Grid:
     line: Callable[[int], str]
     separator: str = ""  # none in a workbook
     sheet: str = ""
-    percent_cells: bool = False  # whether 0.85 may be a cell that is shown as 85%
+    sheets: tuple[str, ...] = ()  # all those of its workbook
+    columns: tuple[int, ...] = ()  # the file's number for each, where some are left out
+    titles: tuple[str, ...] = ()  # that stand outside it
+    shared_titles: tuple[str, ...] = ()  # of the whole table, where this is a part
+    # By the file's column, the lines whose format shows 0.85 as 85% or 512000 as 512.
+    scaled_cells: Mapping[int, Sequence[int]] = field(default_factory=dict)
+    hidden_percentages: bool = False  # whether other cells may be shown so too
+    warnings: list[Diagnostic] = field(default_factory=list)
     guessed_encoding: str = ""
     # A quicker way through a long text. Its first batch still starts with the first row.
     screened: Callable[[Screen], Iterator[Batch | CodedBatch]] | None = None
@@ -54,11 +66,31 @@ class Grid:
         """The first rows, cleaned, each without the empty cells at its end."""
         return [trimmed([clean(cell) for cell in row]) for row in self._first[1]]
 
+    @property
+    def head_lines(self) -> Sequence[int]:
+        return self._first[0]
+
+    def rows(self) -> Iterator[tuple[int, Row]]:
+        for numbers, rows in self.batches():
+            yield from zip(numbers, rows, strict=True)
+
+    def column_number(self, index: int) -> int:
+        return self.columns[index] if index < len(self.columns) else index + 1
+
     def head_span(self, row: int) -> Span:
-        return self.span(self._first[0][row])
+        return self.span(self.head_lines[row])
 
     def span(self, line: int) -> Span:
         return Span.of_row(self.name, line, self.line(line))
+
+
+def parser(lines: Iterable[str], separator: str) -> Any:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def batched(rows: Iterator[tuple[int, Row]]) -> Iterator[Batch]:
+    while batch := list(islice(rows, HEAD_ROWS)):
+        yield [number for number, _ in batch], [row for _, row in batch]
 
 
 def trimmed(row: Row) -> Row:

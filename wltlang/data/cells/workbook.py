@@ -1,12 +1,13 @@
 """A sheet of an Excel or OpenDocument workbook."""
 
-import datetime
 import io
 import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
-from typing import Any
+from typing import Protocol
+from xml.etree.ElementTree import ParseError
 
 from wltlang.data.bytes.files import (
     WHOLE_BYTES,
@@ -16,80 +17,148 @@ from wltlang.data.bytes.files import (
     check_size,
     damaged,
 )
-from wltlang.data.cells.grid import HEAD_ROWS, Batch, Grid, Row, trimmed
+from wltlang.data.cells import xlsx
+from wltlang.data.cells.grid import Grid, Row, batched
+from wltlang.data.cells.sheet import UNCALCULATED, Sheet, cell_text, shows_scaled
+from wltlang.data.cells.window import column_letters
 from wltlang.data.frame import KEPT_CELLS
 from wltlang.data.units.numbers import is_number
-from wltlang.diagnostics import error, suggestion
+from wltlang.diagnostics import closest, error, listing, warning
 
-_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
-_PERCENT_STYLE = re.compile(rb'<xf [^>]*numFmtId="(9|10)"|formatCode="[^"]*%|percentage-style')
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, LookupError)
 _ABOUT = re.compile(
     r"contents?|notes?|notation|about|read ?me|cover.*|method.*|terms.*|meta.*", re.I
 )
 
 
+class Book(Protocol):
+    names: list[str]
+    visible: list[str]
+
+    def sheet(self, name: str, most_rows: int | None = None) -> Sheet: ...
+
+
 def sheet_grid(file: File) -> Grid:
-    import python_calamine as calamine
-
     content = file.whole()
-    percent_cells = _inspect(file, content) if content.startswith(b"PK") else True
     try:
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        shown = calamine.SheetVisibleEnum.Visible
-        visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == shown]
-        sheet = _named(file, book.sheet_names) if file.sheet else _only_table(file, book, visible)
-        rows = _rows(book, sheet)
-    except calamine.PasswordError:
-        fix = "save a copy without the password"
-        raise error("E503", f"`{file.name}` is locked with a password", fix=fix) from None
-    except calamine.CalamineError as cause:
+        book, hidden_percentages = _open(file, content)
+        name = _named(file, book.names) if file.sheet else _only_table(file, book)
+        sheet = book.sheet(name)
+    except (*_DAMAGE, ParseError, StopIteration) as cause:
         raise damaged(file.name, str(cause)) from None
+    return _grid(f"{file.name}[{name}]", name, sheet, book, hidden_percentages)
 
-    def batches() -> Iterator[Batch]:
-        for start in range(0, len(rows), HEAD_ROWS):
-            batch = rows[start : start + HEAD_ROWS]
-            yield range(start + 1, start + 1 + len(batch)), batch
+
+def _open(file: File, content: bytes) -> tuple[Book, bool]:
+    """The book, and whether it may show cells as percentages without our knowing which."""
+    if not content.startswith(b"PK"):
+        return _OtherBook(file, content), False
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    unpacked = sum(member.file_size for member in archive.infolist())
+    check_size(file.name, unpacked, WHOLE_BYTES)
+    check_packing(file.name, unpacked, len(content))
+    names = archive.namelist()
+    if "xl/workbook.xml" in names:
+        return xlsx.Book(archive), False
+    percentages = "content.xml" not in names or b'"percentage"' in archive.read("content.xml")
+    return _OtherBook(file, content), percentages
+
+
+class _OtherBook:
+    """Excel 97, binary Excel or OpenDocument."""
+
+    def __init__(self, file: File, content: bytes) -> None:
+        import python_calamine as calamine
+
+        self._file, self._content = file, content
+        try:
+            self._book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        except calamine.PasswordError:
+            fix = "save a copy without the password"
+            raise error("E503", f"`{file.name}` is locked with a password", fix=fix) from None
+        except calamine.CalamineError as cause:
+            raise damaged(file.name, str(cause)) from None
+        shown = calamine.SheetVisibleEnum.Visible
+        self.names = self._book.sheet_names
+        self.visible = [one.name for one in self._book.sheets_metadata if one.visible == shown]
+
+    def sheet(self, name: str, most_rows: int | None = None) -> Sheet:
+        from python_calamine import CalamineError
+
+        try:
+            found = self._book.get_sheet_by_name(name)
+            rows = found.to_python(skip_empty_area=False, nrows=most_rows)
+        except CalamineError as cause:
+            raise damaged(self._file.name, str(cause)) from None
+        sheet = Sheet()
+        for line, row in enumerate(rows, 1):
+            if cells := {j: cell_text(value) for j, value in enumerate(row, 1) if value != ""}:
+                sheet.rows[line] = cells
+        if most_rows is None and not self._content.startswith(b"PK"):
+            self._add_formats(name, sheet)
+        return sheet
+
+    def _add_formats(self, name: str, sheet: Sheet) -> None:
+        import xlrd
+
+        try:
+            book = xlrd.open_workbook(
+                file_contents=self._content,
+                formatting_info=True,
+                on_demand=True,
+                ragged_rows=True,
+                logfile=io.StringIO(),
+                ignore_workbook_corruption=True,
+            )
+            codes = {key: one.format_str or "" for key, one in book.format_map.items()}
+            scaled = [shows_scaled(codes.get(style.format_key, "")) for style in book.xf_list]
+            rows = book.sheet_by_index(self.names.index(name)).get_rows() if any(scaled) else ()
+            for i, row in enumerate(rows):
+                for j, cell in enumerate(row):
+                    if cell.ctype == xlrd.XL_CELL_NUMBER and scaled[cell.xf_index]:
+                        sheet.scaled.setdefault(j + 1, []).append(i + 1)
+        except (xlrd.XLRDError, xlrd.compdoc.CompDocError, AssertionError, struct.error, *_DAMAGE):
+            sheet.has_formats = False
+
+
+def _grid(title: str, name: str, sheet: Sheet, book: Book, hidden_percentages: bool) -> Grid:
+    """A run of empty rows or columns is cut to two, so that cost follows the filled cells."""
+    used = {column for cells in sheet.rows.values() for column in cells}
+    columns = sorted({max(1, column - back) for column in used for back in range(3)})
+    lines = sorted({max(1, line - back) for line in sheet.rows for back in range(3)})
+    position = {column: j for j, column in enumerate(columns)}
+    if sum(position[max(cells)] + 1 for cells in sheet.rows.values()) > KEPT_CELLS:
+        message = f"`{title}` spans over {KEPT_CELLS:,} cells, which is the limit"
+        raise error("E502", message, fix="save it as CSV")
+
+    def rows() -> Iterator[tuple[int, Row]]:
+        for line in lines:
+            cells = sheet.rows.get(line, {})
+            width = position[max(cells)] + 1 if cells else 0
+            yield line, [cells.get(column, "") for column in columns[:width]]
 
     def line(number: int) -> str:
-        return " | ".join(" ".join(text.split()) for text in trimmed(rows[number - 1]))
+        cells = sheet.rows.get(number, {})
+        shown = (cells.get(column, "") for column in columns if column <= max(cells, default=0))
+        return " | ".join(" ".join(text.split()) for text in shown)
 
-    return Grid(f"{file.name}[{sheet}]", batches, line, sheet=sheet, percent_cells=percent_cells)
-
-
-def _inspect(file: File, content: bytes) -> bool:
-    """Refuse a workbook that would fill the memory. True if it shows any cell as a percentage."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-            check_size(file.name, unpacked, WHOLE_BYTES)
-            check_packing(file.name, unpacked, len(content))
-            styles = b""
-            for name in archive.namelist():
-                if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                    _check_extent(file, archive.read(name))
-                elif name.endswith(("styles.xml", "content.xml")):
-                    styles += re.sub(
-                        rb"(?s)<cellStyleXfs.*</cellStyleXfs>", b"", archive.read(name)
-                    )
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as cause:
-        raise damaged(file.name, str(cause)) from None
-    return bool(_PERCENT_STYLE.search(styles))
-
-
-def _check_extent(file: File, xml: bytes) -> None:
-    """A sheet is held as a full rectangle, so one stray cell far out can cost gigabytes."""
-    far = re.findall(rb' r="([A-Z]{2,3}|[A-Z](?=\d{6}))(\d+)"[^>/]*>', xml)
-    if not far:
-        return
-    letters = max((column for column, _ in far), key=lambda column: (len(column), column))
-    columns = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
-    rows = max(map(int, re.findall(rb' r="[A-Z]+(\d+)"[^>/]*>', xml)))
-    if rows * columns > KEPT_CELLS:
-        message = (
-            f"a sheet of `{file.name}` reaches column {letters.decode()} and row {rows:,}, "
-            f"and the limit is {KEPT_CELLS:,} cells"
-        )
-        raise error("E502", message, fix="delete stray cells far from the table, or save it as CSV")
+    grid = Grid(
+        title,
+        lambda: batched(rows()),
+        line,
+        sheet=name,
+        sheets=tuple(book.visible),
+        columns=tuple(columns),
+        scaled_cells=sheet.scaled,
+        hidden_percentages=hidden_percentages or not sheet.has_formats,
+    )
+    empty = ((i, j) for i, row in sheet.rows.items() for j in row if row[j] == UNCALCULATED)
+    if first := next(empty, None):
+        place = f"{column_letters(first[1])}{first[0]}"
+        message = f"formulas in `{title}`, from {place} on, were never calculated: they are gaps"
+        fix = "open the workbook in a spreadsheet program and save it, or compute them in the spec"
+        grid.warnings.append(warning("W510", message, grid.span(first[0]), fix))
+    return grid
 
 
 def _named(file: File, names: list[str]) -> str:
@@ -97,14 +166,15 @@ def _named(file: File, names: list[str]) -> str:
     alike = [name for name in names if name.strip().casefold() == file.sheet.strip().casefold()]
     if alike:
         return alike[0]
-    message = f"`{file.name}` has no sheet `{file.sheet}`"
-    raise error("E504", message, fix=suggestion(file.sheet, names))
+    message = f"`{file.name}` has no sheet `{file.sheet}`; its sheets are {listing(names, 60)}"
+    nearest = closest(file.sheet, names) or "".join(names[:1])
+    raise error("E504", message, fix=f'choose one: `sheet = "{nearest}"`')
 
 
-def _only_table(file: File, book: Any, names: list[str]) -> str:
-    tables = [name for name in names if not _ABOUT.fullmatch(name.strip())] or names
+def _only_table(file: File, book: Book) -> str:
+    tables = [name for name in book.visible if not _ABOUT.fullmatch(name.strip())] or book.visible
     if len(tables) > 1:
-        tables = [name for name in tables if _has_figures(_rows(book, name, 60))] or tables[:1]
+        tables = [name for name in tables if _has_figures(book.sheet(name, 60))] or tables[:1]
     if not tables:
         raise damaged(file.name, "it has no sheet")
     if len(tables) > 1:
@@ -112,19 +182,6 @@ def _only_table(file: File, book: Any, names: list[str]) -> str:
     return tables[0]
 
 
-def _has_figures(rows: list[Row]) -> bool:
-    return sum(len(trimmed(row)) > 1 and any(map(is_number, row)) for row in rows) > 1
-
-
-def _rows(book: Any, sheet: str, count: int | None = None) -> list[Row]:
-    cells = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False, nrows=count)
-    return [[_text(value) for value in row] for row in cells]
-
-
-def _text(value: object) -> str:
-    if isinstance(value, float):
-        text = repr(value).removesuffix(".0")
-        return f"{text}0" if _LIKE_THOUSANDS.fullmatch(text) else text  # never read as 1,234
-    if isinstance(value, datetime.date):
-        return value.isoformat()[:10]
-    return str(value)
+def _has_figures(sheet: Sheet) -> bool:
+    rows = sheet.rows.values()
+    return sum(max(row) > 1 and any(map(is_number, row.values())) for row in rows) > 1

@@ -2,31 +2,29 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from wltlang.data.cells.grid import Row, cell
+from wltlang.data.columns.packed import SEPARATOR, ValueColumn, unpack
 from wltlang.data.labels.ages import age_of
 from wltlang.data.labels.periods import period_of
 from wltlang.data.labels.sexes import sex_of, sex_word
-from wltlang.data.labels.words import axis_named, identifier, is_total, name_of, plain, symbol
+from wltlang.data.labels.words import (
+    axes_mentioned,
+    axis_named,
+    identifier,
+    is_total,
+    name_of,
+    plain,
+    symbol,
+)
 from wltlang.data.table.layout import fits
 from wltlang.data.table.profile import Profile
-from wltlang.data.units.scales import Scale, scale_of, split_scale
+from wltlang.data.units.scales import scale_of, split_scale
 
-_WORD = re.compile(r"\d{4}[-_/]\d{4}|[A-Z]?[a-z]+|[^\W\d_]+|\d+")
 _VAGUE_UNIT = re.compile(r"no\.?|rate|ratio|-", re.I)
 _LETTER = re.compile(r"n?[a-zA-Z](_?x|\(x\))")
 _CAPITALS = re.compile(r"n?[CDLNPST]x")  # which demographers tell from `lx`, `dx` and `px`
-
-
-@dataclass
-class ValueColumn:
-    index: int
-    words: list[str] = field(default_factory=list)  # what is left of its headings, from the top
-    labels: dict[str, str] = field(default_factory=dict)
-    scale: Scale | None = None
-    heading: str = ""
-    name: str = ""
 
 
 def read_headings(
@@ -88,6 +86,7 @@ def _read(
             _read_lowest(columns, taken)
         elif not _read_upper(columns, texts, stub, taken, profile):
             titles.append(row)
+    unpack([c for c in columns if len(c.words) > 1 and SEPARATOR.search(c.words[0])], taken)
     return columns, titles
 
 
@@ -120,8 +119,10 @@ def _axis_across(texts: list[str], taken: set[str]) -> str | None:
     given = [text for text in texts if text]
     parts = [text for text in given if not is_total(text)]
     if "sex" not in taken and parts and all(map(sex_of, given)):
-        lone_letter = len(given) == 1 and len(given[0]) == 1  # `m` is a death rate
-        return None if lone_letter or {"h", "b"} & set(map(plain, given)) else "sex"
+        letters = set(map(plain, given))
+        is_lone = len(given) == 1 and len(given[0]) == 1 and given[0].isascii()  # `m` is a rate
+        is_doubtful = {"h", "b", "k"} & letters and not {"hm", "h", "m"} <= letters
+        return None if is_lone or is_doubtful else "sex"
     if "age" not in taken and any(map(age_of, parts)) and all(fits("age", t) for t in parts):
         return "age"
     if "year" not in taken and parts and all(map(period_of, parts)):
@@ -145,35 +146,7 @@ def _read_lowest(columns: list[ValueColumn], taken: set[str]) -> None:
         if axis and (fits(axis, text) or is_total(text)):
             column.words, column.labels[axis] = [], text
             column.scale = column.scale or spanning
-    for inner in ("sex", "year"):
-        if inner not in taken and inner != axis:
-            _take_from_names(columns, inner)
-
-
-def _take_from_names(columns: list[ValueColumn], axis: str) -> None:
-    """`q_male` beside `q_female`, `PopMale` beside `PopTotal`, `pop_2020` beside `pop_2021`."""
-    found: list[tuple[ValueColumn, str, str]] = []
-    for column in columns:
-        text = re.sub(r"(?i)both[ _]sexes", "both", "".join(column.words))
-        words = list(_WORD.finditer(text if text.isascii() else plain(text)))
-        hits = [w for w in words if (_sex_part(w[0]) if axis == "sex" else period_of(w[0]))]
-        # In `total_pop_male` and `m_female`, the fullest word is the sex.
-        hits = [w for w in hits if len(w[0]) > 1 and not is_total(w[0])] or hits[-1:]
-        if len(hits) == 1 and len(text) > 1:
-            source, (start, end) = hits[0].string, hits[0].span()
-            found.append((column, f"{source[:start]} {source[end:]}".strip(" _.-,"), hits[0][0]))
-    siblings: dict[str, set[str | None]] = {}
-    for _, rest, label in found:
-        siblings.setdefault(name_of(rest), set()).add(sex_of(label) if axis == "sex" else label)
-    for column, rest, label in found:
-        alike = siblings[name_of(rest)]
-        both = {"male", "female"} <= alike
-        if both if axis == "sex" else len(alike) > 1:
-            column.words, column.labels[axis] = [rest] if name_of(rest) else [], label
-
-
-def _sex_part(word: str) -> bool:
-    return bool(sex_word(word)) or word.lower() in ("m", "f", "t")
+    unpack(columns, taken)
 
 
 def _read_upper(
@@ -182,9 +155,9 @@ def _read_upper(
     """Spread a row of headings over the columns under each. False if it is a title instead."""
     given = [text for text in texts if text]
     axis = _axis_across(texts, taken | set(columns[-1].labels))
-    named = axis_named(stub)
+    named = axis_named(stub) or next(iter(axes_mentioned(stub) & taken), None)
     if profile.labelled_levels is not None and stub:
-        axis = axis or named or name_of(re.sub(r"( \d+)+$", "", stub))
+        axis = axis or axis_named(stub) or name_of(re.sub(r"( \d+)+$", "", stub))
     elif (len(given) == 1 and stub and not named) or (
         axis is None and not _needs_level(columns, texts, stub)
     ):

@@ -2,19 +2,19 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
 
 from wltlang import units
 from wltlang.data.cells.grid import Row, cell
 from wltlang.data.labels.ages import age_of
-from wltlang.data.labels.sexes import sex_of, sex_word
-from wltlang.data.labels.words import axis_named, name_of, plain
+from wltlang.data.labels.periods import period_of
+from wltlang.data.labels.sexes import sex_word, sexes_of
+from wltlang.data.labels.words import axes_mentioned, axis_named, heading_words, name_of, plain
 from wltlang.data.request import Request
-from wltlang.data.table.layout import fits, is_numeric
+from wltlang.data.table.layout import Layout, fits, is_numeric
 from wltlang.data.table.profile import Profile, Role
 from wltlang.data.units.numbers import is_missing
-from wltlang.data.units.scales import Scale, scale_of
+from wltlang.data.units.scales import Scale, scale_of, stated_unit
 
 SHARED_AXES = ("sex", "age", "year", "born")
 PLACES = re.compile(
@@ -22,22 +22,34 @@ PLACES = re.compile(
 )
 _NOTES = re.compile(
     r"(\w+_)?((foot)?notes?|comments?|remarks?|flags?|symbol)|sources?|id|index|row|unnamed_\d+"
+    r"|source_year|reliability"
 )
 _CODES = re.compile(
     rf"month|quarter|week|age_(to|end)|duration|percentile|\w+_(code|id)|code|row_labels"
     rf"|{PLACES.pattern}"
 )
-_UNITS = re.compile(r"units?|uom|unit_(of_)?measure")
-_VAGUE = ("x", "time", "period", "cohort", "alter", "eta", "genre")  # content must agree
+_VAGUE = ("x", "cohort", "alter", "eta", "genre", "any", "an", "nem", "pol", "dob", "godina")
+_GENERIC = {"group", "item", "name"}
 
 
 @dataclass
-class KeyColumn:
+class Column:
     index: int
     name: str
     heading: str
-    role: Literal["dimension", "label", "note"]
+    role: Role
     scale: Callable[[str], Scale | None] | None = None
+    cells: list[str] = field(default_factory=list)  # of the first rows of data
+    is_fixed: bool = False  # by the format or the spec
+    partner: int | None = None  # the column that has the names of its codes, or their codes
+
+    @property
+    def texts(self) -> list[str]:
+        return [text for text in self.cells if text]
+
+    @property
+    def is_key(self) -> bool:
+        return self.role in ("dimension", "label", "note")
 
 
 def renamed(request: Request, *known_as: str) -> str | None:
@@ -56,7 +68,7 @@ def _heading(header: list[Row], column: int, cells: list[str]) -> str:
         len(texts) > 1
         and not axis_named(texts[0])
         and not age_of(texts[0])
-        and _mostly(axis_named(texts[1]), cells)
+        and mostly(axis_named(texts[1]), cells)
     )
     if under_axis or (len(texts) > 1 and (plain(texts[0]) == "x" or scale_of(texts[0]))):
         return texts[1]
@@ -65,56 +77,67 @@ def _heading(header: list[Row], column: int, cells: list[str]) -> str:
     return texts[0] if texts else ""
 
 
-def split_columns(
-    header: list[Row], sample: list[Row], profile: Profile, request: Request
-) -> tuple[list[KeyColumn], list[int]]:
-    """The columns of labels, and the positions of those with numbers."""
-    width = max(len(header[-1]), *(min(len(row), max(map(len, header))) for row in sample))
-    keys: list[KeyColumn] = []
-    values: list[int] = []
-    for j in range(width):
+def first_roles(layout: Layout, profile: Profile, request: Request) -> list[Column]:
+    """Each column as its own heading and cells show it."""
+    header, sample = layout.header, layout.sample
+    columns: list[Column] = []
+    for j in range(layout.width):
         texts = [text for row in sample if (text := cell(row, j))]
         heading = _heading(header, j, texts)
         name = profile.names.get(j) or _name(heading, texts)
-        name = renamed(request, heading, name) or name
+        new = renamed(request, heading, name) or (
+            None if heading else renamed(request, f"column {j + 1}")
+        )
+        name = new or name
         role = profile.roles.get(j) or _role(name, heading, texts, is_numeric(sample, j))
+        is_fixed = bool(new) or j in profile.roles
+        after_values = any(column.role == "value" for column in columns)
         if name in request.axes or name_of(heading) in request.axes:
-            role = "dimension"
+            role, is_fixed = "dimension", True
         elif role == "value" and name in request.rows and len(header) == 1:
+            role, is_fixed = "label", True
+        if role == "value" and not heading and not any(c.role != "skip" for c in columns):
             role = "label"
-        if role == "value" and not heading and not values and j == 0:
-            role = "label"
-        if role == "label" and not heading and values:
-            role = "skip"  # flags beside their figures
-        if role == "value":
-            values.append(j)
-        elif role != "skip":
-            scale = profile.scales.get(j) or (
-                scale_of if _UNITS.fullmatch(name_of(heading)) else None
-            )
-            keys.append(KeyColumn(j, name, heading, role, scale))
-    return _settled(keys, sample), values
+        if role == "label" and not heading and after_values:
+            role = "skip"  # flags beside their figures, and notes in the margin
+        is_unit = heading_words(heading) in (("unit",), ("unit", "name"))
+        scale = profile.scales.get(j) or (
+            stated_unit
+            if is_unit and role != "value" and j not in profile.partners.values()
+            else None
+        )
+        cells = [cell(row, j) for row in layout.data]
+        columns.append(Column(j, name, heading, role, scale, cells, is_fixed))
+    return columns
 
 
 def _name(heading: str, texts: list[str]) -> str:
     axis = axis_named(heading)
-    if axis and (plain(heading) not in _VAGUE or _mostly(axis, texts)):
+    is_vague = plain(heading) in _VAGUE or heading_words(heading) == ("time",)
+    if axis and (not is_vague or mostly(axis, texts)):
         return axis
     return name_of(heading.removesuffix("(Labels)"))
 
 
-def _mostly(axis: str | None, texts: list[str]) -> bool:
+def mostly(axis: str | None, texts: list[str]) -> bool:
     return axis is not None and 2 * sum(fits(axis, text) for text in texts) > len(texts)
 
 
 def _role(name: str, heading: str, texts: list[str], numeric: bool) -> Role:
+    words = heading_words(heading)
     if name in (*SHARED_AXES, "age_start"):
         return "dimension"
-    if _NOTES.fullmatch(name) and not (name == "index" and not numeric):
+    if name == "reliability" and numeric:
+        return "value"
+    if (_NOTES.fullmatch(name) or words in (("note",), ("note", "year"))) and not (
+        name == "index" and not numeric
+    ):
         return "note" if name != "index" or _counts_rows(texts) else "value"
     if not texts and not heading:
         return "skip"
     if _CODES.fullmatch(name) or (texts and set(map(plain, texts)) == {"f"}):
+        return "label"
+    if words in (("month",), ("quarter",), ("place",)) and not name.endswith("s"):
         return "label"
     if numeric or all(map(is_missing, texts)) or units.of_column(name) is not units.Unit.UNKNOWN:
         return "value"
@@ -125,41 +148,86 @@ def _counts_rows(texts: list[str]) -> bool:
     return all(map(str.isdecimal, texts)) and sorted(set(texts), key=int) == texts
 
 
-def _settled(keys: list[KeyColumn], sample: list[Row]) -> list[KeyColumn]:
-    """Name the columns that only their content explains, and tell apart those named alike."""
-    headings = {name_of(key.heading) for key in keys}
-    for key in keys:
-        taken = {other.name for other in keys if other is not key}
-        texts = [text for row in sample if (text := cell(row, key.index))]
-        if key.name == "age_start" and "age" not in taken:
-            key.name, key.heading = "age", "age start"
-        elif key.role == "label" and key.name.removesuffix("_code") in headings - {key.name}:
-            key.role = "note"
-        elif key.role == "label" and (axis := _by_content(key, texts)) and axis not in taken:
-            key.name, key.role = axis, "dimension"
-        elif not key.name:
-            counter = len(keys) > 1 and all(map(str.isdecimal, texts))  # as R and pandas write
-            key.name, key.role = ("row", "note") if counter else ("group", key.role)
+def name_by_content(columns: list[Column]) -> None:
+    """Find the sexes, ages and years that no heading names outright."""
+    for column in columns:
+        taken = {other.name for other in columns if other is not column and other.is_key}
+        axis = None
+        if column.name == "age_start" and "age" not in taken:
+            column.name, column.heading = "age", "age start"
+        elif column.role == "label":
+            axis = _by_content(column)
+        elif column.role == "value" and not column.is_fixed:
+            axis = _numbered_axis(column, columns)
+        elif column.role == "dimension" and column.name not in SHARED_AXES and column.heading:
+            axis = _by_content(column) if _has_long_name(column) else None
+        if axis and axis not in taken:
+            column.name, column.role = axis, "dimension"
+        elif not column.name and column.is_key:
+            counter = sum(c.is_key for c in columns) > 1 and all(map(str.isdecimal, column.texts))
+            column.name, column.role = ("row", "note") if counter else ("group", column.role)
+
+
+def _has_long_name(column: Column) -> bool:
+    """Whether a format's axis is headed `Age at time of death`, and not called so by the spec."""
+    return column.name == name_of(column.heading) and bool(axes_mentioned(column.heading))
+
+
+def _by_content(column: Column) -> str | None:
+    texts, words = column.texts, heading_words(column.heading)
+    if not texts:
+        return None
+    found = sexes_of(set(texts))
+    sexes = set(found.values())
+    is_named = len(sexes) > 1 or sex_word(texts[0]) or "sex" in words
+    if len(found) == len(set(texts)) and sexes != {"total"} and is_named:
+        return "sex"
+    if all(re.match(r"AGE_|Age( \(.*\))?: ", text) for text in texts):
+        return "age"
+    return axis_of_labels(column.heading, texts)
+
+
+def axis_of_labels(heading: str, texts: list[str]) -> str | None:
+    """The axis that a heading speaks of or leaves open, if the labels agree."""
+    words, mentioned = set(heading_words(heading)), axes_mentioned(heading)
+    if "code" in words and all(map(str.isdecimal, texts)):
+        return None  # an id is never an age or a year
+    if "sex" in mentioned and {"male", "female"} <= set(sexes_of(set(texts)).values()):
+        return "sex" if mostly("sex", texts) else None
+    is_open = words <= _GENERIC
+    if mostly("year", texts) and not any(map(age_of, texts)):
+        if "born" in mentioned or {"year", "birth"} <= words:
+            return "born"
+        periods = [period for text in texts if (period := period_of(text))]
+        has_parts = all(period.part not in ("", "date") for period in periods)
+        if is_open or "age" in mentioned or ("year" in mentioned and len(words) < 4) or has_parts:
+            return None if words & {"hire", "entry", "issue", "update", "updated"} else "year"
+    if (is_open or "age" in mentioned) and mostly("age", texts) and any(map(age_of, texts)):
+        return "age"
+    return None
+
+
+def _numbered_axis(column: Column, columns: list[Column]) -> str | None:
+    """`Age at death` over whole numbers is an axis if the rows need it. `Retirement age` is not."""
+    if not axes_mentioned(column.heading) or sum(c.role == "value" for c in columns) < 2:
+        return None
+    if any(re.search(r"\d[.,]\d*[1-9]", text) for text in column.texts):
+        return None
+    others = [c.cells for c in columns if c.role in ("dimension", "label")]
+    rows = len(column.cells)
+    apart = len(set(zip(*others, strict=True))) if others else 1
+    if apart == rows or len(set(zip(column.cells, *others, strict=True))) == apart:
+        return None
+    axis = axis_of_labels(column.heading, column.texts)
+    return axis if axis in axes_mentioned(column.heading) | {"born"} else None
+
+
+def tell_apart(columns: list[Column]) -> None:
+    """Give each column of labels a name of its own."""
+    keys = [column for column in columns if column.is_key]
     for position, key in enumerate(keys):
         earlier = [other.name for other in keys[:position]]
         if key.name in earlier:
             own = name_of(key.heading)
             key.name = own if own and own not in earlier else f"{key.name}_{key.index + 1}"
             key.role = "label" if key.role == "dimension" else key.role
-    return keys
-
-
-def _by_content(key: KeyColumn, texts: list[str]) -> str | None:
-    if not texts:
-        return None
-    sexes = {sex_of(text) for text in texts}
-    if None not in sexes and sexes != {"total"} and (len(sexes) > 1 or sex_word(texts[0])):
-        return "sex"
-    if all(text.upper().startswith("AGE_") for text in texts):
-        return "age"
-    if key.name in ("", "group", "band", "class", "category") or "age" in key.name.split("_"):
-        if _mostly("year", texts) and not any(map(age_of, texts)):
-            return "year"
-        if _mostly("age", texts):
-            return "age"
-    return None

@@ -1,20 +1,27 @@
 """A file per publisher's format. Each knows its own files by their content."""
 
-import codecs
-import contextlib
-import io
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
+from wltlang.data.bytes.encodings import (
+    declared_encoding,
+    is_meant_as_utf8,
+    known_encoding,
+    likeliest_encoding,
+    marked_encoding,
+    undecodable,
+)
 from wltlang.data.bytes.files import File
-from wltlang.data.cells.delimited import LINE_BYTES, WESTERN, marked_encoding, text_grid
+from wltlang.data.cells.delimited import text_grid
 from wltlang.data.cells.grid import Grid
-from wltlang.data.cells.workbook import sheet_grid
+from wltlang.data.cells.window import Window, cropped
 from wltlang.data.formats import eurostat, hmd, sdmx, ssa, statcan, wpp
 from wltlang.data.frame import Frame
 from wltlang.data.request import Request
-from wltlang.data.table.profile import Profile
-from wltlang.data.table.reading import read_table
-from wltlang.diagnostics import Span, WltError, error, suggestion
+from wltlang.data.table.reading import read_tables
+from wltlang.diagnostics import WltError, error, listing, suggestion
 
 TITLES = {
     "hmd": "Human Mortality Database text",
@@ -24,6 +31,7 @@ TITLES = {
     "wpp": "UN World Population Prospects",
     "ssa": "US Social Security life tables",
     "jsonstat": "JSON-stat",
+    "pcaxis": "PC-Axis",
     "xtbml": "Society of Actuaries XTbML",
     "table": "rows and columns, read by the general rules",
 }
@@ -35,8 +43,10 @@ _TABLES: dict[str, Callable[[Grid, Request], Frame | None]] = {
     "sdmx": sdmx.read,
     "wpp": wpp.read,
     "ssa": ssa.read,
-    "table": lambda grid, request: read_table(grid, Profile("table"), request),
 }
+_PC_AXIS = re.compile(
+    r"(charset|axis-version|codepage|language|subject-\w+|matrix|creation-date|decimals|title)\s*="
+)
 
 
 def read_file(file: File, request: Request) -> list[Frame]:
@@ -44,43 +54,46 @@ def read_file(file: File, request: Request) -> list[Frame]:
         message = f"there is no format `{request.format}`"
         raise error("E505", message, fix=suggestion(request.format, TITLES))
     if file.is_workbook:
-        return [_read_grid(sheet_grid(file), request)]
-    if file.sheet:
-        message = f"`{file.name}` is no workbook, so it has no sheet `{file.sheet}`"
-        raise error("E504", message, fix="remove `sheet`")
-    stated = marked_encoding(file.head) or _known(request.encoding)
+        from wltlang.data.cells.workbook import sheet_grid
+
+        grid = sheet_grid(file)
+        with naming_sheets(grid.sheets):
+            return _read_grid(grid, request)
+    if file.is_parquet or file.is_stata:
+        from wltlang.data.cells.columnar import columnar_grid
+
+        _refuse_sheet(file)
+        return _read_grid(columnar_grid(file), request)
+    stated = marked_encoding(file.head) or known_encoding(request.encoding)
     try:
         return _read_text(file, request, stated or "utf-8", guessed=False)
     except UnicodeError:
-        # One letter beyond ASCII that is good UTF-8 shows that the file is meant to be.
-        if stated or not file.head.decode(errors="ignore").isascii():
-            raise _undecodable(file, stated or "utf-8") from None
+        if stated or is_meant_as_utf8(file.head):
+            raise undecodable(file, stated or "utf-8") from None
+    declared = declared_encoding(file.head)
     try:
-        return _read_text(file, request, WESTERN, guessed=True)
+        return _read_text(file, request, declared or likeliest_encoding(file.head), not declared)
     except UnicodeError:
-        raise _undecodable(file, "utf-8") from None
+        raise undecodable(file, "utf-8") from None
 
 
-def _undecodable(file: File, encoding: str) -> WltError:
-    span = None
-    with file.open() as stream, contextlib.suppress(UnicodeError):
-        text = io.TextIOWrapper(stream, encoding, errors="replace")
-        lines = enumerate(iter(lambda: text.readline(LINE_BYTES), ""), 1)
-        found = (Span.of_row(file.name, n, line.rstrip()) for n, line in lines if "\ufffd" in line)
-        span = next(found, None)
-    message = f"`{file.name}` is not {encoding.removesuffix('-sig').upper()} text throughout"
-    fix = 'save it as UTF-8, or name its encoding, as in `encoding = "cp1250"`'
-    return error("E506", message, span, fix)
-
-
-def _known(encoding: str | None) -> str | None:
+@contextmanager
+def naming_sheets(sheets: tuple[str, ...]) -> Iterator[None]:
+    """What is wrong with a sheet may be that another was meant."""
     try:
-        return encoding and "".encode(encoding).decode(encoding) + codecs.lookup(encoding).name
-    except (LookupError, ValueError):
-        fix = suggestion(
-            encoding or "", ("utf-8", "utf-16", "cp1250", "cp1252", "cp850", "mac-roman")
-        )
-        raise error("E506", f"there is no encoding `{encoding}`", fix=fix) from None
+        yield
+    except WltError as problem:
+        if len(sheets) < 2:
+            raise
+        first = problem.diagnostics[0]
+        fix = f"the workbook's sheets are {listing(sheets, 60)}; for this one, {first.fix}"
+        raise WltError(replace(first, fix=fix), *problem.diagnostics[1:]) from None
+
+
+def _refuse_sheet(file: File) -> None:
+    if file.sheet:
+        message = f"`{file.name}` is no workbook, so it has no sheet `{file.sheet}`"
+        raise error("E504", message, fix="remove `sheet`")
 
 
 def _read_text(file: File, request: Request, encoding: str, guessed: bool) -> list[Frame]:
@@ -92,20 +105,32 @@ def _read_text(file: File, request: Request, encoding: str, guessed: bool) -> li
         from wltlang.data.formats import jsonstat
 
         _insist(file.name, request, "jsonstat")
-        return [jsonstat.read(file, encoding)]
+        return [jsonstat.read(file, encoding, request)]
+    _refuse_sheet(file)
+    if _PC_AXIS.match(start):
+        from wltlang.data.formats import pcaxis
+
+        _insist(file.name, request, "pcaxis")
+        return [pcaxis.read(file, encoding, request)]
     if start.startswith(("<?xml", "<xtbml")):
         from wltlang.data.formats import xtbml
 
         _insist(file.name, request, "xtbml")
-        return xtbml.read(file, encoding)
-    return [_read_grid(text_grid(file, encoding, guessed), request)]
+        return xtbml.read(file, encoding, request)
+    return _read_grid(text_grid(file, encoding, guessed), request)
 
 
-def _read_grid(grid: Grid, request: Request) -> Frame:
+def _read_grid(grid: Grid, request: Request) -> list[Frame]:
+    if request.cells:
+        grid = cropped(grid, Window.of(request.cells))
+    is_laid_out = bool(request.header or request.headings)
     for name, read in _TABLES.items():
-        if request.format in (None, name) and (frame := read(grid, request)) is not None:
-            return frame
-    raise _other_format(grid.name, request)
+        is_tried = request.format == name or not (request.format or is_laid_out)
+        if is_tried and (frame := read(grid, request)) is not None:
+            return [frame]
+    if request.format not in (None, "table"):
+        raise _other_format(grid.name, request)
+    return read_tables(grid, request)
 
 
 def _insist(name: str, request: Request, found: str) -> None:

@@ -1,4 +1,4 @@
-"""JSON-stat 1 and 2: a cube whose values are listed in row-major order."""
+"""JSON-stat 1 and 2: a dataset, or a bundle or a collection of several."""
 
 import json
 import math
@@ -6,18 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from wltlang.data.bytes.files import File
-from wltlang.data.frame import KEPT_CELLS, Coded, Frame, Key, Series
-from wltlang.data.labels.words import axis_named, name_of
-from wltlang.data.table.layout import fits
-from wltlang.data.units.scales import scale_of
-from wltlang.diagnostics import Span, WltError, error
+from wltlang.data.bytes.files import File, UndecidedError
+from wltlang.data.formats.cube import Cube, Dimension, frame_of
+from wltlang.data.frame import Frame
+from wltlang.data.request import Request
+from wltlang.data.units.numbers import is_missing
+from wltlang.data.units.scales import stated_unit
+from wltlang.diagnostics import Span, WltError, closest, error, listing
 
 
-def read(file: File, encoding: str) -> Frame:
+def read(file: File, encoding: str, request: Request) -> Frame:
     text = file.whole().decode(encoding)
     try:
-        return _frame(file.name, _dataset(json.loads(text)))
+        return frame_of(_cube(file.name, _chosen(file, json.loads(text))), request)
     except json.JSONDecodeError as cause:
         line = text.split("\n")[cause.lineno - 1][max(0, cause.colno - 60) : cause.colno + 60]
         message = f"`{file.name}` is damaged or cut short: {cause.msg.lower()}"
@@ -26,9 +27,8 @@ def read(file: File, encoding: str) -> Frame:
     except KeyError as cause:
         raise _not_jsonstat(file.name, f"it lacks {cause}") from None
     except (TypeError, ValueError, AttributeError, IndexError, OverflowError, RecursionError):
-        raise _not_jsonstat(
-            file.name, "its values are not numbers that fit its dimensions"
-        ) from None
+        cause_of_it = "its values are not numbers that fit its dimensions"
+        raise _not_jsonstat(file.name, cause_of_it) from None
 
 
 def _not_jsonstat(name: str, cause: str) -> WltError:
@@ -36,21 +36,35 @@ def _not_jsonstat(name: str, cause: str) -> WltError:
     return error("E503", f"`{name}` is JSON, but no JSON-stat dataset: {cause}", fix=fix)
 
 
-def _dataset(document: Any) -> Any:
+def _datasets(document: Any) -> dict[str, Any]:
     if not isinstance(document, dict):
-        raise KeyError("dimension")
+        return {}
     if "dimension" in document:
-        return document
-    inner = [one for one in document.values() if isinstance(one, dict) and "dimension" in one]
-    if len(inner) != 1:  # version 1 wraps its dataset
+        return {"dataset": document}
+    items = document.get("link", {}).get("item", []) if "class" in document else []
+    inner = {str(item.get("label") or i): item for i, item in enumerate(items, 1)} or document
+    return {
+        name: one for name, one in inner.items() if isinstance(one, dict) and "dimension" in one
+    }
+
+
+def _chosen(file: File, document: Any) -> Any:
+    datasets = _datasets(document)
+    if not datasets:
         raise KeyError("dimension")
-    return inner[0]
+    if file.sheet and file.sheet not in datasets:
+        message = f"`{file.name}` has no dataset `{file.sheet}`, but {listing(datasets, 60)}"
+        nearest = closest(file.sheet, datasets) or next(iter(datasets))
+        raise error("E504", message, fix=f'choose one: `sheet = "{nearest}"`')
+    if not file.sheet and len(datasets) > 1:
+        raise UndecidedError.among(list(datasets), f"`{file.name}` holds several datasets")
+    return datasets[file.sheet or next(iter(datasets))]
 
 
-def _frame(name: str, dataset: Any) -> Frame:
-    dimensions = dataset["dimension"]
-    ids = dataset.get("id") or dimensions["id"]
-    sizes = [int(size) for size in dataset.get("size") or dimensions["size"]]
+def _cube(name: str, dataset: Any) -> Cube:
+    described = dataset["dimension"]
+    ids = dataset.get("id") or described["id"]
+    sizes = [int(size) for size in dataset.get("size") or described["size"]]
     given = dataset["value"]
     if isinstance(given, dict):
         positions, figures = np.array(list(map(int, given)), dtype=np.int64), list(given.values())
@@ -58,41 +72,39 @@ def _frame(name: str, dataset: Any) -> Frame:
         positions, figures = np.arange(len(given)), given
     else:
         raise ValueError(sizes)
-    if len(figures) * len(ids) > KEPT_CELLS:
-        message = f"`{name}` has over {KEPT_CELLS:,} cells, which is the limit"
-        raise error("E502", message, fix="download a smaller selection, or take it as CSV")
-    if not figures:
-        raise error("E510", f"`{name}` has no values", fix="download it again, with some selected")
-    values = np.array([math.nan if one is None else one for one in figures], dtype=np.float64)
+    gaps = (one is None or (isinstance(one, str) and is_missing(one)) for one in figures)
+    values = np.array([math.nan if gap else x for gap, x in zip(gaps, figures, strict=True)], float)
     if values.ndim != 1 or np.isinf(values).any():
         raise ValueError(values.shape)
-    times = (dataset.get("role") or dimensions.get("role") or {}).get("time", ())
-    keys = [
-        _key(code, dimensions[code], size, index, code in times)
-        for code, size, index in zip(ids, sizes, np.unravel_index(positions, sizes), strict=True)
-    ]
-
-    def place(row: int) -> Span:
-        labels = ", ".join(f"{key.heading} {key.cells[row]}" for key in keys)
-        return Span.of_row(
-            name, 1, f"value {positions[row]} ({labels}): {json.dumps(figures[row])}"
-        )
-
-    return Frame(name, "jsonstat", keys, [Series("value", "value", values)], place, iso_months=True)
+    times = (dataset.get("role") or described.get("role") or {}).get("time") or ()
+    dimensions = [_dimension(code, described[code], code in times) for code in ids]
+    if [len(dimension.codes) for dimension in dimensions] != sizes:
+        raise ValueError(sizes)
+    return Cube(name, "jsonstat", dimensions, positions, values, str(dataset.get("label") or ""))
 
 
-def _key(code: str, dimension: Any, size: int, index: np.ndarray, is_time: bool) -> Key:
+def _dimension(code: str, dimension: Any, is_time: bool) -> Dimension:
     category = dimension["category"]
-    labels = category.get("label", {})
+    labels = category.get("label") or {}
     order = category.get("index") or list(labels)
     codes = sorted(order, key=lambda code: int(order[code])) if isinstance(order, dict) else order
-    if len(codes) != size:
-        raise ValueError(code)
-    axis = "year" if is_time else axis_named(code) or axis_named(dimension.get("label", ""))
-    texts = [str(one) for one in codes]
-    if axis:  # national offices number their sexes and ages, and only the label says what they are
-        spelt = [str(labels.get(one, one)) for one in codes]
-        texts = [a if fits(axis, a) else b for a, b in zip(spelt, texts, strict=True)]
-    name = axis or name_of(code)
-    cells = Coded.of(texts).take(index)
-    return Key(name, code, cells, "dimension", scale_of if name.startswith("unit") else None)
+    units = {
+        str(one): _unit(unit)
+        for one, unit in (category.get("unit") or {}).items()
+        if isinstance(unit, dict)
+    }
+    spelt = [str(labels.get(one, one)) for one in codes]
+    return Dimension(
+        code, str(dimension.get("label") or ""), list(map(str, codes)), spelt, is_time, units
+    )
+
+
+def _unit(unit: Any) -> str:
+    """Its words, with its multiplier unless they state one."""
+    words = str(unit.get("label") or unit.get("base") or unit.get("symbol") or "")
+    if unit.get("symbol") == "%":
+        return "%"
+    power, stated = int(unit.get("multiplier") or 0), stated_unit(words)
+    if power and not (stated and stated.power):
+        return {3: "thousands", 6: "millions", 9: "billions"}.get(power, f"{words} × {10**power:,}")
+    return words

@@ -9,7 +9,7 @@ from wltlang.data.labels.words import name_of
 from wltlang.data.request import Request
 from wltlang.data.table.profile import Profile, Role
 from wltlang.data.table.reading import read_table
-from wltlang.data.units.scales import Scale, multiplier, scale_of
+from wltlang.data.units.scales import Scale, multiplier, stated_unit
 
 _FIRST = ("ref_date", "periode_de_reference")
 _VALUE = ("value", "valeur")
@@ -43,7 +43,7 @@ def _full_table(header: int, names: list[str]) -> Profile:
     scales: dict[int, Callable[[str], Scale | None]] = {}
     for j, name in enumerate(names):
         if name in _UNIT or name in _FACTOR:
-            roles[j], scales[j] = "note", scale_of if name in _UNIT else multiplier
+            roles[j], scales[j] = "note", stated_unit if name in _UNIT else multiplier
         elif name in _VALUE:
             roles[j] = "value"
         else:

@@ -32,7 +32,11 @@ def read(grid: Grid, request: Request) -> Frame | None:
         short = {j: "location" for j, name in enumerate(names) if name == _PLACES[-1]}
         frame = read_table(grid, Profile("wpp", index, roles, short), request)
         frame.implied.pop("year", None)
+        titles = " ".join(text for above in grid.head[:index] for text in above).lower()
+        if frame.exact_ages and "both sexes" in titles:  # as in the life tables of the HMD
+            frame.implied["sex"] = "total"
         if "variant" not in names or "locid" in names:
-            frame.notes.append("counts of people, if these are any, are left in the UN's thousands")
+            note = "counts of people, if these are any, are left in the UN's thousands"
+            frame.notes += [] if request.units else [note]
         return frame
     return None

@@ -3,19 +3,23 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from xml.parsers import expat
 
 import numpy as np
 
 from wltlang.data.bytes.files import File
 from wltlang.data.frame import Coded, Frame, Key, Series
+from wltlang.data.labels.meanings import relabelled
 from wltlang.data.labels.sexes import sex_in_title
 from wltlang.data.labels.words import axis_named, name_of
-from wltlang.diagnostics import Span, error
+from wltlang.data.request import Request
+from wltlang.data.suggestions import quoted
+from wltlang.diagnostics import Span, error, warning
 from wltlang.units import Unit
 
 _DEPTH = 20
+_BLEND = re.compile(r"\d ?% (fe)?males?\b|\bunisex\b", re.I)
 
 
 @dataclass
@@ -66,7 +70,7 @@ def _parse(name: str, text: str) -> _Element:
     return path[0].children[0]
 
 
-def read(file: File, encoding: str) -> list[Frame]:
+def read(file: File, encoding: str, request: Request) -> list[Frame]:
     root = _parse(file.name, file.whole().decode(encoding))
     tables = list(root.all("Table")) if root.tag == "XTbML" else []
     if not tables:
@@ -80,10 +84,8 @@ def read(file: File, encoding: str) -> list[Frame]:
     for table, name in zip(tables, names, strict=True):
         name = "value" if name == "q" and other else name
         frame = _frame(file.name, table, name, Unit.UNKNOWN if other else Unit.PROBABILITY)
-        if sex := sex_in_title(table.says("TableDescription")) or sex_in_title(
-            root.says("TableName")
-        ):
-            frame.implied["sex"] = sex
+        frame.keys = [replace(k, cells=relabelled(k.cells, (k.name,), request)) for k in frame.keys]
+        _add_sex(frame, root.says("TableName"), table.says("TableDescription"))
         frame.notes.append(f"table {root.says('TableIdentity')}: {root.says('TableName')}")
         if name == "select":
             frame.notes.append("in `select`, `age` is the age at selection")
@@ -91,9 +93,32 @@ def read(file: File, encoding: str) -> list[Frame]:
     return frames
 
 
+def _add_sex(frame: Frame, name: str, description: str) -> None:
+    """None from a blend, or where the table's name and its description disagree."""
+    sexes = {sex_in_title(name), sex_in_title(description)} - {None}
+    if _BLEND.search(f"{name} {description}"):
+        return
+    if len(sexes) > 1:
+        message = (
+            f"the name of `{frame.file}` says {sex_in_title(name)}, and its description does not"
+        )
+        cases = f"cases {{ {sex_in_title(name)}: {quoted(frame.file)} }}"
+        fix = f"it is read with no sex: to give it one, write `file = {cases}`"
+        frame.warnings.append(warning("W514", message, fix=fix))
+    elif sex := next(iter(sexes), None):
+        frame.implied["sex"] = sex
+
+
 def _axes(table: _Element) -> list[str]:
-    headings = (axis.says("AxisName") for axis in table.all("AxisDef"))
-    return [axis_named(heading) or name_of(heading) for heading in headings]
+    names = []
+    for axis in table.all("AxisDef"):
+        heading, first = axis.says("AxisName"), axis.says("MinScaleValue")
+        name = axis_named(heading) or name_of(heading)
+        # Years that count from 1 or so are those since an event.
+        names.append(
+            "duration" if name == "year" and first.isdecimal() and len(first) < 4 else name
+        )
+    return names
 
 
 def _names(tables: list[_Element], single: str) -> list[str]:

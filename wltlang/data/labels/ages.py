@@ -7,31 +7,29 @@ from itertools import pairwise
 
 from wltlang import limits
 from wltlang.bands import OPEN, Band
-from wltlang.data.labels.periods import MONTHS, without_shared_ends
-from wltlang.data.labels.words import is_total, plain
+from wltlang.data.labels.periods import month_of, without_shared_ends
+from wltlang.data.labels.vocabulary import meaning, translated
+from wltlang.data.labels.words import heading_words, is_total, plain, unmarked
 
-_CLASSIFICATION = re.compile(r"^age_(\d+yrbands|ythadult|aggregate|[a-z]+bands)_")  # the ILO's
-_FILLER = re.compile(
-    r"(?<![a-z])(years? of age|years? olds?|years?|yrs?|ans?|jahren?|jahr"
-    r"|jahrige|anos?|anni|jaar|aged?s?"
-    r"|from|von|de|y|x)(?![a-z])"
+# The ILO's `AGE_5YRBANDS_Y15-19` and `Age (5-year bands): 15-19`, and a code before its name.
+_CLASSIFICATION = re.compile(
+    r"^age_(\d+yrbands|ythadult|aggregate|[a-z]+bands)_|^age( \(.*\)| groups?)?: ", re.I
 )
-_MORE = r"(and|or|&|et|ou|und|oder|e|o|en|of)? ?(over|older|above|more|up|plus|mehr|alter|mas|piu)"
+EXACT_AGES = "exact ages only"  # a heading under which 0, 1, 5, 10… start no groups
 _N = r"(\d{1,3})"
+_TO = r" ?(?:-+|to) ?"
 _SINGLE = re.compile(rf"{_N}([.,]0+)?")
-_RANGE = re.compile(rf"\[?{_N} ?(?:-+|to|t|a|bis|tot|through|\.\.| |[,;](?=.*\])) ?{_N}\]?")
-_UP_TO = re.compile(rf"{_N} ?(?:-|to|bis|a) ?(?:<|under|unter|less than|moins) ?{_N}")
+_RANGE = re.compile(rf"\[?{_N} ?(?:-+|to|\.\.| |[,;](?=.*\])) ?{_N}\]?")
+_UP_TO = re.compile(rf"{_N}(?:{_TO}| )(?:<|less) ?{_N}|{_N} more {_N} under")
 _HALF_OPEN = re.compile(rf"\[{_N} ?[,;-] ?{_N}[)\[]")
-_OPEN = re.compile(rf"{_N} ?(?:\+|-|{_MORE})|(?:>=|≥|ge|ab) ?{_N}")
-_OVER = re.compile(rf"(?:>|gt|over|above|older than|more than|uber|plus|mas) ?{_N}")
-_UNDER = re.compile(rf"(?:<|lt|under|below|less than|younger than|unter|moins|menos) ?{_N}")
-_AT_MOST = re.compile(rf"(?:<=|≤|le|up to|to) ?{_N}|{_N} (?:and|or) (?:under|less|younger|below)")
-_NO_GROUP = re.compile(
-    r"(all|tous les) ages.*|(median|mean|average) age.*|age (median|moyen)|_z|_x|alle altersgruppen"
+_OPEN = re.compile(
+    rf"{_N} ?(?:(?:&|to|-) ?)?(?:\+|more(?: more)?)|{_N} ?-|(?:>=|≥|least|\+) ?{_N}"
+    rf"|\[{_N} ?[,;] ?(?:inf|\+)[)\[\]]"
 )
-_UNKNOWN = re.compile(
-    r"_u|unk|y_unk|ns|(age,? )?(unknown|not stated|unspecified)( age)?|unbekannt|inconnu"
-)
+_OVER = re.compile(rf"(?:>|more) ?{_N}")
+_UNDER = re.compile(rf"(?:<|less) ?{_N}|{_N} under")
+_AT_MOST = re.compile(rf"(?:<=|≤|most|to) ?{_N}|{_N} (?:& )?less")
+_DASH_FIRST = re.compile(rf"- ?{_N}")
 
 
 @lru_cache(maxsize=4096)
@@ -44,9 +42,19 @@ def age_of(label: str) -> Band | None:
 
 
 def _bare(label: str) -> str:
-    text = _CLASSIFICATION.sub("", plain(label)).replace("_", " ").replace("-jahrig", " jahrig")
-    text = re.sub(r"^y(?=ge|lt|le|gt)", "", re.sub(r"(?<=years|older)( \d\d?)+$", "", text))
-    return " ".join(_FILLER.sub(" ", text).split())
+    text = _CLASSIFICATION.sub("", unmarked(label)).replace("_", " ").lower()
+    text = re.sub(r"(?<=[^\W\d_]{5})( \d\d?)+$|(?<=[^\W\d_]) \d\)$", _unless_age, text)
+    text = re.sub(r"^y(?=ge|lt|le|gt)|(?<=\d)-(?=[^\W\d_]{4})| ?(\.{3,}|…+)[. ]*$", " ", text)
+    if re.match(r"[a-wz] ?\d", text):
+        return text  # `e0` and `t1` are symbols, whatever the letter means between two ages
+    text = re.sub(r"(?<=\d)p$", "+", text)
+    return re.sub(r"\( ?\)", "", translated("age", text)).strip(" :")
+
+
+def _unless_age(marks: re.Match[str]) -> str:
+    """Footnote numbers follow a whole age, as in `65 years 3`, and `under 5` has none."""
+    before = translated("age", marks.string[: marks.start()])
+    return "" if _parse(before) and not re.search(r"\d\D*(to|-)\D*$", before) else marks[0]
 
 
 def _parse(text: str) -> Band | None:
@@ -64,14 +72,34 @@ def _parse(text: str) -> Band | None:
     return Band(-OPEN, numbers[0]) if _AT_MOST.fullmatch(text) else None
 
 
+def _meaning(label: str) -> str | None:
+    text = _CLASSIFICATION.sub("", unmarked(label))
+    return meaning("label", text) if len(text) > 1 or not text.isascii() else None
+
+
 def is_no_group(label: str) -> bool:
     """`All ages`, `Unknown`, `Median age`: at home in a column of ages, but no age group."""
-    text = _CLASSIFICATION.sub("", plain(label))
-    return is_total(text) or bool(_NO_GROUP.fullmatch(text)) or is_unknown_age(label)
+    text = _CLASSIFICATION.sub("", unmarked(label))
+    if _meaning(label) in ("all_ages", "unknown") or is_total(text):
+        return True
+    words = text.replace("(", " ").split()
+    if len(words) > 2 and any(meaning("label", " ".join(words[:n])) == "all_ages" for n in (2, 3)):
+        return True
+    return len(words) == 2 and is_summary(text) and "age" in heading_words(text)
+
+
+def is_summary(label: str) -> bool:
+    """`Mean age`, `Dependency ratio`: a row that sums up the ages above it."""
+    return "summary" in re.findall(r"\w+", translated("summary", unmarked(label[:200])))
 
 
 def is_unknown_age(label: str) -> bool:
-    return bool(_UNKNOWN.fullmatch(_CLASSIFICATION.sub("", plain(label))))
+    return _meaning(label) == "unknown"
+
+
+def is_open_class(label: str) -> bool:
+    """Eurostat's `Y_OPEN`, which holds the ages after a country's last."""
+    return _meaning(label) == "open"
 
 
 def are_ages(labels: Iterable[str]) -> bool:
@@ -90,12 +118,23 @@ def are_ages(labels: Iterable[str]) -> bool:
 
 def age_groups(labels: Iterable[str], heading: str = "") -> dict[str, Band]:
     """The groups of a whole column, in which neighbours settle what one label leaves open."""
-    found = {label: band for label in labels if (band := age_of(label))}
+    texts = list(labels)
+    found = {label: band for label in texts if (band := age_of(label))}
+    starts = {band.first for band in found.values()}
+    for label in texts:
+        # `12-` before `13`, and `-14` before `15-19`, are the youngest.
+        bare = _bare(label[:60])
+        if match := re.fullmatch(rf"{_N} ?-", bare) or _DASH_FIRST.fullmatch(bare):
+            age = int(match[1])
+            if age + 1 in starts and not any(-OPEN < start < age for start in starts):
+                found[label] = Band(-OPEN, age)
     ends = {band.last for band in found.values()}
     for label, band in found.items():
         if band.first in ends and _OVER.fullmatch(_bare(label)):  # `60-64`, `over 64`
             found[label] = Band(band.first + 1, OPEN)
-    changes = _from_starts(sorted(set(found.values())), plain(heading))
+    if heading == EXACT_AGES:
+        return found
+    changes = _from_starts(sorted(set(found.values())), " ".join(heading_words(heading)))
     changes = changes or without_shared_ends(found.values())
     return {label: changes.get(band, band) for label, band in found.items()}
 
@@ -121,9 +160,9 @@ def group_behind_date(label: str) -> str | None:
     """The age group that a spreadsheet took for a date: `5-9` from `09-May`. Empty if unknown."""
     text = re.sub(r"[ t]00:00(:00)?$", "", plain(label))
     numbers = [int(digits) for digits in re.findall(r"\d{1,5}", text)]
-    words = re.findall(r"[a-z]+", text)
-    if len(words) == 1 and words[0] in MONTHS and numbers:
-        numbers.insert(0, MONTHS[words[0]])
+    words = re.findall(r"[^\W\d_]+", text)
+    if len(words) == 1 and (month := month_of(words[0])) and numbers:
+        numbers.insert(0, month)
     elif re.fullmatch(r"[34]\d{4}(\.0)?", text):  # the date's serial number
         return ""
     elif not re.fullmatch(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}", text):

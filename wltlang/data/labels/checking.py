@@ -3,42 +3,63 @@
 import re
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from wltlang.bands import OPEN, SEXES, Band
 from wltlang.data.axes.stacking import Rows
-from wltlang.data.frame import Key
+from wltlang.data.frame import Coded, Key, group_numbers
 from wltlang.data.labels.ages import (
+    EXACT_AGES,
     age_groups,
     age_of,
     group_behind_date,
     is_no_group,
+    is_open_class,
+    is_summary,
     is_unknown_age,
 )
-from wltlang.data.labels.periods import MONTHS, Period, centred, periods
-from wltlang.data.labels.sexes import sex_of
-from wltlang.data.labels.words import is_total, plain
-from wltlang.data.request import Request
+from wltlang.data.labels.meanings import SKIPPED
+from wltlang.data.labels.periods import PARTS, Period, centred, month_of, period_of, periods
+from wltlang.data.labels.sexes import is_no_sex, sex_of, sexes_of
+from wltlang.data.labels.words import is_total, name_of, plain
+from wltlang.data.request import SKIP, Request
+from wltlang.data.suggestions import labels_line, quoted, rows_line
+from wltlang.data.units.numbers import is_missing
 from wltlang.diagnostics import Diagnostic, WltError, closest, error, listing, warning
 
 Bandings = dict[str, dict[str, Band]]  # by axis, what each label stands for
-_NO_SEX = ("unk", "unknown", "_u", "_z", "nrp", "not stated", "sex_o", "other", "diverse")
+_ISO_5218 = {"0": "total", "1": "male", "2": "female", "3": "total", "9": "total"}
 
 
 @dataclass
 class Remarks:
     notes: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)  # those notes that tell of figures not kept
     warnings: list[Diagnostic] = field(default_factory=list)
+
+    def leave_out(self, *notes: str) -> None:
+        self.notes += notes
+        self.left_out += notes
 
 
 def read_bands(rows: Rows, request: Request, remarks: Remarks) -> tuple[Rows, Bandings]:
     """What the ages and years stand for, judged on the whole file. Months get their own key."""
+    for name in [name for name, key in rows.keys.items() if SKIPPED in key.cells.texts]:
+        rows = rows.take(rows.keys[name].cells.where(SKIPPED.__ne__))
+    if sex := rows.keys.get("sex"):
+        meant = {a: b for a, b in sexes_of({*sex.cells.texts, *sex.seen}).items() if sex_of(a) != b}
+        rows = rows.with_key(replace(sex, cells=sex.cells.mapped(lambda t: meant.get(t, t))))
     bandings: Bandings = {}
-    if age := rows.keys.get("age"):
-        bandings["age"] = _ages(age, request, remarks)
+    if "age" in rows.keys:
+        rows = _with_open_classes(rows, remarks)
+        bandings["age"] = _ages(rows, request, remarks)
     iso = all(piece.frame.iso_months for piece in rows.pieces)
     for name in ("year", "born"):
+        if name == "born" and {"age", "year", "born"} <= set(rows.keys):
+            rows = _with_oldest_cohorts(rows, bandings)
         if not (key := rows.keys.get(name)):
             continue
-        found = periods({*key.cells.texts, *key.seen}, iso)
+        found = periods({*key.cells.texts, *key.seen}, iso, key.heading)
         middles = centred(period.years for period in found.values())
         if middles:
             first = min(middles)
@@ -58,10 +79,44 @@ def _part_key(year: Key, part: str, found: dict[str, Period]) -> Key:
     return Key(part, "", year.cells.mapped(number), "dimension")
 
 
-def _ages(key: Key, request: Request, remarks: Remarks) -> dict[str, Band]:
-    heading = "age start" if "age_start" in request.renames else key.heading
+def _with_open_classes(rows: Rows, remarks: Remarks) -> Rows:
+    """`Y_OPEN` starts after the last age that has a figure in its own country and year."""
+    key = rows.keys["age"]
+    if not (is_open := key.cells.where(is_open_class)).any():
+        return rows
+    bands = [age_of(text) for text in key.cells.texts]
+    ends = np.array([band.last if band and not band.is_open else -1 for band in bands])
+    others = (k.cells for k in rows.keys.values() if k is not key and k.role != "note")
+    groups, valued = group_numbers(others, len(rows)), rows.valued()
+    last = np.full(groups.max() + 1, -1)
+    np.maximum.at(last, groups[valued], ends[key.cells.codes[valued]])
+    starts = last[groups] + 1
+    texts = [*key.cells.texts, *(f"{age}+" for age in range(starts.max() + 1))]
+    codes = np.where(is_open, len(key.cells.texts) + starts, key.cells.codes).astype(np.int32)
+    rows = rows.with_key(replace(key, cells=Coded(texts, codes).mapped(str)))
+    remarks.notes.append("the open age class starts after the last age that has a figure")
+    return rows.take(np.flatnonzero(~is_open | valued))
+
+
+def _with_oldest_cohorts(rows: Rows, bandings: Bandings) -> Rows:
+    """In Lexis triangles the open age has no one year of birth: it stands at its latest."""
+    born, age, year = (rows.keys[name].cells for name in ("born", "age", "year"))
+    texts, codes = list(born.texts), born.codes.copy()
+    for row in np.flatnonzero(born.where(is_missing)).tolist():
+        ages, years = age_of(age[row]), bandings["year"].get(year[row])
+        if ages and years and ages.is_open:
+            codes[row] = len(texts)
+            texts.append(str(years.first - ages.first))
+    cells = Coded(texts, codes).take(np.arange(len(rows))).mapped(str)
+    return rows.with_key(replace(rows.keys["born"], cells=cells))
+
+
+def _ages(rows: Rows, request: Request, remarks: Remarks) -> dict[str, Band]:
+    key = rows.keys["age"]
+    heading = EXACT_AGES if all(piece.frame.exact_ages for piece in rows.pieces) else key.heading
+    heading = "age start" if "age_start" in request.renames else heading
     groups = age_groups({*key.cells.texts, *key.seen}, heading)
-    widened = [label for label, band in groups.items() if band != age_of(label)]
+    widened = [text for text, band in groups.items() if band != age_of(text) and band.first >= 0]
     if widened:
         label = max(widened, key=lambda label: (groups[label].is_finite, groups[label]))
         remarks.notes.append(
@@ -77,66 +132,121 @@ def _ages(key: Key, request: Request, remarks: Remarks) -> dict[str, Band]:
     return groups
 
 
-def checked(rows: Rows, bandings: Bandings, remarks: Remarks) -> Rows:
+def checked(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) -> Rows:
     """The rows that have a sex, an age and a year, with the sexes under their usual names."""
     for name in ("sex", "age", "year", "born"):
         if not (key := rows.keys.get(name)):
             continue
-        known = bandings[name].get if name != "sex" else sex_of
-        strays = [label for label in key.cells.texts if not known(label)]
+        strays = _strays(rows, name, bandings)
         for label in strays:
             if not is_no_label(name, label) or len(strays) == len(key.cells.texts):
-                raise unknown_label(rows, name, label)
+                raise unknown_label(rows, name, label, bandings, request)
         if name == "age":  # these are set apart later, once their other labels are known
             strays = [label for label in strays if not is_unknown_age(label)]
         if strays:
-            remarks.notes.append(f"left out, as no {name} group: {listing(strays)}")
+            remarks.leave_out(f"left out, as no {name} group: {listing(strays)}")
             rows = rows.keeping(name, (set(key.cells.texts) - set(strays)).__contains__)
     if sex := rows.keys.get("sex"):
         rows = rows.with_key(replace(sex, cells=sex.cells.mapped(lambda text: sex_of(text) or "")))
-    for part in ("month", "quarter"):
-        if (key := rows.keys.get(part)) and "" in key.cells.texts and len(key.cells.texts) > 1:
-            message = f"{rows.files} mixes figures by {part} with figures for other periods"
-            fix = "keep one kind, as in `rows = [freq A]`"
-            raise error("E523", message, rows.place_of(part, ""), fix)
+    return _of_one_frequency(rows, request, remarks)
+
+
+def _strays(rows: Rows, name: str, bandings: Bandings) -> list[str]:
+    known = bandings[name].get if name != "sex" else sex_of
+    return [label for label in rows.keys[name].cells.texts if not known(label)]
+
+
+def _of_one_frequency(rows: Rows, request: Request, remarks: Remarks) -> Rows:
+    """Of figures by year, quarter and month in one column, those for the shortest periods."""
+    parts = [part for part in PARTS if part in rows.keys and not rows.keys[part].heading]
+    for part in sorted(parts, key=PARTS.__getitem__, reverse=True):
+        is_part = rows.keys[part].cells.where(bool)
+        if is_part.all() or not is_part.any():
+            continue
+        valued = rows.valued()
+        if (valued & is_part).any() and (valued & ~is_part).any():
+            message = (
+                f"{rows.files} has figures by {part}, so those for longer periods are left out"
+            )
+            line = rows_line(request, **dict.fromkeys(parts, ("",)))
+            place = rows.place(int(np.argmax(valued & ~is_part)))
+            remarks.warnings.append(warning("W512", message, place, f"for whole years, {line}"))
+        rows = rows.take(is_part if (valued & is_part).any() else ~is_part)
     return rows
 
 
 def is_no_label(name: str, label: str) -> bool:
     if name == "sex":
-        return plain(label) in _NO_SEX
-    return is_no_group(label) if name == "age" else is_total(label)
+        return is_no_sex(label)
+    return (
+        is_no_group(label) or is_summary(label)
+        if name == "age"
+        else is_total(label) or is_unknown_age(label)
+    )
 
 
-def blank(rows: Rows, name: str) -> WltError:
-    fix = "fill in the cell, or delete the row"
+def blank(rows: Rows, name: str, request: Request) -> WltError:
+    line = labels_line(request, [(name, "", SKIP)])
+    fix = f"give the label that an empty cell stands for; to leave out such rows, {line}"
     return error("E526", f"this row has no {name}", rows.place_of(name, ""), fix)
 
 
-def unknown_label(rows: Rows, name: str, label: str) -> WltError:
-    if not label:
-        return blank(rows, name)
-    span, shown = rows.place_of(name, label), label[:60]
+def _guess(name: str, label: str, labels: list[str]) -> str:
+    """What a label that is not understood most likely means."""
     if name == "sex":
-        fix = "write `male`, `female` or `total`"
-        if match := closest(label, SEXES):
-            fix = f"did you mean `{match}`?"
-        elif label.isdecimal():
-            fix = f"publishers number the sexes differently: {fix}"
-        return error("E520", f"`{shown}` is not a sex", span, fix)
+        numbers = {text for text in labels if text.isdecimal()}
+        if label in numbers:
+            is_binary = numbers == {"0", "1"}
+            return ("male", "female")[int(label)] if is_binary else _ISO_5218.get(label, SKIP)
+        return closest(label, SEXES) or SKIP
+    digits = label.translate(str.maketrans("OolI", "0011"))
+    if name != "age":
+        year = re.search(r"(1[6-9]|2[01])\d\d", digits)
+        return year[0] if year and not any(map(period_of, set(labels) & {year[0]})) else SKIP
+    if group := group_behind_date(label):
+        return group
+    if label == "999":
+        return "total"
+    # Between its neighbours in the file, there may be just room for it.
+    at, bands = labels.index(label), [age_of(text) for text in labels]
+    before = bands[at - 1] if at else None
+    after = bands[at + 1] if at + 1 < len(bands) else None
+    if after and after.first > (before.last + 1 if before else 0) and (before or after.first < 20):
+        return str(Band(before.last + 1 if before else 0, after.first - 1))
+    return digits if digits.isdecimal() and age_of(digits) and digits not in labels else SKIP
+
+
+def unknown_label(
+    rows: Rows, name: str, label: str, bandings: Bandings, request: Request
+) -> WltError:
+    """The fix gives a meaning to each label of the file that lacks one."""
+    if not label:
+        return blank(rows, name, request)
+    key, span, shown = rows.keys[name], rows.place_of(name, label), label[:60]
+    guesses = [
+        (axis, text, _guess(axis, text, rows.keys[axis].cells.texts))
+        for axis in ("sex", "age", "year", "born")
+        if axis in rows.keys
+        for text in _strays(rows, axis, bandings)[:200]
+        if not is_no_label(axis, text)
+    ]
+    fix = f"say what it means, after checking: {labels_line(request, guesses)}"
+    is_none = len(_strays(rows, name, bandings)) == len(key.cells.texts)
+    if is_none and key.heading and all(to == SKIP for axis, _, to in guesses if axis == name):
+        own = name_of(key.heading)
+        own = own if own not in ("sex", "age", "year", "born") else f"{name}_label"
+        line = f"add `{own} = {quoted(key.heading)}`"
+        fix = f"give the meanings with `labels`; or to read the column as names, {line}"
+    if name == "sex":
+        cause = ": publishers number the sexes differently" if label.isdecimal() else ""
+        return error("E520", f"`{shown}` is not a sex{cause}", span, fix)
     if name == "age" and (group := group_behind_date(label)) is not None:
         meant = f"the age group `{group}`" if group else "an age group"
         message = f"`{shown}` is a date: a spreadsheet has probably made it out of {meant}"
-        fix = (
-            "take the file as it was downloaded, or format the column as text and retype the group"
-        )
         return error("E522", message, span, fix)
     if name == "age":
-        fix = "write an age in whole years, as `50`, `50-54`, `85+` or `<20`"
-        if is_no_group(label):
-            fix = 'to read figures for all ages together, rename the column: `group = "age"`'
         return error("E521", f"`{shown}` is not an age or an age group", span, fix)
-    fix = "write `2020`, `2015-2019`, `2021-06` or `2021-Q2`"
-    if re.split(r"[- ]", plain(label))[0] in MONTHS or re.fullmatch(r"[34]\d{4}", label):
-        fix = f"a spreadsheet may have made a date of it and dropped the century: {fix}"
-    return error("E523", f"`{shown}` is not a year or a period", span, fix)
+    message = f"`{shown}` is not a year or a period"
+    if month_of(re.split(r"[- ]", plain(label))[0]) or re.fullmatch(r"[34]\d{4}", label):
+        message += ": a spreadsheet may have made a date of it and dropped the century"
+    return error("E523", message, span, fix)

@@ -7,50 +7,80 @@ from typing import NamedTuple
 
 from wltlang import limits
 from wltlang.bands import OPEN, Band
-from wltlang.data.labels.words import plain
+from wltlang.data.labels.vocabulary import meaning, translated
+from wltlang.data.labels.words import heading_words, plain, unmarked
 
-_MONTH_NAMES = (
-    "january jan janvier janv januar enero ene",
-    "february feb fevrier fevr februar febrero",
-    "march mar mars marz mrz marzo",
-    "april apr avril avr abril abr",
-    "may mai mayo",
-    "june jun juin juni junio",
-    "july jul juillet juil juli julio",
-    "august aug aout agosto ago",
-    "september sep sept septembre septiembre",
-    "october oct octobre oktober okt octubre",
-    "november nov novembre noviembre",
-    "december dec decembre dezember dez diciembre dic",
+_MONTHS: tuple[str, ...] = (
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
 )
-MONTHS = {name: i for i, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_MONTHS += ("october", "november", "december")
+PARTS = {"month": 12, "quarter": 4, "half": 2, "week": 53}  # of a year, and how many it has
 
-_YEAR = re.compile(
-    r"(?:[xy]|yr|year ?)?([12])[, .']?(\d{3})(?:[.,]0+)?(?: ?\(?[pre]\)?| \d| \[yr\d{4}\])?"
+_YEAR = re.compile(r"[xy]?([12])[, .']?(\d{3})(?:[.,]0+)?(?: ?\(?[pre]\)?| \d\)?| \[ ?\d{4}\])?")
+_SPAN = re.compile(r"x?(\d{4}) ?(?:-+|/|to|\.\.?|_| (?=\d{4})) ?(\d{4}|\d\d)")
+_GAP = r"[-/.,_ ]*"
+_PART = rf"(?P<part>{'|'.join(PARTS)})"
+_NUMBERED = (
+    rf"(?P<y>\d{{4}}){_GAP}{_PART}{_GAP}(?P<n>\d\d?|i{{1,3}}|iv)",
+    rf"(?P<y>\d{{4}}){_GAP}(?P<n>\d\d?|i{{1,3}}|iv){_GAP}{_PART}",
+    rf"{_PART}{_GAP}(?P<n>\d\d?|i{{1,3}}|iv){_GAP}(?P<y>\d{{4}})",
+    rf"(?P<n>\d|i{{1,3}}|iv){_GAP}{_PART}{_GAP}(?P<y>\d{{4}})",
 )
-_SPAN = re.compile(r"x?(\d{4}) ?(?:-+|/|to|a|bis|\.\.?|_| (?=\d{4})) ?(\d{4}|\d\d)")
-_QUARTER = re.compile(r"(?P<y>\d{4})[- ]?[qt](?P<q>[1-4])|[qt](?P<r>[1-4])[- /]?(?P<z>\d{4})")
-_MONTH = re.compile(r"(?P<y>\d{4})(?:[- ]?m|-)(?P<m>\d\d?)|(?P<n>\d\d?)[-/](?P<z>\d{4})")
-_ISO_DATE = re.compile(r"(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[ t][\d:.]+z?)?")
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_MONTH = re.compile(
+    r"(?P<y>\d{4})(?: ?- ?|[./] ?(?=\d\d))(?P<m>\d\d?)|(?P<n>\d\d?)[-/](?P<z>\d{4})"
+)
+_ISO_DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)\.?(?:[ t][\d:.+]+z?)?")
 _LOCAL_DATE = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})(?: [\d:]+)?")
-_NAMED_MONTH = re.compile(r"(?:\d\d?\.?[- ])?([a-z]+)\.?[- ](?:\d\d?,? )?(\d{4})")
+_NAMED_MONTH = re.compile(
+    rf"(?:\d\d?{_GAP})?(?P<m>[a-z]+){_GAP}(?:\d\d?[, ]+)?(?P<y>\d{{4}})"
+    rf"|(?P<z>\d{{4}}){_GAP}(?:\d\d?{_GAP})?(?P<n>[a-z]+)(?: \d\d?)?"
+)
+
+
+def month_of(word: str) -> int | None:
+    name = meaning("period", unmarked(word))
+    return _MONTHS.index(name) + 1 if name in _MONTHS else None
 
 
 class Period(NamedTuple):
     years: Band
-    part: str = ""  # `month` or `quarter`; `date` until the column shows which
+    part: str = ""  # one of `PARTS`; `date` until the column shows which
     number: int = 0
 
 
 @lru_cache(maxsize=4096)
 def period_of(label: str) -> Period | None:
     """`2020`, `2010-2015`, `2022/24`, `2021-06`, `2021Q3`, `June 2021`, `2021-07-01`."""
-    period = _parse(plain(label)) if len(label) < 40 else None
-    if period is None or (period.part and not 1 <= period.number <= 12):
+    period = _parse(_bare(label)) if len(label) < 50 and re.search(r"\d", label) else None
+    if period is None or (period.part and not 1 <= period.number <= PARTS.get(period.part, 12)):
         return None
     first, last = period.years
     known = limits.FIRST_YEAR <= first <= min(last, limits.LAST_YEAR)
     return period if known and (last <= limits.LAST_YEAR or last == OPEN) else None
+
+
+def _bare(label: str) -> str:
+    text = plain(label)
+    if not re.search(r"[^\W\d_]", text) or _ISO_DATE.fullmatch(text):
+        return re.sub(r"^(\d{4})\.? ?([1-4])/4$", r"\1 quarter \2", text)
+    text = re.sub(r"(?i)(?<=\d)([qt])(?=i+v?$)", r"\1 ", unmarked(label))
+    text = re.sub(r"\((status|[ .,])*\)|(?<=\d)[ºª°]", "", translated("period", text)).strip(" -.,")
+    text = re.sub(r"^era(\d{4}) (\d\d?)\b( ?\(\d{4} ?\))?", _year_of_era, text)
+    text = re.sub(r"^(\d{4}) (\d\d?) monthly (\d\d?) day$", r"\1-\2-\3", text)
+    return re.sub(r"(\d\d?) monthly$", r"month \1", text)
+
+
+def _year_of_era(match: re.Match[str]) -> str:
+    return str(int(match[1]) + int(match[2]))
 
 
 def _within(year: str, part: str, number: str | int) -> Period:
@@ -60,10 +90,11 @@ def _within(year: str, part: str, number: str | int) -> Period:
 def _parse(text: str) -> Period | None:
     if match := _YEAR.fullmatch(text):
         return _within(match[1] + match[2], "", 0)
-    if re.fullmatch(r"\d{4} ?(\+|and (later|after|beyond))", text):
+    if re.fullmatch(r"\d{4} ?(\+|later)", text):
         return Period(Band(int(text[:4]), OPEN))
-    if match := _QUARTER.fullmatch(text):
-        return _within(match["y"] or match["z"], "quarter", match["q"] or match["r"])
+    for pattern in _NUMBERED if re.search("[a-z]", text) else ():
+        if match := re.fullmatch(pattern, text):
+            return _within(match["y"], match["part"], _ROMAN.get(match["n"], match["n"]))
     if (match := _MONTH.fullmatch(text)) and 1 <= int(month := match["m"] or match["n"]) <= 12:
         return _within(match["y"] or match["z"], "month", month)
     if span := _span(text):
@@ -72,8 +103,8 @@ def _parse(text: str) -> Period | None:
         return _within(match[1], "date", match[2])
     if match := _LOCAL_DATE.fullmatch(text):
         return _within(match[4], "date", match[3] if int(match[3]) <= 12 else match[1])
-    if (match := _NAMED_MONTH.fullmatch(text)) and match[1] in MONTHS:
-        return _within(match[2], "date", MONTHS[match[1]])
+    if (match := _NAMED_MONTH.fullmatch(text)) and (name := match["m"] or match["n"]) in _MONTHS:
+        return _within(match["y"] or match["z"], "date", _MONTHS.index(name) + 1)
     return None
 
 
@@ -87,9 +118,12 @@ def _span(text: str) -> Band | None:
     return Band(first, last)
 
 
-def periods(labels: Iterable[str], iso: bool) -> dict[str, Period]:
+def periods(labels: Iterable[str], iso: bool, heading: str = "") -> dict[str, Period]:
     """The periods of a whole column. With `iso`, `2005-09` is always September."""
     found = {label: period for label in labels if (period := period_of(label))}
+    numbered = {label: p for label, p in found.items() if p.part == "month"}
+    if "quarter" in heading_words(heading) and all(p.number <= 4 for p in numbered.values()):
+        found |= {label: p._replace(part="quarter") for label, p in numbered.items()}  # `2005-1`
     if not iso:
         found |= _short_spans(found)
     found |= _dates({label: p for label, p in found.items() if p.part == "date"})
@@ -144,6 +178,6 @@ def centred(bands: Iterable[Band]) -> dict[Band, Band]:
 def period_in_title(title: str) -> str | None:
     """The years that a title says its table is for. The day it was printed does not count."""
     span = r"\d{4} ?[-/] ?\d{4}"
-    pattern = rf"\b(?:years?|annees?|jahre?|period):? ({span}|\d{{4}}(?![-/\d]))|\b({span})\b"
-    found = {a or b for a, b in re.findall(pattern, plain(title))}
+    pattern = rf"\b(?:years?|annees|jahre|time) ?:? ({span}|\d{{4}}(?![-/\d]))|\b({span})\b"
+    found = {a or b for a, b in re.findall(pattern, plain(translated("heading", title)))}
     return found.pop() if len(found) == 1 and period_of(next(iter(found))) else None

@@ -1,47 +1,59 @@
 """The usual spellings of sex."""
 
 import re
+from collections.abc import Iterable
+from functools import lru_cache
 
-from wltlang.data.labels.words import plain
-
-_WORDS = {
-    "male": "male males men man boys masculin hommes homme mannlich maennlich manner maenner "
-    "hombres hombre varones masculino maschi uomini mannen homens",
-    "female": "female females women woman girls feminin femmes femme weiblich frauen mujeres "
-    "mujer femenino feminino femmine donne vrouwen mulheres",
-    "total": "total totals both all persons people ensemble insgesamt zusammen gesamt totale "
-    "totaal ambos unisex combined",
-}
-_SEX_OF = {word: sex for sex, words in _WORDS.items() for word in words.split()}
-_CODES = {
-    **dict.fromkeys(("m", "h", "mle"), "male"),
-    **dict.fromkeys(("f", "w", "fmle"), "female"),
-    **dict.fromkeys(("t", "b", "mf", "m f", "tot", "btsx", "les deux"), "total"),
-}
-_FILLER = {"sex", "sexe", "sexes", "sexos", "gender", "genders", "genre", "and", "et", "und"}
-_FILLER |= {"grand"}  # of a pivot table's `Grand Total`
+from wltlang.bands import SEXES
+from wltlang.data.labels.vocabulary import meaning, translated
+from wltlang.data.labels.words import unmarked
+from wltlang.data.units.scales import without_unit
 
 
 def sex_word(word: str) -> str | None:
     """The sex that one whole word names. A letter is no word."""
-    return _SEX_OF.get(plain(word))
+    return meaning("sex", unmarked(word)) or None
 
 
+def _bare(label: str) -> str:
+    return re.sub(r"(?<=[^\W\d_]|\+)( \d\d?\)?)+$", "", without_unit(unmarked(label)))
+
+
+@lru_cache(maxsize=4096)
 def sex_of(label: str) -> str | None:
     """`male`, `female` or `total`, from `M`, `Men+`, `Sexe féminin`, `Both sexes`, `_T`…"""
-    text = re.sub(r"(?<=[a-z+])( \d\d?)+$", "", plain(label))
-    words = [word for word in re.findall(r"[^\W_]+", text) if word not in _FILLER]
-    if code := _CODES.get(" ".join(words)):
+    if len(label) > 60:
+        return None
+    # A code may stand before the name, as in `1 Males`.
+    text = re.sub(r"^(\d|[A-Z])( ?[-:.] | )(?=[^\W\d_]{3})", "", _bare(label))
+    words = re.findall(r"[^\W_]+", translated("sex", text))
+    if (code := meaning("sex code", " ".join(words))) in SEXES:
         return code
-    sexes = {_SEX_OF.get(word) for word in words}
-    if not sexes or None in sexes:
+    sexes = set(words)
+    if not sexes or not sexes <= set(SEXES):
         return None
     sexes.discard("total")
     return sexes.pop() if len(sexes) == 1 else "total"
 
 
+def sexes_of(labels: Iterable[str]) -> dict[str, str]:
+    """The sexes of a whole column, in which the other labels settle what one leaves open."""
+    texts = list(labels)
+    found = {label: sex for label in texts if (sex := sex_of(label))}
+    if {"h", "m"} <= {label.lower() for label in found} and "female" not in found.values():
+        found |= {label: "female" for label in found if label.lower() == "m"}  # hombres, mujeres
+    if set(found.values()) == {"male", "female"}:
+        found |= {t: "total" for t in texts if meaning("sex code", _bare(t)) == "everyone"}
+    return found
+
+
+def is_no_sex(label: str) -> bool:
+    """`Unknown`, `Other`: at home in a column of sexes, but none of the three."""
+    text = unmarked(label)
+    return meaning("sex code", text) == "other" or meaning("label", text) == "unknown"
+
+
 def sex_in_title(title: str) -> str | None:
     """The sex that a title speaks of, if it speaks of one only."""
-    sexes = {_SEX_OF.get(word) for word in re.findall(r"[^\W_]+", plain(title))}
-    sexes -= {None, "total"}
+    sexes = {"male", "female"}.intersection(re.findall(r"\w+", translated("sex", unmarked(title))))
     return sexes.pop() if len(sexes) == 1 else None

@@ -4,32 +4,43 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_PLAINER: dict[int, int | None] = dict.fromkeys(
-    map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad\x1a")
-)
+from wltlang.data.labels.vocabulary import meaning, translated, unaccented
+
+_JOINERS = "\u200c\u200d"  # part of the spelling in Persian and in the scripts of India
+_PLAINER: dict[int, int | None] = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\x1a"))
 _PLAINER |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
-_DASHES = dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
+_DASHES = dict.fromkeys(map(ord, "‐‑‒–—−〜~"), "-")
+_ENTITY = re.compile(r"&(#\d+|#x[\da-f]+|[a-z]+\d*);", re.I)
 _FOOTNOTE = re.compile(r"( ?(\[[a-z\d]\]|\[note \d+\]|\(\d\)|[*¹²³⁴⁵⁶⁷⁸⁹†‡])){1,8}$", re.I)
 _SYMBOL = re.compile(r"(?<![^\W_])(\d*[A-Za-z])\([xX](?:\s*,[^)]*)?\)")
-_TOTAL = re.compile(r"(_t|tot|all|ensemble|insgesamt|gesamt|totale?|(grand |sub-?)?totals?\b.*)")
+_TOTAL = re.compile(r"(grand |sub-?)?totals?\b.*|.*: ?total")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 _AXES = {
-    "sex": r"sex|sexes?|gender|geschlecht|sexo|sesso|geslacht|genre|kon|sex (code|label|name)",
-    "age": r"(exact |attained |single |vollendetes )?(ages?|alter|edad|eta|idade|leeftijd|alder)"
-    r"( ?(x|n|groups?|grp|bands?|class|range|interval|bracket|cat|category|start|from|label"
-    r"|last birthday|revolu|(in )?(years|yrs|jahren)))*"
-    r"|altersgruppen?|altersjahre?|(groupe|tranche|classe)s? d ages?|grupos? de edad|x",
-    "year": r"(calendar |reference |ref |time |fiscal )?(year|period|date)( s)?|yr|time|jahr|annee"
-    r"|ano|anno|jaar|periode( de reference)?|zeit|stichtag",
-    "born": r"born|(birth )?cohort|birth ?year|year of birth|yob|geburtsjahr|annee de naissance",
+    "sex": r"sex( code| name)?",
+    "age": r"((exact|attained|single|group|(five|ten|5|10) year) )*ages?"
+    r"( ?(x|n|group|grp|bands?|class|range|cat|category|groups|start|from|name|last birthday"
+    r"|years|yrs))*|x",
+    "year": r"(reference |ref |time |fiscal )?(year|date|time)( s| name| year)?",
+    "born": r"born|cohort",
 }
 _AXIS_PATTERNS = {name: re.compile(pattern) for name, pattern in _AXES.items()}
+_AXIS_WORDS = {"sex": "sex", "age": "age", "born": "born"}
+_AXIS_WORDS |= dict.fromkeys(("year", "date", "time", "month", "quarter"), "year")
 
 
 def clean(text: str) -> str:
-    """A cell without the spaces and marks that spreadsheets add and nobody sees."""
+    """A cell without the spaces and marks that spreadsheets and web pages add and nobody sees."""
+    if "&" in text and _ENTITY.search(text):
+        import html
+
+        text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), text)
     if not text.isascii() or "\x1a" in text:
         text = unicodedata.normalize("NFC", text.translate(_PLAINER))
+        # They shape only the letters of scripts from Arabic on. Anywhere else they are strays.
+        if not any("\u0600" <= sign < "\u2000" or sign > "\uffff" for sign in text):
+            text = text.translate(dict.fromkeys(map(ord, _JOINERS)))
+        text = text.strip().strip("\u200c")
     text = " ".join(text.split())
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1]
@@ -38,18 +49,17 @@ def clean(text: str) -> str:
     return text
 
 
-def _unaccented(text: str) -> str:
-    if text.isascii():
-        return text
-    letters = unicodedata.normalize("NFKD", text.translate(_DASHES))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+@lru_cache(maxsize=4096)
+def unmarked(text: str) -> str:
+    """A cell without footnote marks, and with one kind of dash."""
+    text = clean(text)
+    return (_FOOTNOTE.sub("", text) if len(text) < 200 else text).translate(_DASHES)
 
 
 @lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """A cell as it is compared: lower case, with no accents or footnote marks."""
-    text = clean(text)
-    return _unaccented(_FOOTNOTE.sub("", text) if len(text) < 200 else text).casefold()
+    return unaccented(unmarked(text)).casefold()
 
 
 def symbol(heading: str) -> str | None:
@@ -60,7 +70,7 @@ def symbol(heading: str) -> str | None:
 
 def identifier(heading: str) -> str:
     """A heading as a name that a spec can write, keeping its case."""
-    name = "_".join(re.findall(r"[^\W_]+", _unaccented(_FOOTNOTE.sub("", heading[:200]))))
+    name = "_".join(re.findall(r"[^\W_]+", unaccented(_FOOTNOTE.sub("", heading[:200]))))
     return f"_{name}" if name[:1].isdigit() else name
 
 
@@ -69,15 +79,41 @@ def name_of(heading: str) -> str:
 
 
 @lru_cache(maxsize=4096)
+def heading_words(heading: str) -> tuple[str, ...]:
+    """In English as far as they are known: `sex`, `code` from `CodiceSesso` or `SEX_ID`."""
+    text = _CAMEL.sub(" ", unmarked(heading[:200]))
+    return tuple(re.findall(r"[^\W_]+", translated("heading", text)))
+
+
+@lru_cache(maxsize=4096)
 def axis_named(heading: str) -> str | None:
     """Which of `sex`, `age`, `year` and `born` a heading names."""
     if len(heading) > 60:
         return None
     # A corner such as `Age \ Year` names the rows first.
-    bare = re.sub(r"[\\/].*|(?<=.)\(.*\)|( \d\d?)+$", "", plain(heading))
-    words = " ".join(re.findall(r"[^\W_]+", bare))
-    return next((name for name, known in _AXIS_PATTERNS.items() if known.fullmatch(words)), None)
+    bare = re.sub(r"[\\/].*|(?<=.)\(.*\)|( \d\d?)+$", "", unmarked(heading))
+    for text in (bare, bare.lower()):
+        words = " ".join(heading_words(text))
+        for name, known in _AXIS_PATTERNS.items():
+            if known.fullmatch(words):
+                return name
+    return None
+
+
+def axes_mentioned(heading: str) -> set[str]:
+    """Those that a longer heading speaks of, as `Age of mother at birth` does."""
+    words = (re.sub(r"\d+$", "", word) for word in heading_words(heading))
+    return {_AXIS_WORDS[word] for word in words if word in _AXIS_WORDS}
+
+
+def is_ratio(text: str) -> bool:
+    """Whether a heading or a label speaks of a rate, a share or a mean: nothing in thousands."""
+    return "ratio" in heading_words(text) or "%" in text
 
 
 def is_total(label: str) -> bool:
-    return bool(_TOTAL.fullmatch(plain(label)))
+    text = unmarked(label)
+    if len(text) == 1 and text.isascii():
+        return False  # SDMX writes `_T`, and a bare `T` may be anything
+    bare = re.sub(r"\s*[(\[]\D*[)\]]$", "", text) if not text.isascii() else text
+    return meaning("label", bare) == "total" or bool(_TOTAL.fullmatch(plain(label)))

@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from operator import itemgetter
@@ -10,9 +10,10 @@ from operator import itemgetter
 import numpy as np
 from numpy.typing import NDArray
 
+from wltlang.arrays import Floats
 from wltlang.data.cells.grid import Batch, CodedBatch, Grid, Row, Screen
 from wltlang.data.frame import KEPT_CELLS, Codebook, Coded, Codes
-from wltlang.data.table.filters import Sieve
+from wltlang.data.table.filters import Filter
 from wltlang.diagnostics import error
 
 _FLAG = re.compile(r"\s*[bcdefimnprsuz]{0,3}\s*")
@@ -23,12 +24,14 @@ class Body:
     columns: dict[int, Coded]
     lines: NDArray[np.int64]
     widths: Codes  # cells in each row as written, without flags or empty ones past the header's end
+    figures: dict[int, Floats]  # where not NaN, a cell's number: its text is only one like it
 
     def take(self, rows: NDArray[np.bool_]) -> "Body":
         if rows.all():
             return self
         columns = {j: column.take(rows) for j, column in self.columns.items()}
-        return Body(columns, self.lines[rows], self.widths[rows])
+        figures = {j: column[rows] for j, column in self.figures.items()}
+        return Body(columns, self.lines[rows], self.widths[rows], figures)
 
 
 def read_body(
@@ -36,13 +39,15 @@ def read_body(
     start: int,
     width: int,
     wanted: Sequence[int],
-    sieves: Mapping[int, Sieve],
+    filters: Mapping[int, Filter],
+    numeric: Container[int] = (),
 ) -> Body:
     """The `wanted` columns. Rows pass in batches, each step a loop that runs in C."""
     books = {j: Codebook() for j in wanted}
     # These grow in place, where joining the batches' arrays would need the memory twice.
     codes, lines, widths = {j: array("i") for j in wanted}, array("q"), array("i")
-    screen = Screen(width, {j: sieve.__getitem__ for j, sieve in sieves.items()}, books)
+    screen = Screen(width, {j: one.__getitem__ for j, one in filters.items()}, books, numeric)
+    figures: dict[int, array[float]] = {}
     for batch in grid.screened(screen) if grid.screened else grid.batches():
         sizes = None
         if not isinstance(batch, CodedBatch):
@@ -51,12 +56,22 @@ def read_body(
         if (len(lines) + len(batch.lines)) * len(books) > KEPT_CELLS:
             message = f"`{grid.name}` has over {KEPT_CELLS:,} cells to keep, which is the limit"
             raise error("E502", message, fix="narrow it with `rows = [...]`")
+        for j, numbers_of_column in batch.figures.items():
+            _padded(figures.setdefault(j, array("d")), len(lines)).frombytes(
+                numbers_of_column.tobytes()
+            )
         lines.frombytes(batch.lines.astype(np.int64).tobytes())
         widths += array("i", sizes) if sizes else array("i", [width]) * len(batch.lines)
         for j, column in batch.codes.items():
             codes[j].frombytes(column.tobytes())
     columns = {j: Coded(list(books[j]), np.asarray(codes[j])) for j in wanted}
-    return Body(columns, np.asarray(lines), np.asarray(widths))
+    whole = {j: np.asarray(_padded(column, len(lines))) for j, column in figures.items()}
+    return Body(columns, np.asarray(lines), np.asarray(widths), whole)
+
+
+def _padded(figures: "array[float]", size: int) -> "array[float]":
+    figures.extend(array("d", [np.nan]) * (size - len(figures)))
+    return figures
 
 
 def _coded(

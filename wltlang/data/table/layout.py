@@ -3,26 +3,41 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
+from itertools import islice, pairwise
 
 from wltlang.data.cells.grid import HEAD_ROWS, Grid, Row, cell, filled
-from wltlang.data.labels.ages import age_of, group_behind_date, is_no_group
-from wltlang.data.labels.periods import MONTHS, period_of
+from wltlang.data.labels.ages import age_of, group_behind_date, is_no_group, is_open_class
+from wltlang.data.labels.periods import month_of, period_of
 from wltlang.data.labels.sexes import sex_of
-from wltlang.data.labels.words import axis_named, plain
+from wltlang.data.labels.words import axis_named, clean, heading_words, plain
+from wltlang.data.request import Request
+from wltlang.data.suggestions import cells_line, quoted
+from wltlang.data.table.profile import Profile
 from wltlang.data.units.numbers import is_missing, is_number
 from wltlang.diagnostics import error
 
-_HEADER_ROWS = 8
 _SAMPLE_ROWS = 60
 _NEARLY_A_NUMBER = re.compile(r"\([\d.,]+\)|\d+[.,]\d+ ?(-|[A-Za-z]{1,5})")  # to be refused as one
 
 
 @dataclass(frozen=True)
 class Layout:
-    header: list[int]  # rows of the head, from the top; the upper ones may still prove titles
-    start: int  # the first row below them
-    sample: list[Row]  # rows of data
+    header: list[Row]  # from the top; the upper ones may still prove titles
+    titles: list[str]  # above them
+    top: int  # among the first rows, that at which the header starts
+    start: int  # and the first below it
+    data: list[Row]  # the first rows of data
+
+    @cached_property
+    def sample(self) -> list[Row]:
+        return self.data[:: 1 + len(self.data) // _SAMPLE_ROWS]
+
+    @cached_property
+    def width(self) -> int:
+        """That of the header, and of the figures under it. Further out is the margin."""
+        widest = max(map(len, self.header))
+        return max(len(self.header[-1]), *(min(len(row), widest) for row in self.sample))
 
 
 def fits(axis: str, text: str) -> bool:
@@ -30,38 +45,108 @@ def fits(axis: str, text: str) -> bool:
     if axis == "sex":
         return sex_of(text) is not None
     if axis == "age":
-        return bool(age_of(text)) or is_no_group(text) or group_behind_date(text) is not None
-    return plain(text) in MONTHS if axis == "month" else period_of(text) is not None
+        is_age = age_of(text) or is_no_group(text) or is_open_class(text)
+        return bool(is_age) or group_behind_date(text) is not None
+    return month_of(text) is not None if axis == "month" else period_of(text) is not None
 
 
-def find_layout(grid: Grid, top: int | None = None) -> Layout:
-    """With `top`, the header is known to lie below that row, and no title ends it sooner."""
+def layout_of(grid: Grid, profile: Profile, request: Request) -> Layout:
     rows = grid.head
+    if request.header:
+        return _under(grid, _stated_rows(grid, request), request)
+    if profile.header is not None and not request.headings:
+        return _under(grid, [profile.header], request)
     first = _first_data(rows)
     if first is None:
         if not any(rows):
             state = "is empty" if len(rows) < HEAD_ROWS else f"starts with {HEAD_ROWS} empty rows"
-            raise error("E510", f"`{grid.name}` {state}", fix="download or save it again")
-        fix = "a table has a row of headings, then rows with labels and at least one number"
+            fix = "check `cells`" if request.cells else "download or save it again"
+            raise error("E510", f"`{grid.name}` {state}", fix=fix)
         span = grid.head_span(next(i for i, row in enumerate(rows) if row))
-        raise error("E510", f"`{grid.name}` has no rows of data", span, fix)
-    sample = [row for row in rows[first:] if _has_figure(row)]
-    spread = sample[:: 1 + len(sample) // _SAMPLE_ROWS]
+        raise error(
+            "E510", f"`{grid.name}` has no rows of data", span, where_to_look(grid, request)
+        )
+    data = [row for row in rows[first:] if has_figure(row)]
+    if request.headings:
+        return Layout([list(request.headings)], _joined(rows[:first]), first, first, data)
+    spread = data[:: 1 + len(data) // _SAMPLE_ROWS]
     numeric = [j for j in range(max(map(len, spread))) if is_numeric(spread, j)]
     last = next((i for i in reversed(range(first)) if _heads(rows, i, numeric)), None)
     if last is None:
-        fix = "add a first row that names the columns, such as `sex,age,year,q`"
+        fix = f"name its columns: add `header = {_likely_headings(spread, numeric)}`"
         raise error("E510", f"`{grid.name}` has no row of headings", grid.head_span(first), fix)
+    top = profile.labelled_levels
     header = [last]
     for i in reversed(range(last) if grid.separator != " " else ()):
         title = len(rows[i]) == 1 and not axis_named(rows[i][0])
-        if len(header) == _HEADER_ROWS or i == top or (title and top is None):
+        if i == top or (title and top is None):
             break
         if rows[i] and not title:
             header.insert(0, i)
     if last + 1 < first and cell(rows[last + 1], 0).endswith(("(Labels)", "(Codes)")):
         header.append(last + 1)  # Eurostat's workbooks name the rows under the years
-    return Layout(header, header[-1] + 1, spread)
+    stack = _without_attributes([rows[i] for i in header])
+    return Layout(stack, _joined(rows[: header[0]]), header[0], header[-1] + 1, data)
+
+
+def _joined(rows: list[Row]) -> list[str]:
+    return [" ".join(filter(None, row)) for row in rows if row]
+
+
+def _stated_rows(grid: Grid, request: Request) -> list[int]:
+    found = [i for i, line in enumerate(grid.head_lines) if line in request.header and grid.head[i]]
+    if not found:
+        message = f"`{grid.name}` has nothing in row {request.header[0]}"
+        fix = "count rows as the file does; for a table further down, give its `cells` as well"
+        raise error("E515", message, fix=fix)
+    return found
+
+
+def _under(grid: Grid, header: list[int], request: Request) -> Layout:
+    rows, start = grid.head, header[-1] + 1
+    busy = [row for row in rows[start:] if filled(row) > 1]
+    if not busy:
+        fix = "check `header`" if request.header else "download it again, with some rows selected"
+        raise error("E510", f"`{grid.name}` has no rows of data", grid.head_span(header[-1]), fix)
+    data = [row for row in busy if has_figure(row)] if request.header else []
+    stack = [rows[i] for i in header]
+    return Layout(stack, _joined(rows[: header[0]]), header[0], start, data or busy)
+
+
+def where_to_look(grid: Grid, request: Request) -> str:
+    """The fix for a grid in whose first rows there is no table."""
+    above = None
+    for position, (line, row) in enumerate(islice(grid.rows(), 100_000)):
+        if position >= HEAD_ROWS and has_figure([clean(text) for text in row]):
+            return f"its figures start further down: {cells_line(request, [f'{above or line}:'])}"
+        above = line if filled(row) > 1 else above
+    if others := [name for name in grid.sheets if name != grid.sheet]:
+        return f"choose another sheet, as in `sheet = {quoted(others[0])}`"
+    return "a table has a row of headings, then rows with labels and at least one number"
+
+
+def _likely_headings(sample: list[Row], numeric: list[int]) -> str:
+    names: list[str] = []
+    width = max(map(len, sample))
+    for j in range(width):
+        texts = [cell(row, j) for row in sample]
+        axes = (
+            a for a in ("sex", "year", "age") if a not in names and all(fits(a, t) for t in texts)
+        )
+        other = f"{'value' if j in numeric else 'group'}_{j + 1}"
+        names.append(next(axes, other) if j < width - 1 else other)
+    return ", ".join(map(quoted, names))
+
+
+def _without_attributes(header: list[Row]) -> list[Row]:
+    """Under a row that names each series, rows such as `Frequency` and `Series ID` describe them."""
+    top, *others = header
+    is_whole = len(top) > 2 and not top[0] and len(set(top)) == len(top)
+    if len(others) < 3 or not is_whole or not all(row[0] for row in others):
+        return header
+    if any(axis_named(row[0]) for row in others):
+        return header
+    return [top, *(["", *row[1:]] for row in others if heading_words(row[0]) == ("unit",))]
 
 
 def is_numeric(sample: list[Row], column: int) -> bool:
@@ -73,7 +158,7 @@ def is_numeric(sample: list[Row], column: int) -> bool:
     return kinds[True] >= max(1, kinds[False])
 
 
-def _has_figure(row: Row) -> bool:
+def has_figure(row: Row) -> bool:
     return filled(row) > 1 and any(is_number(t) or _NEARLY_A_NUMBER.fullmatch(t) for t in row)
 
 
@@ -81,18 +166,29 @@ def _first_data(rows: list[Row]) -> int | None:
     """The first row of numbers that is no header, nor one of the details above a header."""
     busy = [row for row in rows if filled(row) > 1]
     for position, row in enumerate(busy):
-        if not _has_figure(row) or _is_header(row, busy[position - 1] if position else []):
+        if not has_figure(row) or _is_header(row, busy[position - 1] if position else []):
+            continue
+        if _describes_series(row, busy[position + 1 : position + 30]):
             continue
         headed = any(map(_names_an_axis, busy[:position]))
         below = busy[position : position + 12]
         if not any(
             _is_header(later, before)
             and (filled(later) > filled(row) or (_names_an_axis(later) and not headed))
-            and _has_figure(after)
+            and has_figure(after)
             for (before, later), after in zip(pairwise(below), below[2:], strict=False)
         ):
             return next(i for i, other in enumerate(rows) if other is row)
     return None
+
+
+def _describes_series(row: Row, below: list[Row]) -> bool:
+    """`No. Obs | 54 | 54`, above a last row of headings and then rows that are dated."""
+    dated = next((i for i, other in enumerate(below) if period_of(other[0])), 0)
+    if not dated or period_of(row[0]) or not row[0]:
+        return False
+    last = below[dated - 1]
+    return len(last) == len(row) and not any(is_number(t) or is_missing(t) for t in last)
 
 
 def _names_an_axis(row: Row) -> bool:

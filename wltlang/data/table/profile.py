@@ -17,6 +17,7 @@ class Profile:
     roles: Mapping[int, Role] = field(default_factory=dict)  # by column
     names: Mapping[int, str] = field(default_factory=dict)
     scales: Mapping[int, Callable[[str], Scale | None]] = field(default_factory=dict)
+    partners: Mapping[int, int] = field(default_factory=dict)  # of codes, the column of their names
     measure: str = "value"  # the name of figures whose headings are all labels
     unit: Unit = Unit.UNKNOWN
     label: Callable[[str], str] | None = None  # strips a label of what the format adds to it

@@ -5,76 +5,122 @@ from dataclasses import replace
 
 import numpy as np
 
-from wltlang.data.cells.grid import Grid, filled
-from wltlang.data.columns.figures import add_series
-from wltlang.data.columns.headings import ValueColumn, read_headings
-from wltlang.data.columns.roles import SHARED_AXES, KeyColumn, split_columns
-from wltlang.data.frame import Coded, Frame, Key
-from wltlang.data.labels.periods import period_in_title, period_of
-from wltlang.data.labels.sexes import sex_in_title, sex_of
-from wltlang.data.labels.words import clean, name_of, symbol
+from wltlang.data.cells.grid import Grid
+from wltlang.data.cells.window import Window, column_letters
+from wltlang.data.columns.codes import pair_codes
+from wltlang.data.columns.figures import add_series, with_numbers
+from wltlang.data.columns.headings import read_headings
+from wltlang.data.columns.keys import keys_of
+from wltlang.data.columns.packed import ValueColumn
+from wltlang.data.columns.roles import SHARED_AXES, Column, first_roles, name_by_content, tell_apart
+from wltlang.data.frame import Frame, group_numbers
+from wltlang.data.labels.ages import is_open_class
+from wltlang.data.labels.meanings import relabelled, relabelled_header
+from wltlang.data.labels.words import clean
 from wltlang.data.request import Request
+from wltlang.data.suggestions import cells_line, unit_line
+from wltlang.data.table.blocks import blocks
 from wltlang.data.table.body import Body, read_body
-from wltlang.data.table.filters import Sieve, sieves_for
-from wltlang.data.table.layout import Layout, find_layout
+from wltlang.data.table.filters import Filter, filters_for
+from wltlang.data.table.layout import Layout, layout_of, where_to_look
 from wltlang.data.table.profile import Profile
-from wltlang.data.table.rows import data_rows, filled_down
-from wltlang.data.units.numbers import is_missing, is_number
-from wltlang.data.units.scales import scale_in_title, split_scale
+from wltlang.data.table.rows import data_rows
+from wltlang.data.table.titles import implied_labels, scale_from_titles, speaks_of_exact_ages
+from wltlang.data.units.scales import doubtful_unit
 from wltlang.diagnostics import Span, error, warning
-from wltlang.units import Unit
+from wltlang.units import Unit, of_column
+
+
+def read_tables(grid: Grid, request: Request) -> list[Frame]:
+    """By the general rules alone. A table that is continued gives a frame for each part."""
+    profile = Profile("table")
+    layout, columns = _plan(grid, profile, request)
+    if parts := blocks(grid, layout, columns):
+        return [frame for part in parts for frame in read_tables(part, request)]
+    return [_read(grid, layout, columns, profile, request)]
 
 
 def read_table(grid: Grid, profile: Profile, request: Request) -> Frame:
-    layout = _layout(grid, profile)
-    header = [grid.head[i] for i in layout.header]
-    top = grid.head_span(layout.header[-1])
-    keys, positions = split_columns(header, layout.sample, profile, request)
+    return _read(grid, *_plan(grid, profile, request), profile, request)
+
+
+def _plan(grid: Grid, profile: Profile, request: Request) -> tuple[Layout, list[Column]]:
+    layout = layout_of(grid, profile, request)
+    columns = first_roles(layout, profile, request)
+    for j, partner in profile.partners.items():
+        columns[j].partner = partner
+    pair_codes(columns)
+    name_by_content(columns)
+    tell_apart(columns)
+    return layout, columns
+
+
+def _read(
+    grid: Grid, layout: Layout, columns: list[Column], profile: Profile, request: Request
+) -> Frame:
+    top = grid.head_span(max(0, layout.start - 1))
+    keys = [column for column in columns if column.is_key]
+    positions = [column.index for column in columns if column.role == "value"]
     if not positions:
-        fix = "check the separator, and that the numbers are written as numbers"
-        raise error("E510", f"`{grid.name}` has no column of numbers", top, fix)
-    if profile.labelled_levels is not None and len(header) > 1 and positions[0] == 0:
+        message = f"`{grid.name}` has no column of numbers under this header"
+        raise error("E510", message, top, where_to_look(grid, request))
+    if profile.labelled_levels is not None and len(layout.header) > 1 and positions[0] == 0:
         message = "the labels are no longer in the first column, so the headings above do not fit"
         raise error("E510", message, top, "put the columns back in the order of the download")
-    columns, unused = read_headings(header, positions, {key.name for key in keys}, profile)
-    titles = [
-        " ".join(filter(None, row)) for row in (*grid.head[: layout.header[0]], *unused) if row
-    ]
-    _scale_from_titles(columns, titles)
+    taken = {key.name for key in keys}
+    header = relabelled_header(layout.header, positions, taken, request)
+    values, unused = read_headings(header, positions, taken, profile)
+    titles = [*grid.titles, *layout.titles, *(" ".join(filter(None, row)) for row in unused if row)]
+    implied = implied_labels(list(grid.shared_titles), "") | implied_labels(titles, grid.sheet)
 
-    width = max(len(header[-1]), 1 + max([*positions, *(key.index for key in keys)]))
-    width = max(width, *(min(len(row), max(map(len, header))) for row in layout.sample))
-    sieves = sieves_for(grid, layout, keys, profile, request)
-    wanted = sorted([*(key.index for key in keys), *positions])
-    body = read_body(grid, layout.start, width, wanted, sieves)
-    rows = data_rows(grid, body, keys, positions)
-    body = rows.body
+    body, filters = _body(grid, layout, keys, positions, profile, request)
+    rows = data_rows(grid, body, layout, keys, positions, implied, request)
+    frame = Frame(grid.name, profile.format, [], [], _placer(grid, rows.body), top, implied)
+    frame.iso_months, frame.sheets = profile.iso_months, grid.sheets
+    frame.exact_ages = "age" not in taken and speaks_of_exact_ages(titles)
+    frame.left_out, frame.warnings = rows.left_out, list(grid.warnings)
+    _check_widths(frame, grid, rows.body, layout.width, request)
+    frame.keys = keys_of(frame, grid, keys, rows.body, profile, filters, request) + rows.keys
+    for key in rows.possible_keys:
+        if _has_repeats(frame, len(rows.body.lines)):
+            frame.keys.append(key)
 
-    frame = Frame(grid.name, profile.format, [], [], _placer(grid, body), top)
-    frame.iso_months, frame.implied = profile.iso_months, _implied(titles, grid.sheet)
-    _check_widths(frame, grid, body, width)
-    last = max((key.index for key in keys if key.role != "note"), default=0)
-    frame.keys = [_key(k, body, profile, sieves.get(k.index), k.index == last) for k in keys]
-    frame.keys = _with_age_ends(_without_repeats(frame.keys, top)) + rows.keys
-    numbers = _with_numbers(frame, columns, body)
-    _check_headings([column for column, _ in numbers], top)
-    add_series(frame, grid, numbers, request.decimal)
+    values = with_numbers(frame, values, rows.body)
+    _check_headings(grid, values, top, request)
+    titles += [*grid.shared_titles, *rows.unit_notes]
+    _check_units(frame, values, titles, scale_from_titles(values, titles), request)
+    add_series(frame, grid, values, rows.body, request)
     if profile.unit is not Unit.UNKNOWN:
         frame.series = [replace(series, unit=profile.unit) for series in frame.series]
     _check_encoding(frame, grid)
     return frame
 
 
-def _layout(grid: Grid, profile: Profile) -> Layout:
-    if profile.header is None:
-        return find_layout(grid, profile.labelled_levels)
-    sample = [row for row in grid.head[profile.header + 1 :] if filled(row) > 1]
-    if not sample:
-        fix = "download it again, with some rows selected"
-        raise error(
-            "E510", f"`{grid.name}` has no rows of data", grid.head_span(profile.header), fix
-        )
-    return Layout([profile.header], profile.header + 1, sample[:: 1 + len(sample) // 30])
+def _body(
+    grid: Grid,
+    layout: Layout,
+    keys: list[Column],
+    positions: list[int],
+    profile: Profile,
+    request: Request,
+) -> tuple[Body, dict[int, Filter]]:
+    filters = filters_for(grid, layout, keys, profile, request)
+    wanted = sorted([*(key.index for key in keys), *positions])
+    numeric = positions if request.decimal != "," and not request.labels else []
+    body = read_body(grid, layout.start, layout.width, wanted, filters, numeric)
+    for j in [key.index for key in keys if key.name == "age" and key.index in filters]:
+        if any(map(is_open_class, filters[j])):  # only all the ages show where it starts
+            del filters[j]
+            body = read_body(grid, layout.start, layout.width, wanted, filters, numeric)
+    for key in keys:
+        cells = body.columns[key.index].mapped(clean)
+        body.columns[key.index] = relabelled(cells, (key.name, key.heading), request, profile.label)
+    return body, filters
+
+
+def _has_repeats(frame: Frame, rows: int) -> bool:
+    labels = (key.cells for key in frame.keys if key.role != "note")
+    return len(np.unique(group_numbers(labels, rows))) < rows
 
 
 def _placer(grid: Grid, body: Body) -> Callable[[int], Span]:
@@ -82,102 +128,62 @@ def _placer(grid: Grid, body: Body) -> Callable[[int], Span]:
     return lambda row: grid.span(int(lines[row]))
 
 
-def _scale_from_titles(columns: list[ValueColumn], titles: list[str]) -> None:
-    """A title gives the unit of a table's only measure, and a legend that of its symbol."""
-    alone = len({column.name for column in columns}) == 1
-    for column in columns:
-        short = symbol(column.heading)
-        for title in titles:
-            if column.scale is None and short and symbol(title) == short:
-                column.scale = split_scale(title)[1]
-            elif column.scale is None and alone:
-                column.scale = scale_in_title(title)
-
-
-def _implied(titles: list[str], sheet: str) -> dict[str, str]:
-    """The sex and the period that the titles, or else the sheet's name, give the whole table."""
-    text = " ; ".join(title[:199] for title in titles)
-    sex = sex_in_title(text) or (sex_of(sheet) if len(sheet) > 1 else None)
-    year = period_in_title(text) or (sheet if period_of(sheet) else None)
-    return {axis: label for axis, label in (("sex", sex), ("year", year)) if label}
-
-
-def _key(column: KeyColumn, body: Body, profile: Profile, sieve: Sieve | None, last: bool) -> Key:
-    cells, role = body.columns[column.index], column.role
-    others = [clean(text) for text in sieve or ()]
-    if profile.label:
-        cells, others = cells.mapped(profile.label), list(map(profile.label, others))
-    if "" in cells.texts and role != "note" and column.name not in ("age_to", "age_end"):
-        # Only a label that holds for several rows can have been written once for them all.
-        if complete := None if last or sieve else filled_down(cells):
-            cells = complete
-        elif role == "label" and 2 * cells.where(bool).sum() <= len(cells.codes):
-            role = "note"
-    return Key(column.name, column.heading, cells, role, column.scale, tuple(others))
-
-
-def _without_repeats(keys: list[Key], top: Span) -> list[Key]:
-    """Tables that stand side by side repeat their labels, and must agree in them."""
-    kept: dict[str, Key] = {}
-    for key in keys:
-        first = kept.setdefault(name_of(key.heading) or key.name, key)
-        if first is key:
-            continue
-        if first.cells.texts != key.cells.texts or (first.cells.codes != key.cells.codes).any():
-            message = f"two columns are headed `{key.heading}`, and their labels differ"
-            raise error("E512", message, top, "rename one of them, or give each table its own file")
-    return list(kept.values())
-
-
-def _with_age_ends(keys: list[Key]) -> list[Key]:
-    """`age_from` and `age_to` are one column of groups. An empty end leaves a group open."""
-    start = next((key for key in keys if key.name == "age"), None)
-    end = next((key for key in keys if key.name in ("age_to", "age_end")), None)
-    if not start or not end:
-        return keys
-    groups = Coded.of(f"{start.cells[i]}-{end.cells[i]}" for i in range(len(end.cells.codes)))
-    joined = replace(start, heading="age", cells=groups, seen=())
-    return [joined if key is start else key for key in keys if key is not end]
-
-
-def _with_numbers(
-    frame: Frame, columns: list[ValueColumn], body: Body
-) -> list[tuple[ValueColumn, Coded]]:
-    """The value columns, without those that were empty at the top and prove to hold remarks."""
-    found = []
-    for column in columns:
-        cells = body.columns[column.index]
-        if any(is_number(clean(text)) for text in cells.texts) or len(columns) == 1:
-            found.append((column, cells))
-        elif not all(is_missing(clean(text)) for text in cells.texts):
-            frame.keys.append(Key(column.name, column.heading, cells.mapped(clean), "note"))
-        elif column.heading:
-            found.append((column, cells))
-    return found or [(columns[0], body.columns[columns[0].index])]
-
-
-def _check_headings(columns: list[ValueColumn], top: Span) -> None:
+def _check_headings(grid: Grid, columns: list[ValueColumn], top: Span, request: Request) -> None:
     seen: dict[tuple[object, ...], ValueColumn] = {}
+    faults: dict[int, str] = {}
     for column in columns:
-        if not column.heading and not column.labels:
-            message = f"column {column.index + 1} has numbers but no heading"
-            raise error("E512", message, top, "give it a heading, or delete it")
+        number = grid.column_number(column.index)
         first = seen.setdefault((column.name, *sorted(column.labels.items())), column)
-        if first is not column:
-            places = f"columns {first.index + 1} and {column.index + 1}"
-            message = f"{places} have the same heading, `{column.heading}`"
-            raise error("E512", message, top, "rename one of them, or delete it")
+        if not column.heading and not column.labels:
+            faults[number] = f"column {column_letters(number)} has numbers but no heading"
+        elif first is not column:
+            both = f"{column_letters(grid.column_number(first.index))} and {column_letters(number)}"
+            faults[number] = f"columns {both} have the same heading, `{column.heading}`"
+    if faults:
+        line = cells_line(request, Window.of(request.cells).without(columns=faults).ranges())
+        others = "it" if len(faults) == 1 else f"it and {len(faults) - 1} more like it"
+        fix = f"name all the header's rows with `header`; or to leave {others} out, {line}"
+        raise error("E512", next(iter(faults.values())), top, fix)
 
 
-def _check_widths(frame: Frame, grid: Grid, body: Body, width: int) -> None:
+def _check_units(
+    frame: Frame, columns: list[ValueColumn], titles: list[str], unused: list[str], request: Request
+) -> None:
+    """Warn of a unit that the file states and that is given to no column."""
+    for column in columns:
+        is_stated = any(scale and scale.power for scale in (column.scale, column.title_scale))
+        if is_stated or column.name in request.units or "" in request.units:
+            continue
+        texts = (*column.words, *titles)
+        if doubtful := next(filter(None, map(doubtful_unit, texts)), None):
+            message = f"the unit `{doubtful}` in `{frame.file}` is not understood"
+        elif unused and not of_column(column.name).adds_up:
+            message = f"`{unused[0][:80]}` states a unit, but not for which columns"
+        else:
+            continue
+        line = unit_line(request, "", "number")
+        fix = f'say what it is, such as "thousands" or "per 1,000", or else {line}'
+        message += ", so the figures are read as they stand"
+        frame.warnings.append(warning("W509", message, frame.header, fix))
+        return
+
+
+def _check_widths(frame: Frame, grid: Grid, body: Body, width: int, request: Request) -> None:
+    if not grid.separator:
+        return  # in a sheet, a cell cannot slip into the next column
     short = body.widths < width
     wrong = (body.widths > width) | (short & (grid.separator == " "))
     row = int(np.argmax(wrong if wrong.any() else short)) if len(short) else 0
     if wrong.any():
         message = f"this row has {body.widths[row]} cells, and the header has {width}"
-        fix = "put quotes around a cell that holds the separator, as a decimal comma or a name may"
-        if short[row]:
-            fix = "write `.` for a missing value"
+        cause = "a cell is lost" if short[row] else "a cell holds the separator without quotes"
+        window = Window.of(request.cells)
+        if np.count_nonzero(wrong) <= min(20, len(wrong) - 1):
+            rest = window.without(rows=body.lines[wrong].tolist())
+            fix = f"perhaps {cause}; to leave out such rows, {cells_line(request, rest.ranges())}"
+        else:
+            rest = window.up_to(grid.column_number(min(width, int(body.widths[wrong].min())) - 1))
+            fix = f"perhaps {cause}; if not, {cells_line(request, rest.ranges())}"
         raise error("E511", message, frame.place(row), fix)
     if short.any() and body.widths[row] <= max(body.columns):
         message = (
@@ -191,8 +197,10 @@ def _check_encoding(frame: Frame, grid: Grid) -> None:
     for key in frame.keys if grid.guessed_encoding else ():
         own = key.name not in SHARED_AXES and key.role != "note"
         if own and (odd := [text for text in key.cells.texts if not text.isascii()]):
-            message = f"`{grid.name}` is not UTF-8: read as Windows-1252, it has `{odd[0]}`"
-            fix = 'if that is misspelt, name the encoding, as in `encoding = "cp1250"`'
+            name = grid.guessed_encoding.replace("cp125", "Windows-125")
+            message = f"`{grid.name}` is not UTF-8: read as {name}, it has `{odd[0]}`"
+            other = "cp1250" if grid.guessed_encoding == "cp1252" else grid.guessed_encoding
+            fix = f'if that is misspelt, name the encoding, as in `encoding = "{other}"`'
             place = frame.place(key.cells.first_row(odd[0]))
             frame.warnings.append(warning("W501", message, place, fix))
             return

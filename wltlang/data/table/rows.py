@@ -1,21 +1,26 @@
-"""Sets the data apart from what stands between and under it: sections, totals and footnotes."""
+"""Sets the rows of data apart from what stands between and under them."""
 
 import re
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wltlang.data.cells.grid import Grid
-from wltlang.data.columns.roles import SHARED_AXES, KeyColumn
-from wltlang.data.frame import Coded, Key, Mask
+from wltlang.data.cells.grid import Grid, cell
+from wltlang.data.cells.window import Window
+from wltlang.data.columns.roles import SHARED_AXES, Column
+from wltlang.data.frame import Key, Mask
+from wltlang.data.labels.ages import age_of
 from wltlang.data.labels.periods import period_of
 from wltlang.data.labels.sexes import sex_of
-from wltlang.data.labels.words import clean, is_total, plain
+from wltlang.data.labels.words import clean, is_total
+from wltlang.data.request import Request
+from wltlang.data.suggestions import cells_line
 from wltlang.data.table.body import Body
-from wltlang.data.table.layout import fits
-from wltlang.data.units.numbers import is_missing, is_number
-from wltlang.data.units.scales import scale_of
+from wltlang.data.table.layout import Layout, fits
+from wltlang.data.table.sections import Heads, section_keys, spread
+from wltlang.data.units.numbers import is_missing, is_number, reading
+from wltlang.data.units.scales import scale_of, stated_unit
 from wltlang.diagnostics import error
 
 _REMARK = re.compile(r"(sources?|notes?|quelle|stand)\b|[#©*]|.*:$", re.I)
@@ -23,32 +28,154 @@ _FILLER = re.compile(r"[-–—=_.: ]*")
 
 
 @dataclass
-class Sorted:
-    body: Body  # only its rows of data
-    keys: list[Key] = field(default_factory=list)  # from the lines that head sections
+class DataRows:
+    body: Body
+    keys: list[Key]  # from the lines that head sections
+    possible_keys: list[Key]  # likewise, if the rows need them
+    left_out: list[str]
+    unit_notes: list[str]  # the lines under the table that state a unit
 
 
-def data_rows(grid: Grid, body: Body, keys: list[KeyColumn], values: list[int]) -> Sorted:
-    columns = dict(body.columns) | {
-        key.index: body.columns[key.index].mapped(clean) for key in keys
-    }
-    body = replace(body, columns=columns)
+def data_rows(
+    grid: Grid,
+    body: Body,
+    layout: Layout,
+    keys: list[Column],
+    values: list[int],
+    implied: Mapping[str, str],
+    request: Request,
+) -> DataRows:
     labelled, valued, several = np.zeros((3, len(body.lines)), dtype=bool)
-    for j, column in columns.items():
+    for j, column in body.columns.items():
         written = column.where(str.strip)
         several |= written & (labelled | valued)
         if j in values:
             valued |= written
         else:
             labelled |= written
-    lone = labelled & ~several
     units = _unit_rows(body, values, valued & ~labelled)
-    data = (labelled | valued) & ~lone & ~units & ~_repeated_header(body, keys)
-    data &= ~_summary(body, keys, data) & ~_says_nothing(body, keys, values, data)
-    data[_footer(body, keys, values, data) :] = False
-    _check_lone_rows(grid, body, keys, lone, data)
-    sections = _sections(body, keys, lone, data) + _unit_sections(body, values, units, data)
-    return Sorted(body.take(data), [key.take(data) for key in sections])
+    wordy = _rows_of_words(body, values, valued & ~labelled & ~units) if keys else units & False
+    lone = labelled & ~several
+    repeated = _repeated_header(body, keys) | _upper_headers(body, layout, wordy)
+    data = (labelled | valued) & ~lone & ~units & ~wordy & ~repeated
+    data &= ~_says_nothing(body, keys, values, data)
+    with_figures = data.copy()
+    data &= ~_summary(body, keys, data) & ~_unlabelled_sums(body, keys, values, data & ~labelled)
+    heads = _heads_with_figures(body, keys, data)
+    data[list(heads)] = False
+    end = _footer(body, keys, values, data)
+    data[end:] = False
+    _check_lone_rows(grid, body, lone, data, request)
+
+    last = int(np.flatnonzero(data)[-1]) if data.any() else 0
+    are_plain = True
+    unit_heads = {row: _first_text(body, row) for row in np.flatnonzero(units[:last]).tolist()}
+    for row in np.flatnonzero(((lone | wordy) & ~repeated)[:last]).tolist():
+        text = _first_text(body, row)
+        key = next((key for key in keys if body.columns[key.index][row]), None)
+        if text.startswith("#") or (key and key.name in SHARED_AXES and fits(key.name, text)):
+            continue
+        if (scale := scale_of(text)) and not sex_of(text) and (scale.power or scale.is_number):
+            unit_heads[row] = text
+        elif not _FILLER.fullmatch(text) and not (key and key.role == "note"):
+            heads[row] = text
+            are_plain &= key is not None and key.name in SHARED_AXES
+    if repeated.any() and layout.titles:
+        implied = {"group": layout.titles[-1], **implied}
+    sure, possible = section_keys(heads, data, {key.name for key in keys}, implied, are_plain)
+    if unit_heads:
+        sure.append(Key("unit", "", spread(unit_heads, len(data)), "note", stated_unit))
+    return DataRows(
+        body.take(data),
+        [key.take(data) for key in sure],
+        [key.take(data) for key in possible],
+        _left_out(body, values, with_figures & ~data),
+        _unit_notes(body, last),
+    )
+
+
+def _first_text(body: Body, row: int) -> str:
+    return next((text for column in body.columns.values() if (text := clean(column[row]))), "")
+
+
+def _left_out(body: Body, values: list[int], dropped: Mask) -> list[str]:
+    rows = np.flatnonzero(dropped).tolist()
+    lines = [
+        body.lines[i] for i in rows if any(is_number(clean(body.columns[j][i])) for j in values)
+    ]
+    shown = ", ".join(map(str, lines[:6])) + (", …" if len(lines) > 6 else "")
+    return [f"left out, as sums or notes: line{'s' * (len(lines) > 1)} {shown}"] if lines else []
+
+
+def _unit_notes(body: Body, last: int) -> list[str]:
+    lines = (_first_text(body, row) for row in range(last + 1, min(last + 40, len(body.lines))))
+    return [
+        text
+        for text in lines
+        if re.search(r"(?i)^\W*units?( of measure)? ?: ?\S|magnitude ?=", text)
+    ]
+
+
+def _rows_of_words(body: Body, values: list[int], candidates: Mask) -> Mask:
+    """Rows with no label and no figure: a heading that is centred over the figures."""
+    found = candidates.copy()
+    for j in values:
+        if found.any():
+            found &= ~body.columns[j].where(lambda text: is_number(clean(text)))
+    for row in np.flatnonzero(found).tolist():
+        found[row] = not all(is_missing(clean(body.columns[j][row])) for j in values)
+    return found
+
+
+def _upper_headers(body: Body, layout: Layout, candidates: Mask) -> Mask:
+    found = candidates.copy()
+    for row in np.flatnonzero(candidates).tolist():
+        found[row] = any(
+            all(clean(column[row]) == cell(header, j) for j, column in body.columns.items())
+            for header in layout.header
+        )
+    return found
+
+
+def _unlabelled_sums(body: Body, keys: list[Column], values: list[int], candidates: Mask) -> Mask:
+    """A first or last row with no label, whose figures are the sums of the rest."""
+    found = np.zeros(len(candidates), dtype=bool)
+    if keys and np.count_nonzero(candidates) == 1 and not body.figures:
+        cells = body.columns[values[0]]
+        numbers = [((one := reading(clean(text))) and one.point) or 0.0 for text in cells.texts]
+        figures = np.array(numbers)[cells.codes]
+        found = candidates & np.isclose(2 * figures, figures.sum(), rtol=1e-3) & (len(figures) > 3)
+    return found
+
+
+def _heads_with_figures(body: Body, keys: list[Column], data: Mask) -> Heads:
+    """`Males | 1,234` among the ages both sums the rows under it and labels them."""
+    labels = [key for key in keys if key.role != "note"]
+    if not data.any() or len(labels) != 1 or labels[0].name not in ("age", "year"):
+        return {}
+    axis, cells = labels[0].name, body.columns[labels[0].index]
+    proper = cells.where(age_of if axis == "age" else period_of) & data
+    if not proper.any() or np.count_nonzero(cells.codes == cells.codes[np.argmax(proper)]) < 2:
+        return {}
+    restart = cells[int(np.argmax(proper))]
+    heads = {}
+    for row in np.flatnonzero(data & ~proper).tolist():
+        text = cells[row]
+        below = [cells[i] for i in range(row + 1, min(row + 4, len(data))) if cells[i]]
+        if not (
+            is_total(text) or sex_of(text) or not (fits(axis, text) or re.search(r"\d|^$", text))
+        ):
+            continue
+        follows_sums = not is_total(text) and below[1:2] == [restart] and fits(axis, below[0])
+        if below[:1] == [restart] or follows_sums or sex_of(text) in ("male", "female"):
+            heads[row] = text
+    # `Total` under a heading is only the sum of its ages.
+    heads = {
+        row: text
+        for row, text in heads.items()
+        if not (is_total(text) and row and cells[row - 1] and not proper[row - 1])
+    }
+    return heads if not all(map(is_total, heads.values())) else {}
 
 
 def _unit_rows(body: Body, values: list[int], candidates: Mask) -> Mask:
@@ -58,7 +185,7 @@ def _unit_rows(body: Body, values: list[int], candidates: Mask) -> Mask:
     return found
 
 
-def _repeated_header(body: Body, keys: list[KeyColumn]) -> Mask:
+def _repeated_header(body: Body, keys: list[Column]) -> Mask:
     """Files that were joined end to end repeat their headings."""
     same = np.full(len(body.lines), any(key.heading for key in keys))
     for key in keys:
@@ -67,7 +194,7 @@ def _repeated_header(body: Body, keys: list[KeyColumn]) -> Mask:
     return same
 
 
-def _summary(body: Body, keys: list[KeyColumn], data: Mask) -> Mask:
+def _summary(body: Body, keys: list[Column], data: Mask) -> Mask:
     """`Total,,,1234`: one word stands for all of a row's labels. The last may even sum the ages."""
     found = np.zeros(len(body.lines), dtype=bool)
     for position, key in enumerate(keys):
@@ -82,7 +209,7 @@ def _summary(body: Body, keys: list[KeyColumn], data: Mask) -> Mask:
     return found
 
 
-def _says_nothing(body: Body, keys: list[KeyColumn], values: list[int], data: Mask) -> Mask:
+def _says_nothing(body: Body, keys: list[Column], values: list[int], data: Mask) -> Mask:
     """Rows of dashes or dots, such as rule a table off."""
     found = data.copy()
     for j in [*(key.index for key in keys if key.role != "note"), *values]:
@@ -91,7 +218,7 @@ def _says_nothing(body: Body, keys: list[KeyColumn], values: list[int], data: Ma
     return found
 
 
-def _footer(body: Body, keys: list[KeyColumn], values: list[int], data: Mask) -> int:
+def _footer(body: Body, keys: list[Column], values: list[int], data: Mask) -> int:
     """The row at which the notes under the table begin."""
     typed = [key for key in keys if key.name in SHARED_AXES]
     end, doubtful = len(data), False
@@ -117,63 +244,14 @@ def _footer(body: Body, keys: list[KeyColumn], values: list[int], data: Mask) ->
     return end
 
 
-def _lone_text(body: Body, keys: list[KeyColumn], row: int) -> tuple[KeyColumn, str]:
-    return next((key, text) for key in keys if (text := body.columns[key.index][row]))
-
-
-def _check_lone_rows(grid: Grid, body: Body, keys: list[KeyColumn], lone: Mask, data: Mask) -> None:
+def _check_lone_rows(grid: Grid, body: Body, lone: Mask, data: Mask, request: Request) -> None:
+    wrong: list[int] = []
     for row in np.flatnonzero(lone).tolist():
-        cells = re.split(r"[;,\t|]", _lone_text(body, keys, row)[1])
-        if len(cells) >= len(body.columns) > 1 and is_number(cells[-1]) and data[max(0, row - 1)]:
-            message = "this row has another separator than the rest, or is quoted as a whole"
-            raise error(
-                "E511", message, grid.span(int(body.lines[row])), "write it like the others"
-            )
-
-
-def _spread(starts: NDArray[np.intp], texts: list[str], rows: int) -> Coded:
-    """For each row, the text of the last section that starts at or above it."""
-    section = np.searchsorted(starts, np.arange(rows), side="right")
-    return Coded.of(["", *texts]).take(section)
-
-
-def _sections(body: Body, keys: list[KeyColumn], lone: Mask, data: Mask) -> list[Key]:
-    """A line that holds only `Males`, `2022/24` or `Ontario` labels the rows under it."""
-    if not data.any() or not lone.any():
-        return []
-    first, last = np.flatnonzero(data)[[0, -1]]
-    taken = {key.name for key in keys}
-    found: dict[str, dict[int, str]] = {}
-    for row in np.flatnonzero(lone[:last]).tolist():
-        key, text = _lone_text(body, keys, row)
-        if text.startswith("#") or (key.name in SHARED_AXES and fits(key.name, text)):
-            continue
-        axis = "sex" if sex_of(text) else "year" if period_of(text) else "group"
-        if axis not in taken and (key.name in SHARED_AXES or axis != "group"):
-            found.setdefault(axis, {})[row] = text
-    return [
-        Key(axis, "", _spread(np.array(list(starts)), list(starts.values()), len(data)))
-        for axis, starts in found.items()
-        if min(starts) < first
-    ]
-
-
-def _unit_sections(body: Body, values: list[int], units: Mask, data: Mask) -> list[Key]:
-    """A line that holds only `Percent` gives the unit of the rows under it."""
-    starts = np.flatnonzero(units)
-    if not len(starts) or not data[starts[0] :].any():
-        return []
-    texts = [next(t for j in values if (t := clean(body.columns[j][i]))) for i in starts.tolist()]
-    return [Key("unit", "", _spread(starts, texts, len(data)), "note", scale_of)]
-
-
-def filled_down(cells: Coded) -> Coded | None:
-    """Labels that are written once over the rows they hold for, as merged cells are saved.
-
-    None if a label stands on two rows in a row: then an empty cell is an omission.
-    """
-    written = cells.where(plain)
-    repeats = written[1:] & (cells.codes[1:] == cells.codes[:-1])
-    if not written[0] or repeats.any():
-        return None
-    return cells.take(np.maximum.accumulate(np.where(written, np.arange(len(written)), 0)))
+        cells = re.split(r"[;,\t|]", _first_text(body, row))
+        follows = data[max(0, row - 1)] or (wrong and wrong[-1] == body.lines[row - 1])
+        if len(cells) >= len(body.columns) > 1 and is_number(cells[-1]) and follows:
+            wrong.append(int(body.lines[row]))
+    if wrong and grid.separator:
+        message = "this row has another separator than the rest, or is quoted as a whole"
+        line = cells_line(request, Window.of(request.cells).without(rows=wrong).ranges())
+        raise error("E511", message, grid.span(wrong[0]), f"to leave out such rows, {line}")

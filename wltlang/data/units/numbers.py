@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wltlang.arrays import Floats
+from wltlang.data.labels.vocabulary import meaning
 from wltlang.data.labels.words import clean
 
 _MISSING = re.compile(
-    r"|[.…]+|[-–—]+|\*+|[/?xfc]|:( ?[a-z@]{1,4})?|n[./]?[ad]\.?|nan|null|none|missing|suppressed"
-    r"|unreliable|not a(vailable|pplicable)|<na>|\[[a-z]\]|\([a-z]{1,2}\)|#[a-z/0]+[!?]?|< ?\d+",
+    r"|[.…]+|[-–—―]+|\*+|[/?xfcs·•×]|(:|\.\.)( ?[a-z@]{1,4})?|n[./]?[ad]\.?"
+    r"|<na>|\[[a-z]\]|\([a-z]{1,2}\)|#[a-z/0]+[!?]?|< ?\d+",
     re.I,
 )
 _NUMBER = re.compile(
@@ -47,7 +48,9 @@ class UnreadableError(ValueError):
 
 
 def is_missing(text: str) -> bool:
-    return bool(_MISSING.fullmatch(text))
+    if _MISSING.fullmatch(text):
+        return True
+    return len(text) < 20 and text[0].isalpha() and meaning("missing", text) is not None
 
 
 @lru_cache(maxsize=1 << 14)
@@ -63,6 +66,10 @@ def reading(text: str) -> Reading | None:
         values.append(value if math.isfinite(value) else None)
     point, comma = values
     return None if values == [None, None] else Reading(point, comma, match["unit"] in _POWERS)
+
+
+def proves_a_point(number: str) -> bool:
+    return bool(_SURE_POINT.search(number))
 
 
 def is_number(text: str) -> bool:

@@ -1,0 +1,158 @@
+"""Faults that show only once rows are on axes: two rows for a cell, a slip in a label."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from wltlang.arrays import Axis, Labels, describe_cell
+from wltlang.data.axes.stacking import Rows
+from wltlang.data.cells.window import Window
+from wltlang.data.columns.roles import SHARED_AXES
+from wltlang.data.frame import Coded, Codes, group_numbers
+from wltlang.data.labels.ages import age_of, are_ages
+from wltlang.data.labels.checking import Remarks
+from wltlang.data.labels.periods import period_of
+from wltlang.data.labels.words import plain
+from wltlang.data.request import Request
+from wltlang.data.suggestions import cells_line, labels_line, quoted
+from wltlang.diagnostics import error, warning
+
+Found = Mapping[str, tuple[Axis, Codes]]  # each axis, and each row's place on it
+# Whole years that are known to be something else than ages.
+_COUNTERS = ("month", "quarter", "week", "duration", "service", "tenure", "percentile")
+
+
+def check_repeats(rows: Rows, firsts: Codes, found: Found, request: Request) -> None:
+    """`firsts` is, for each row, the first that gives its cell."""
+    repeats = np.flatnonzero(firsts != np.arange(len(rows)))
+    if len(repeats) and (age := rows.keys.get("age")):
+        # The ILO lists a group once under each of its classifications, with the same figure.
+        filed_twice = age.cells.where(re.compile(r"AGE_|Age \(").match)[repeats]
+        filed_twice &= age.cells.codes[repeats] != age.cells.codes[firsts[repeats]]
+        for values in rows.values.values():
+            filed_twice &= np.isclose(values[repeats], values[firsts[repeats]], equal_nan=True)
+        repeats = repeats[~filed_twice]
+    if not len(repeats):
+        return
+    row, first = int(repeats[0]), int(firsts[repeats[0]])
+    cell = {name: str(axis.labels[codes[row]]) for name, (axis, codes) in found.items()}
+    what = describe_cell(cell).replace('"', "") if cell else "the same cell"
+    fix = _one_row_each(rows, firsts, repeats, list(found), request)
+    related = [(rows.place(first), "first given here")]
+    message = f"two rows give {what}"
+    raise error("E530", message, rows.place(row), fix, label="and again here", related=related)
+
+
+def _one_row_each(
+    rows: Rows, firsts: Codes, repeats: np.ndarray, axes: list[str], request: Request
+) -> str:
+    row, first = int(repeats[0]), int(firsts[repeats[0]])
+    piece, other = rows.source(row)[0], rows.source(first)[0]
+    if piece.frame.file != other.frame.file:
+        return "stack files that do not overlap, or tell them apart: `file = cases { … }`"
+    groups = Coded([""] * len(rows), firsts)
+    apart: list[tuple[str, Coded]] = []
+    for name, cells in _other_columns(rows, axes, len(repeats)):
+        finer = group_numbers([groups, cells], len(rows))
+        numbers = np.unique(finer, return_inverse=True)[1].astype(np.int32)
+        if numbers.max() + 1 > len(np.unique(groups.codes)):
+            groups, apart = Coded(groups.texts, numbers), [*apart, (name, cells)]
+        if numbers.max() + 1 == len(rows):
+            return _as_axes(rows, axes, apart, request)
+    for name in ("age", "year"):
+        if (key := rows.keys.get(name)) and key.cells[row] != key.cells[first]:
+            spelt = {
+                key.cells[int(i)] for i in repeats if key.cells[int(i)] != key.cells[int(firsts[i])]
+            }
+            line = labels_line(request, [(name, text, "skip") for text in sorted(spelt)])
+            return (
+                f"`{key.cells[first]}` and `{key.cells[row]}` are one {name}: for the first, {line}"
+            )
+    span = rows.place(row)
+    if not span or piece.frame.format in ("jsonstat", "pcaxis", "xtbml"):
+        return "download it again"
+    window = Window.of(request.cells)
+    lines = {place.line for i in repeats[:200].tolist() if (place := rows.place(i))}
+    if len(lines) <= 20 and len(repeats) <= 200:
+        return f"to keep the first, {cells_line(request, window.without(rows=lines).ranges())}"
+    line = cells_line(request, window.down_to(min(lines) - 1).ranges())
+    return f"another table seems to start here: to read the first, {line}"
+
+
+def _other_columns(rows: Rows, axes: list[str], repeats: int) -> Iterator[tuple[str, Coded]]:
+    """Those that are no axes and might be: notes, and whole numbers."""
+    for name, key in rows.keys.items():
+        numbers_rows = len(key.cells.texts) == len(rows) > 2 * repeats
+        if name not in (*axes, *SHARED_AXES) and "" not in key.cells.texts and not numbers_rows:
+            yield name, key.cells
+    for name, values in list(rows.values.items())[:-1]:
+        if (values % 1 == 0).all() and 2 * repeats >= len(rows):
+            numbers, codes = np.unique(values, return_inverse=True)
+            yield name, Coded([f"{number:.0f}" for number in numbers], codes.astype(np.int32))
+
+
+def _as_axes(rows: Rows, axes: list[str], apart: list[tuple[str, Coded]], request: Request) -> str:
+    name, cells = apart[0]
+    if len(apart) == 1 and name in rows.values:
+        heading = quoted(rows.pieces[0].series[name].heading)
+        if "year" not in rows.keys and all(map(period_of, cells.texts)):
+            return f"they differ in `{name}`: if it holds years, add `year = {heading}`"
+        if "age" not in rows.keys and all(map(age_of, cells.texts)) and cells.texts[0] != "1":
+            return f"they differ in `{name}`: if it holds ages, add `age = {heading}`"
+    names = ", ".join(dict.fromkeys([*request.axes, *axes, *(name for name, _ in apart)]))
+    return f"they differ in `{name}`: choose one with `rows`, or write `axes = {names}`"
+
+
+def check_for_ages(rows: Rows, found: Found, remarks: Remarks) -> None:
+    """Warn of a column that has the look of ages, in a file that has none."""
+    for name, (axis, _) in found.items() if "age" not in rows.keys else ():
+        key = rows.keys[name]
+        if key.heading and name not in _COUNTERS and are_ages(map(str, axis.labels)):
+            message = f"`{key.heading}` in {rows.files} looks like ages, but is read as names"
+            fix = f"if they are ages, add `age = {quoted(key.heading)}`"
+            remarks.warnings.append(warning("W508", message, rows.pieces[0].frame.header, fix))
+
+
+def check_for_slips(rows: Rows, found: Found, request: Request, remarks: Remarks) -> None:
+    """Warn of a label that is nearly another, and has only rows that the other lacks."""
+    for name, (axis, codes) in found.items():
+        if not isinstance(axis, Labels) or name == "sex" or len(axis) > 5000:
+            continue
+        counts = np.bincount(codes, minlength=len(axis))
+        if counts.min() == counts.max() and len(axis) * counts.max() > 10_000:
+            continue
+        others = [Coded([""] * len(a), c) for other, (a, c) in found.items() if other != name]
+        for rare, usual in _near_pairs(list(axis.labels), counts, bool(others)):
+            cells = group_numbers(others, len(rows))
+            if others and np.isin(cells[codes == rare], cells[codes == usual]).any():
+                continue
+            slip, meant = axis.labels[rare], axis.labels[usual]
+            message = f"{name} `{slip}` is nearly `{meant}`, and is read as another {name}"
+            fix = f"if they are one, {labels_line(request, [(name, slip, meant)])}"
+            place = rows.place(int(np.argmax(codes == rare)))
+            remarks.warnings.append(warning("W511", message, place, fix))
+            break
+
+
+def _near_pairs(labels: list[str], counts: np.ndarray, repeat: bool) -> Iterator[tuple[int, int]]:
+    """The rarer and the commoner of labels that differ in marks alone, or in one letter."""
+    seen: dict[str, int] = {}
+    bare = [re.sub(r"[\s.,;:_'’\"-]+(?!\d)", "", plain(label)) for label in labels]
+    for i in np.argsort(-counts, kind="stable").tolist():
+        text = bare[i]
+        forms = [text]
+        if repeat and 5 <= len(text) <= 40 and text.isalpha():
+            forms += [text[:at] + text[at + 1 :] for at in range(len(text) - 1)] + [text[:-1]]
+        for j in {seen[form] for form in forms if form in seen}:
+            is_marks = bare[j] == text and len(text) > 2
+            # `Region A` beside `Region B` is no slip, and nor is a label with many rows.
+            is_letter = (
+                2 * counts[i] <= counts[j] and len(plain(labels[i]).split()[-1]) > 3
+                if labels[i].strip()
+                else False
+            )
+            if counts[i] and repeat and (is_marks or (is_letter and bare[j] != text)):
+                yield i, j
+        for form in forms:
+            seen.setdefault(form, i)

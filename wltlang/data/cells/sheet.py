@@ -1,0 +1,30 @@
+"""A sheet as its filled cells, whatever kind of workbook it is from."""
+
+import datetime
+import re
+from dataclasses import dataclass, field
+
+UNCALCULATED = "#UNCALCULATED"  # stands for a formula with no result, and is a missing value
+_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+
+
+@dataclass
+class Sheet:
+    rows: dict[int, dict[int, str]] = field(default_factory=dict)  # both counted from 1
+    # By column, the rows whose format shows 0.85 as 85% or 512000 as 512.
+    scaled: dict[int, list[int]] = field(default_factory=dict)
+    has_formats: bool = True  # false where they could not be read
+
+
+def shows_scaled(number_format: str) -> bool:
+    bare = re.sub(r'"[^"]*"|\[[^\]]*\]|[\\_*].', "", number_format).partition(";")[0]
+    return "%" in bare or bool(re.search(r"[0#?],+(?![0#?,])", bare))
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0") if value == value else ""
+        return f"{text}0" if _LIKE_THOUSANDS.fullmatch(text) else text  # never read as 1,234
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    return "" if value is None else str(value)

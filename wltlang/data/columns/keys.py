@@ -1,0 +1,113 @@
+"""The columns of labels, each made whole: filled down, and joined with its codes or its ends."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from wltlang.data.cells.grid import Grid
+from wltlang.data.cells.window import Window
+from wltlang.data.columns.codes import contradict, meant_labels
+from wltlang.data.columns.roles import SHARED_AXES, Column
+from wltlang.data.frame import Coded, Frame, Key
+from wltlang.data.labels.meanings import meanings_for
+from wltlang.data.labels.words import clean, name_of, plain
+from wltlang.data.request import Request
+from wltlang.data.suggestions import cells_line, labels_line
+from wltlang.data.table.body import Body
+from wltlang.data.table.filters import Filter
+from wltlang.data.table.profile import Profile
+from wltlang.diagnostics import Span, error
+
+
+def keys_of(
+    frame: Frame,
+    grid: Grid,
+    columns: list[Column],
+    body: Body,
+    profile: Profile,
+    filters: Mapping[int, Filter],
+    request: Request,
+) -> list[Key]:
+    last = max((column.index for column in columns if column.role != "note"), default=0)
+    keys: dict[int, Key] = {}
+    for column in columns:
+        key = _key(column, body, profile, filters.get(column.index), column.index == last)
+        if column.partner in body.columns and column.partner is not None:
+            key = with_partner(key, body.columns[column.partner], frame.place, request)
+            key = replace(key, partner=next(c.name for c in columns if c.index == column.partner))
+        twin = next((k for k in keys.values() if k.heading and k.heading == key.heading), None)
+        if twin is None or key.role == "note":
+            keys[column.index] = key
+        elif twin.cells.texts != key.cells.texts or (twin.cells.codes != key.cells.codes).any():
+            if column.index - 1 in keys:  # one heading over two columns of labels
+                keys[column.index] = key
+                continue
+            message = f"two columns are headed `{key.heading}`, and their labels differ"
+            left = Window.of(request.cells).up_to(grid.column_number(column.index) - 1)
+            fix = f"to read the table on the left, {cells_line(request, left.ranges())}"
+            raise error("E512", message, frame.header, fix)
+    return _with_age_ends(list(keys.values()))
+
+
+def _key(column: Column, body: Body, profile: Profile, seen: Filter | None, last: bool) -> Key:
+    cells, role = body.columns[column.index], column.role
+    others = [clean(text) for text in seen or ()]
+    if profile.label:
+        cells, others = cells.mapped(profile.label), list(map(profile.label, others))
+    if 2 * sum(bool(re.match(r"\.+[^.]", text)) for text in cells.texts) > len(cells.texts):
+        cells = cells.mapped(lambda text: text.lstrip(". "))  # dots that indent a label
+    if "" in cells.texts and role != "note" and column.name not in ("age_to", "age_end"):
+        # Only a label that holds for several rows can have been written once for them all.
+        if complete := None if last or seen else _filled_down(cells):
+            cells = complete
+        elif role == "label" and 2 * cells.where(bool).sum() <= len(cells.codes):
+            role = "note"
+    assert role in ("dimension", "label", "note")
+    return Key(column.name, column.heading, cells, role, column.scale, tuple(others))
+
+
+def _filled_down(cells: Coded) -> Coded | None:
+    """Labels that are written once over the rows they hold for, as merged cells are saved.
+
+    None if a label stands on two rows in a row: then an empty cell is an omission.
+    """
+    written = cells.where(plain)
+    repeats = written[1:] & (cells.codes[1:] == cells.codes[:-1])
+    if not written[0] or repeats.any():
+        return None
+    return cells.take(np.maximum.accumulate(np.where(written, np.arange(len(written)), 0)))
+
+
+def with_partner(
+    key: Key, partner: Coded, place: Callable[[int], Span | None], request: Request
+) -> Key:
+    """A key with the names of its codes. A sex, age or year is read from whichever says it."""
+    size = len(partner.texts)
+    pairs, rows = np.unique(
+        key.cells.codes.astype(np.int64) * size + partner.codes, return_index=True
+    )
+    texts = [(key.cells.texts[pair // size], partner.texts[pair % size]) for pair in pairs.tolist()]
+    names = {label: other for label, other in texts if other}
+    if key.name not in SHARED_AXES:
+        return replace(key, names=names)
+    settled = meanings_for((key.name, name_of(key.heading)), request).values()
+    for (label, other), row in zip(texts, rows.tolist(), strict=True):
+        if label not in settled and contradict(key.name, label, other):
+            message = f"the {key.name} of this row is given both as `{label}` and as `{other}`"
+            line = labels_line(request, [(key.name, label, other)])
+            raise error("E527", message, place(row), f"say which is right: for `{other}`, {line}")
+    meant = meant_labels(key.name, names)
+    return replace(key, cells=key.cells.mapped(lambda label: meant.get(label, label)))
+
+
+def _with_age_ends(keys: list[Key]) -> list[Key]:
+    """`age_from` and `age_to` are one column of groups. An empty end leaves a group open."""
+    start = next((key for key in keys if key.name == "age"), None)
+    end = next((key for key in keys if key.name in ("age_to", "age_end")), None)
+    if not start or not end:
+        return keys
+    groups = Coded.of(f"{start.cells[i]}-{end.cells[i]}" for i in range(len(end.cells.codes)))
+    joined = replace(start, heading="age", cells=groups, seen=())
+    return [joined if key is start else key for key in keys if key is not end]
