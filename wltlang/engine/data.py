@@ -6,7 +6,7 @@ from wltlang.arrays import Labelled
 from wltlang.data import read
 from wltlang.data.request import Dataset, Part, Request
 from wltlang.data.units.numbers import is_number
-from wltlang.diagnostics import error, listing, suggestion
+from wltlang.diagnostics import Diagnostic, error, listing, suggestion
 from wltlang.engine.columns import with_facts
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.model.data import Column, Data
@@ -69,12 +69,14 @@ def _read(node: Data, engine: Engine) -> Dataset:
 def _column(node: Column, engine: Engine, need: Need) -> Labelled:
     found, block = dataset(node.data, engine), node.data.where.name
     columns = found.columns
-    if node.name is None and len(columns) == 1:
-        return with_facts(found, next(iter(columns)), node)
-    if node.name is None:
+    if node.name is None and len(columns) > 1:
         fix = f"name one of {listing(f'{block}.{name}' for name in columns)}"
         raise error("E405", f"`{block}` has {len(columns)} value columns", node.where.span, fix)
-    if not (name := found.find(node.name)):
+    if not (name := found.find(node.name or next(iter(columns)))):
         message = f"`{block}` has no column `{node.name}`"
-        raise error("E405", message, node.where.of("name"), suggestion(node.name, columns))
+        raise error("E405", message, node.where.of("name"), suggestion(node.name or "", columns))
+    for note in found.left_out.get(name, ()):
+        fix = "`rows` chooses what to keep, and `wltlang data` shows how a file is read"
+        message = f"in `{block}`, {note}"
+        engine.warn(Diagnostic("W513", message, node.data.where.span, fix, severity="note"))
     return with_facts(found, name, node)

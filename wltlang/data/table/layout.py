@@ -139,7 +139,7 @@ def _likely_headings(sample: list[Row], numeric: list[int]) -> str:
 
 
 def _without_attributes(header: list[Row]) -> list[Row]:
-    """Under a row that names each series, rows such as `Frequency` and `Series ID` describe them."""
+    """Under a row that names each series, such as `Frequency` and `Series ID` describe them."""
     top, *others = header
     is_whole = len(top) > 2 and not top[0] and len(set(top)) == len(top)
     if len(others) < 3 or not is_whole or not all(row[0] for row in others):

@@ -1,0 +1,3 @@
+# Formulas that a program wrote, and no spreadsheet has calculated.
+wlt 1
+data d { file = "data/uncalculated.xlsx" }
