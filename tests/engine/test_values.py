@@ -173,3 +173,13 @@ def test_one_years_file_is_doubtful_for_earlier_years(project, year, warns):
     project.write("d.csv", "year,age,p\n2024,60,0.5\n2024,61,0.4\n")
     text = f'data d {{ file = "d.csv" }}\ntable t: measures {{\nx = d\nyears = {year}\n}}'
     assert ("[W404]" in project.run(text).stderr) == warns
+
+
+@pytest.mark.parametrize(
+    ("word", "expected"), [("max", [9, 3]), ("min", [2, 1]), ("sum", [15, 4]), ("mean", [5, 2])]
+)
+def test_a_reduction_over_years_takes_each_region_to_its_own_last_year(project, word, expected):
+    project.write("d.csv", "region,year,v\na,2000,2\na,2001,4\na,2002,9\nb,2000,3\nb,2001,1\n")
+    text = f'data d {{ file = "d.csv" }}\ntable t: measures {{ v = {word}(d) }}'
+    assert project.table(text).v.tolist() == expected
+    assert "2002" in project.error(text.replace("(d)", "(d[year 2000..2002])"))

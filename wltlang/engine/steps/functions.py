@@ -3,16 +3,18 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wltlang.arrays import OTHERWISE, Bands, Cell, Floats, Input, Labelled, Origin
 from wltlang.bands import BANDED_AXES, Band
 from wltlang.diagnostics import error, listing, suggestion, warning
 from wltlang.engine.alignment import aligned, cellwise, spelled_out, without_total
 from wltlang.engine.cutting import may_be_total, per_year, refuse_copied_totals, rejoined, trusted
-from wltlang.engine.dates import dated, dates_for, read_on
+from wltlang.engine.dates import Dates, dated, dates_for, dates_of, read_on
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.in_unit import warn_of_unknown_ages
 from wltlang.model.steps.functions import Function, Reduction, Sum
+from wltlang.model.values import Select
 from wltlang.units import Kind, Unit
 
 _FUNCTIONS: dict[str, tuple[Callable[[Floats], Floats], str]] = {
@@ -118,16 +120,25 @@ def _over(value: Labelled, name: str, node: Reduction) -> Labelled:
         if runs or OTHERWISE in axis.labels or (is_endless and node.word == "mean"):
             message = f"`{value.name}` has no last {name}, so it has no {node.word}"
             raise error("E410", message, fix=f"select the part that you mean: `[{name} …]`")
+    own_dates = _own_ends(value, node) if name == "year" else None
+    is_own: NDArray[np.bool_] = np.array(True)
+    if own_dates and isinstance(axis, Bands):
+        is_own = axis.firsts <= own_dates.last.onto(rest)[..., None]
     if node.word == "mean":
         by_width = isinstance(axis, Bands) and value.kind is not Kind.TOTAL
-        widths = axis.lasts - axis.firsts + 1 if isinstance(axis, Bands) and by_width else None
-        values = np.average(data, axis=-1, weights=widths)
+        widths = axis.lasts - axis.firsts + 1 if isinstance(axis, Bands) and by_width else 1
+        weights = np.broadcast_to(widths * is_own, data.shape)
+        values = (data * weights).sum(axis=-1, where=is_own) / weights.sum(axis=-1)
     else:
-        values = getattr(data, node.word)(axis=-1)
+        start = {"sum": 0.0, "max": -np.inf, "min": np.inf}[node.word]
+        values = getattr(data, node.word)(axis=-1, where=is_own, initial=start)
 
     def trace(cell: Cell) -> Origin:
-        inputs = tuple(Input(value, {**cell, name: axis.label(i)}) for i in range(len(axis)))
-        slots = ", ".join(f"{{{i}}}" for i in range(len(axis)))
+        labels = [axis.label(i) for i in range(len(axis))]
+        if own_dates:
+            labels = [year for year in labels if not int(year) > own_dates.last.at(cell)]
+        inputs = tuple(Input(value, {**cell, name: label}) for label in labels)
+        slots = ", ".join(f"{{{i}}}" for i in range(len(labels)))
         return Origin("computed", f"{node.word}({slots})", inputs)
 
     def over_rest(fact: Labelled) -> Labelled:
@@ -139,8 +150,19 @@ def _over(value: Labelled, name: str, node: Reduction) -> Labelled:
         result = result.knowing(earliest=int(np.nanmin(dates.values)))
     if name == "age":
         return result.knowing(copied=None, closing_age=None, unknown_age=None, cohort=None)
+    if own_dates:
+        return dated(result, Dates(own_dates.last, own_dates.last)).knowing(filled=None)
     if isinstance(axis, Bands) and name == "year":
         last = axis.labels[-1]
         period = last if len(axis) == 1 else Band(last.last, last.last)
         return dated(result, dates_for(period) if last.is_finite else None).knowing(filled=None)
     return result
+
+
+def _own_ends(value: Labelled, node: Reduction) -> Dates | None:
+    """Where groups end in different years, each is reduced over its own, unless years are named."""
+    dates = dates_of(value)
+    if dates is None or np.ptp(dates.last.values) == 0:
+        return None
+    selections = (part for part in node.of.walk() if isinstance(part, Select))
+    return None if any(part.selector.term("year") for part in selections) else dates
