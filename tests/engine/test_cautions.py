@@ -71,6 +71,11 @@ def test_the_division_that_is_advised_ends_the_warning(project, kind):
         ("rate = 1000 * d.v |> extend_ages(gompertz, fit = 80..99)", "85+", "W410"),
         ("rate = 100 * d.v", "20..35", "W410"),  # the older ages show it
         ("probability = 100 * d.v[age 20..55]", "20..55", "W410"),
+        (
+            "probability = group_ages(100 * d.v, 20..54 step 5, method = mean)\nper = year",
+            "20..54",
+            "W410",
+        ),
         ("rate = 8", "20..64", "W410"),
         ("rate = cases {\nage 0: 4.5\notherwise: d.v\n}", "0+", "W410"),
         ("rate = cases {\nregion a: d.v\nregion b: d.v\nregion c: 1000 * d.v\n}", "0+", "W410"),

@@ -13,7 +13,7 @@ from wltlang.diagnostics import Diagnostic, warning
 from wltlang.frozen import frozen
 from wltlang.model.ranges import Ages
 from wltlang.model.series import Decrement
-from wltlang.units import Unit
+from wltlang.units import Kind, Unit
 
 Mask = NDArray[np.bool_]
 
@@ -43,7 +43,8 @@ class _Figures:
         given = yearly = np.broadcast_to(value.onto(axes), [len(axis) for axis in axes])
         if value.unit is Unit.PROBABILITY:
             yearly = np.where(given < 1, given, np.nan)  # a certain exit is a rule, not a figure
-            if own := value.bands("age"):  # a group's may be for all its years together
+            if value.kind is not Kind.YEARLY and (own := value.bands("age")):
+                # A group's probability is, or may be, for all its years together.
                 widths = np.where([band in own.groups for band in own.labels], own.widths, 1)
                 yearly = yearly / Labelled((own,), widths).onto((ages,))
         return cls(decrement, axes, ages, given, yearly)
