@@ -166,40 +166,21 @@ def test_a_trend_adds_up_the_pace_of_each_year():
     assert_allclose(tapered[:, 0].ravel(), [0.8 + 0.6, 0.8 + 0.6 + 0.4 + 3 * 0.2])
 
 
+@pytest.mark.parametrize("heading", ["nqx", "figure"], ids=["over the group", "of unknown kind"])
 @pytest.mark.parametrize("name", ["gompertz", "kannisto"])
-def test_probabilities_of_wide_groups_are_extended_by_their_yearly_force(project, name):
-    def force(age):
-        return CURVES[name](age - 80)
+def test_probabilities_of_wide_groups_are_extended_by_their_yearly_force(project, name, heading):
+    """Women lack the last two groups, so their curve fills wide groups as well as single ages."""
 
-    groups = [(60, 64), (65, 69), (70, 79)]
-    rows = (f"{a}-{b},{1 - np.exp(-(b - a + 1) * force((a + b) / 2))}\n" for a, b in groups)
-    project.write("d.csv", "age,nqx\n" + "".join(rows))
+    def probability(first, last):
+        return 1 - np.exp(-(last - first + 1) * CURVES[name]((first + last) / 2 - 80))
+
+    groups = [(50, 54), (55, 64), (65, 69), (70, 79)]
+    known = {"male": groups, "female": groups[:2]}
+    rows = (f"{sex},{a}-{b},{probability(a, b)}\n" for sex in known for a, b in known[sex])
+    project.write("d.csv", f"sex,age,{heading}\n" + "".join(rows))
     t = project.table(f"""
         data d {{ file = "d.csv" }}
-        population people {{
-          ages = 60..100
-          decrements = death
-        }}
-        decrement death {{ probability = d.nqx |> extend_ages({name}, fit = 60..79) }}
-        table t: life {{ population = people }}""").query("80 <= age < 100")
-    assert len(t) == 20
-    assert_allclose(t.q, 1 - np.exp(-force(t.age)))
-
-
-def test_a_wide_group_that_one_sex_lacks_gets_the_probability_of_its_whole_width(project):
-    def probability(first):
-        return 1 - np.exp(-5 * CURVES["gompertz"](first + 2 - 80))
-
-    firsts = {"male": (60, 65, 70, 75), "female": (60, 65)}
-    rows = (f"{sex},{x}-{x + 4},{probability(x)}\n" for sex in firsts for x in firsts[sex])
-    project.write("d.csv", "sex,age,nqx\n" + "".join(rows))
-    t = project.table("""
-        data d { file = "d.csv" }
-        population people {
-          ages = 60..100
-          decrements = death
-        }
-        decrement death { probability = d.nqx |> extend_ages(gompertz, fit = 60..69) }
-        table t: life { population = people }""").query("sex == 'female'")
-    l = t.set_index("age").l
-    assert_allclose([1 - l[75] / l[70], 1 - l[80] / l[75]], probability(np.array([70, 75])))
+        decrement death {{ probability = d.{heading} |> extend_ages({name}, fit = 50..64) }}
+        table t: measures {{ q = death }}""").query("age < 90")
+    expected = [probability(*ages) for ages in (*groups, *((x, x) for x in range(80, 90)))]
+    assert_allclose(t.q, expected * 2)
