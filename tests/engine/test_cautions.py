@@ -57,6 +57,12 @@ def test_rates_per_something_are_caught_in_every_table(project, kind, ages, per)
     assert f"`/ {per}` makes" in warned(project, spec("rate = d.v", ages, kind), "W410")
 
 
+@pytest.mark.parametrize("rates", ["100 * 2.2 * d.v", "1000 * 0.22 * d.v"])
+def test_a_unit_that_the_figures_cannot_settle_is_left_open(project, rates):
+    write(project, v=FORCE)
+    assert "per 100 or per 1,000" in warned(project, spec(f"rate = {rates}", "20..64"), "W410")
+
+
 @pytest.mark.parametrize("kind", TABLES)
 def test_the_division_that_is_advised_ends_the_warning(project, kind):
     write(project, v=1000 * FORCE)

@@ -125,12 +125,16 @@ def _of_high_mortality(figures: _Figures, highest_level: float) -> Diagnostic | 
     limit = np.where(figures.vary_by_age, _HIGH_RATE, highest_level)
     if not (cells := is_mostly_high & high & (m > limit)).any():
         return None
-    series = np.unravel_index(np.argmax(cells), cells.shape)[:-1]
-    older = multiples[series][high[series]][-20:]  # where populations differ least
-    factor = 100 if np.median(older) < 170 else 1000 if np.median(older) < 12_000 else 100_000
+    # Populations differ least at the older ages, so the last twenty tell the unit best.
+    is_older = np.cumsum(high[..., ::-1], axis=-1)[..., ::-1] <= 20
+    multiple = np.median(multiples[_any(cells) & high & is_older])
+    factor = 100 if multiple < 170 else 1000 if multiple < 12_000 else 100_000
     found, figure = figures.first(cells)
     cause = f"the figures look to be per {factor:,}"
     fix = f"check their unit; `/ {factor}` makes this one {figure / factor:.4g}"
+    if 120 < multiple < 300:  # high mortality per 100, or low mortality per 1,000
+        cause = "the figures look to be per 100 or per 1,000"
+        fix = "check their unit, and divide by it: `/ 100` or `/ 1000`"
     if figures.decrement.deaths:
         cause = f"the deaths look {factor:,} times too many for the exposure"
         fix = f"check their units; `* {factor}` on the exposure makes this {figure / factor:.4g}"

@@ -159,5 +159,5 @@ def _origin(
         f"a {node.method} curve fitted to ages {describe(fit.labels)}",
         tuple(Input(value, {**cell, "age": fit.label(i)}) for i in range(len(fit))),
         gap=f"the {node.method} curve cannot be fitted through a zero, or a rate too high for it",
-        fix="fit on other ages",
+        fix="fit on other ages; or, if the figures are per 100 or per 1,000, divide them first",
     )
