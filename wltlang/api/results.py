@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from wltlang.compiler import Compiled
-from wltlang.diagnostics import Diagnostic, WltError, suggestion
+from wltlang.diagnostics import Diagnostic, WltError, error, suggestion
 from wltlang.engine import results as engine
 from wltlang.grammar.root import Root, confined
 from wltlang.model.graph import BASE
@@ -43,9 +43,15 @@ class Results(Mapping[str, "DataFrame"]):
         if name not in self:
             fix = suggestion(str(name), self, "add a `table` block to the spec")
             raise UnknownTable(Diagnostic("E200", f"these results have no table `{name}`", fix=fix))
-        columns = self._found.tables[name].columns().items()
-        # From a list, pandas tells the whole numbers of an axis from its text.
-        return pd.DataFrame({key: c.tolist() if c.dtype == object else c for key, c in columns})
+        table = self._found.tables[name]
+        try:
+            columns = table.columns().items()
+            # From a list, pandas tells the whole numbers of an axis from its text.
+            return pd.DataFrame({key: c.tolist() if c.dtype == object else c for key, c in columns})
+        except MemoryError:
+            message = f"table `{name}` has {table.cells:,} cells, too many for the memory"
+            fix = f"write it as a stream with `wltlang run SPEC --table {name} --format csv`"
+            raise error("E909", message, table.table.where.span, fix) from None
 
     def __contains__(self, name: object) -> bool:
         return name in self._found.tables

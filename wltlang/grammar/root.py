@@ -4,13 +4,14 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from wltlang.diagnostics import Span, error
+from wltlang.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Root:
     folders: tuple[Path, ...]  # with no link in them: the root, then those allowed beside it
     # A revision is read from copies of its files. These stand for files outside, and were not made.

@@ -1,5 +1,6 @@
 """Charts as SVG, by Matplotlib. Their text stays text, to be searched and edited."""
 
+import math
 import re
 import textwrap
 import warnings
@@ -137,8 +138,8 @@ def _lines(chart: Chart, figure: Figure) -> "Axes":
     entries = [_cut(line.label, 50) for line in named]
     longest = max(map(len, entries), default=0)
     across = max(1, min(len(entries), int(_WIDTH // (longest * _LETTER + 28))))
-    depth = -(-len(entries) // across)
-    across = -(-len(entries) // max(depth, 1))
+    depth = math.ceil(len(entries) / across)
+    across = math.ceil(len(entries) / max(depth, 1))
     up = textwrap.wrap(_cut(figure.up, 60) + unit, 28)
     left = 10 + 12 * len(up) + _LETTER * max(map(len, labels))
     axes = _frame(chart.title, left, _PLOT_HEIGHT, 38 + _LEADING * depth)

@@ -83,7 +83,8 @@ def as_text(found: Explanation, depth: int | None, in_full: bool) -> str:
         if len(ending) > _MOST_LISTED + 1:
             ending[_MOST_LISTED:] = [f"  … and {len(ending) - _MOST_LISTED} more files"]
         lines, is_cut = main_terms(found, SCREEN - len(changes) - len(ending) - 3)
-        ending += ["Smaller terms are left out; --all shows every one."] * is_cut
+        if is_cut:
+            ending.append("Smaller terms are left out; --all shows every one.")
     else:
         tree = _Tree(found, depth, in_full)
         lines = list(tree.lines(found.root, 0, "", "", found.root.inputs))

@@ -1,5 +1,6 @@
 """Grids for pages of fixed width: cut to fit, and set as plain text."""
 
+import math
 import unicodedata
 from dataclasses import replace
 from itertools import pairwise
@@ -62,7 +63,7 @@ def folded(grid: Grid, most: int) -> list[Grid]:
         groups = [column[:level] for column in grid.columns]
         if cuts := [i for i in range(1, count) if groups[i] != groups[i - 1]]:
             break
-    slices = -(-(sum(figures) + _GAP * count) // room)
+    slices = math.ceil((sum(figures) + _GAP * count) / room)
     slices = min(max(2, slices), len(cuts) + 1) if cuts else count
     edges = [0, *(cuts or range(1, count)), count]
     chosen = [edges[round(i * (len(edges) - 1) / slices)] for i in range(slices + 1)]
@@ -84,7 +85,8 @@ def paged(grid: Grid, most: int) -> list[Grid]:
     pages: list[list[Section]] = [[]]
     used = 0
     for heading, rows in grid.sections:
-        step = -(-len(rows) // -(-len(rows) // (most - 1)))
+        pages = math.ceil(len(rows) / (most - 1))
+        step = math.ceil(len(rows) / pages)
         for start in range(0, len(rows), step):
             piece = list(rows[start : start + step])
             piece[0] = piece[0]._replace(labels=_spelled_out(rows[: start + 1]))
