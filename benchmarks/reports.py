@@ -14,7 +14,7 @@ import pandas as pd
 from wltlang import pipeline
 from wltlang.bundled import bundled
 from wltlang.engine.results import Results
-from wltlang.report.documents import rendering
+from wltlang.report import rendering
 from wltlang.report.documents.publishing import publish
 from wltlang.report.documents.workbook import workbook
 from wltlang.report.tables import tidy

@@ -22,7 +22,7 @@ def scratch_folder(parent: Path, *, private: bool) -> Iterator[Path]:
     owner-only access when they are moved out of it.
     """
     _remove_abandoned(parent)
-    with _unwinding_on_signals(), ExitStack() as stack:
+    with unwinding_on_signals(), ExitStack() as stack:
         is_ours = False
         while not is_ours:  # another run may take it for abandoned before it is marked as in use
             folder = parent / f"{_PREFIX}{os.urandom(12).hex()}"
@@ -75,7 +75,7 @@ class _Terminated(BaseException):
 
 
 @contextmanager
-def _unwinding_on_signals() -> Iterator[None]:
+def unwinding_on_signals() -> Iterator[None]:
     """SIGTERM and SIGHUP run every `finally` within this, and then end the process as usual."""
     names = ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
     known = [getattr(signal, name) for name in names if hasattr(signal, name)]

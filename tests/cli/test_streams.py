@@ -83,7 +83,7 @@ def publish(folder):
 
 @posix
 def test_sigterm_leaves_no_scratch_folder(tmp_path):
-    with writing(tmp_path) as process:
+    with writing(tmp_path / "out") as process:
         assert list(tmp_path.iterdir())
         process.terminate()
         assert process.wait(60) == -signal.SIGTERM

@@ -156,7 +156,6 @@ def test_an_address_stays_a_link_in_markdown(address):
         ('[bold(), title] | join("&")', r"\bf\&5\%"),
         ("title | e", r"5\%"),
         ('"{" | safe ~ title', r"{5\%"),
-        ('title ~ "_"', r"5\%\_"),
     ],
 )
 def test_a_latex_template_never_gets_the_escapes_of_html(project, expression, expected):

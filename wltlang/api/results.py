@@ -114,12 +114,12 @@ class Results(Mapping[str, "DataFrame"]):
         return f"<Results: tables {tuple(self)}, {sum(held)} of {len(held)} expects hold>"
 
     def __str__(self) -> str:
-        from wltlang.report.documents.rendering import render
+        from wltlang.report.rendering import render
 
         return render(self._found, "text")
 
     def _repr_html_(self) -> str:
-        from wltlang.report.documents.rendering import html_results
+        from wltlang.report.rendering import html_results
 
         return html_results(self._found)
 

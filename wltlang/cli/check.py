@@ -25,7 +25,7 @@ def command(specs: tuple[Path, ...], changes: tuple[str, ...], form: str) -> Non
     """Find every error of some specs and of their data, with no simulation."""
     import_pipeline()
     from wltlang import pipeline
-    from wltlang.report.documents.rendering import check_templates
+    from wltlang.report.rendering import check_templates
 
     found: list[Diagnostic] = []
     for path in specs:

@@ -76,7 +76,7 @@ def command(
     import_pipeline()
     from wltlang import pipeline
     from wltlang.engine.evaluator import Compute
-    from wltlang.report.documents import rendering
+    from wltlang.report import rendering
     from wltlang.report.tables import tidy
     from wltlang.report.tables.contents import report_of
 
@@ -105,7 +105,7 @@ def command(
     if form == "csv":
         tidy.only_table(results)
     elif is_first_look and not rendering.has_own(report, "text"):
-        from wltlang.report.documents.overview import for_terminal
+        from wltlang.report.overview import for_terminal
 
         text = for_terminal(results, report, *shutil.get_terminal_size())
     elif form and form not in _TIDY:

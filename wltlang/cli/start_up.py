@@ -24,7 +24,7 @@ def import_pipeline() -> None:
     gc.disable()
     try:
         import_module("wltlang.pipeline")
-        import_module("wltlang.report.documents.rendering")
+        import_module("wltlang.report.rendering")
         gc.freeze()
     finally:
         if was_enabled:

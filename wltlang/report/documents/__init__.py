@@ -1,1 +1,1 @@
-"""Whole reports: text, Markdown, LaTeX, HTML, the workbook, and the folder of `--out`."""
+"""What a whole report adds to its tables: assumptions, the workbook, and the folder of `--out`."""

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from wltlang.diagnostics import error
-from wltlang.scratch import scratch_folder
+from wltlang.scratch import scratch_folder, unwinding_on_signals
 
 # Lists what the last run wrote, so that the file of a table since removed does not linger.
 LISTING = ".wltlang-output"
@@ -20,26 +20,32 @@ def replacing(folder: Path, inputs: Collection[Path] = ()) -> Iterator[Path]:
 
     None may take the place of one of `inputs`.
     """
-    made: list[Path] = []
     try:
-        made = [path for path in (folder, *folder.parents) if not path.exists()]
-        folder.mkdir(parents=True, exist_ok=True)
-        with scratch_folder(folder, private=False) as work:
+        with unwinding_on_signals(), _made(folder), scratch_folder(folder, private=False) as work:
             (work / "new").mkdir()
             (work / "old").mkdir()
             yield work / "new"
             _swap(work / "new", work / "old", folder, inputs)
-        made = []
     except OSError as problem:
         reason = "it is a file" if isinstance(problem, FileExistsError) else problem.strerror
         fix = "close any of its files that are open, check its permissions, or name another folder"
         if problem.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             fix = ""
         raise error("E844", f"cannot write to {folder}: {reason or problem}", fix=fix) from None
-    finally:
-        for path in made:
+
+
+@contextmanager
+def _made(folder: Path) -> Iterator[None]:
+    """The folder and its parents, of which the new ones go again if the work fails."""
+    new = [path for path in (folder, *folder.parents) if not path.exists()]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        yield
+    except BaseException:
+        for path in new:
             with suppress(OSError):
                 path.rmdir()
+        raise
 
 
 def _swap(new: Path, old: Path, folder: Path, inputs: Collection[Path]) -> None:

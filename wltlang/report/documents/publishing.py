@@ -10,10 +10,10 @@ from wltlang.diagnostics import Source
 from wltlang.engine.results import Results
 from wltlang.model.data import File
 from wltlang.model.graph import Block, Model
+from wltlang.report import rendering
 from wltlang.report.charts import figures_of
 from wltlang.report.charts.chart import Figure
 from wltlang.report.charts.drawing import drawn, inline
-from wltlang.report.documents import rendering
 from wltlang.report.documents.assumptions import assumptions_of
 from wltlang.report.documents.folder import replacing
 from wltlang.report.documents.names import Names

@@ -14,9 +14,9 @@ import xlsxwriter
 from wltlang.engine.results import Key, Results, TableResult
 from wltlang.report.documents.assumptions import Group
 from wltlang.report.documents.names import Names
-from wltlang.report.documents.rendering import check_of
 from wltlang.report.escapes import plain
 from wltlang.report.figures import Style
+from wltlang.report.rendering import check_of
 from wltlang.report.tables.contents import Shown, contents_of
 from wltlang.report.tables.folding import corner
 from wltlang.report.tables.layout import View, view_of

@@ -46,6 +46,14 @@ class Figure:
             del labels["percentile"]
         return labels if self.effect.figure else {"scenario": self.effect.scenario} | labels
 
+    @property
+    def where(self) -> str:
+        """A key figure names its own cell, but perhaps not a percentile other than the median."""
+        cell = self.cell
+        if self.effect.figure:
+            cell = {"percentile": cell["percentile"]} if "percentile" in cell else {}
+        return f" for {describe_cell(cell)}" if cell else ""
+
     def interval(self) -> list[tuple[int, ...]]:
         """The cells of the lowest and the highest percentile, where there are several."""
         if (found := _percentiles(self.effect)) is None or len(found[1]) == 1:
@@ -116,8 +124,9 @@ class Moves:
         if len(set(ends)) > 1:
             words += f" ({' and '.join(ends)} at the ends of its interval)"
         others = ", ".join(f"[{self.numbers[other]}]" for other in group if other is not change)
-        where = f" for {describe_cell(figure.cell)}" if not figure.effect.figure else ""
-        return f"{self._name(figure)} {words}{where}" + (f", with {others}" if others else "")
+        return f"{self._name(figure)} {words}{figure.where}" + (
+            f", with {others}" if others else ""
+        )
 
     def tables(self) -> list[TableView]:
         views = [self._table(name, effects) for name, effects in self.by_table.items()]
@@ -176,8 +185,7 @@ class Moves:
 
     def _sentence(self, figure: Figure) -> str:
         old, new, step = self._texts(figure)
-        where = f" for {describe_cell(figure.cell)}" if not figure.effect.figure else ""
-        return f"{self._name(figure)}{where}: {old} → {new}" + (f", {step}" if step else "")
+        return f"{self._name(figure)}{figure.where}: {old} → {new}" + (f", {step}" if step else "")
 
     def _texts(self, figure: Figure) -> tuple[str, str, str]:
         """The old figure and the new, each with its interval, and the move."""

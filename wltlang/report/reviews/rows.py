@@ -10,7 +10,7 @@ import numpy as np
 
 from wltlang.diagnostics import as_json, error, json_text, listing
 from wltlang.engine.results import Key, in_key_order, keys_of
-from wltlang.report.documents.rendering import check_of
+from wltlang.report.rendering import check_of
 from wltlang.report.tables.tidy import inert
 from wltlang.review.cells import Cells
 from wltlang.review.changes import Change, Fact

@@ -11,8 +11,8 @@ from wltlang.diagnostics import Span, render
 from wltlang.model.coalitions import EXACT
 from wltlang.model.report import TEMPLATE_ENDINGS
 from wltlang.report import sandbox
-from wltlang.report.documents.rendering import Check, check_of
 from wltlang.report.escapes import plain
+from wltlang.report.rendering import Check, check_of
 from wltlang.report.reviews.moves import Moves, counted
 from wltlang.review.cells import Cells
 from wltlang.review.changes import Change

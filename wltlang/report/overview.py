@@ -3,7 +3,7 @@
 from wltlang.engine.results import Results
 from wltlang.model.graph import Block
 from wltlang.report import sandbox
-from wltlang.report.documents.rendering import context_of, filled
+from wltlang.report.rendering import context_of, filled
 from wltlang.report.tables.contents import contents_of, settings_of
 
 SHORT = 60  # lines, which are printed even on a lower terminal
