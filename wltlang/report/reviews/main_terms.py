@@ -136,13 +136,19 @@ def _listed(terms: Sequence[Term | str]) -> list[Term | str]:
 def _details(term: Term, words: StepWords) -> Iterator[str]:
     if isinstance(term, Step):
         yield from words.details(term)
+        if pair := compared_in(term):  # its two sides get no line of their own
+            yield from _sides(pair)
     elif not term.is_alike:
-        for side, step in (("is", term.left), ("against", term.right)):
-            if step.origin.formula not in ("", "{0}") or step.span:
-                is_plain = step.origin.formula in ("", "{0}")
-                how = number(step.value) if is_plain else formula_of(step, in_full=False)
-                where = f"; {place(step.span)}" if step.span else ""
-                yield f"{side} {how}  ({step.origin.how}{where})"
+        yield from _sides(term)
+
+
+def _sides(pair: Pair) -> Iterator[str]:
+    for side, step in (("is", pair.left), ("against", pair.right)):
+        is_plain = step.origin.formula in ("", "{0}")
+        how = number(step.value) if is_plain else formula_of(step, in_full=False)
+        is_input = step.origin.how != "computed" or not pair.is_alike
+        where = f"  ({step.origin.how}; {place(step.span)})" if step.span and is_input else ""
+        yield f"{side} {how}{where}"
 
 
 def _heading(term: Term, words: StepWords) -> str:

@@ -185,7 +185,7 @@ class Moves:
 
     def _sentence(self, figure: Figure) -> str:
         old, new, step = self._texts(figure)
-        return f"{self._name(figure)}{figure.where}: {old} → {new}" + (f", {step}" if step else "")
+        return f"{self._name(figure)}{figure.where}: {old} → {new}, {step}".removesuffix(", ")
 
     def _texts(self, figure: Figure) -> tuple[str, str, str]:
         """The old figure and the new, each with its interval, and the move."""
