@@ -85,8 +85,8 @@ def paged(grid: Grid, most: int) -> list[Grid]:
     pages: list[list[Section]] = [[]]
     used = 0
     for heading, rows in grid.sections:
-        pages = math.ceil(len(rows) / (most - 1))
-        step = math.ceil(len(rows) / pages)
+        parts = math.ceil(len(rows) / (most - 1))
+        step = math.ceil(len(rows) / parts)
         for start in range(0, len(rows), step):
             piece = list(rows[start : start + step])
             piece[0] = piece[0]._replace(labels=_spelled_out(rows[: start + 1]))
