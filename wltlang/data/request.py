@@ -1,19 +1,20 @@
 """What a `data` block asks of the readers, and what they give back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 
 from wltlang.arrays import Labelled
 from wltlang.bands import Band
 from wltlang.data.labels.words import name_of
 from wltlang.diagnostics import Diagnostic
+from wltlang.frozen import frozen
 
 SKIP = "skip"  # as the meaning of a label, it leaves out the row; of a figure, it leaves a gap
 Wanted = tuple[str | Band, ...]  # a band takes the groups inside it; text takes that very label
 
 
-@dataclass(frozen=True)
+@frozen
 class Part:
     """One file of a block."""
 
@@ -22,7 +23,7 @@ class Part:
     content: bytes | None = field(default=None, repr=False)  # read in place of the file
 
 
-@dataclass(frozen=True)
+@frozen
 class Request:
     parts: tuple[Part, ...]  # stacked
     format: str | None = None
@@ -46,7 +47,7 @@ class Request:
         return (self.sheet,) if isinstance(self.sheet, str) else self.sheet or (None,)
 
 
-@dataclass(frozen=True)
+@frozen
 class Dataset:
     columns: Mapping[str, Labelled]
     warnings: tuple[Diagnostic, ...] = ()

@@ -1,7 +1,7 @@
 """Stacks files, and the columns of wide tables, into long rows: one for each cell."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,10 @@ from wltlang.data.labels.sexes import sex_of
 from wltlang.data.labels.words import name_of, plain
 from wltlang.data.request import Part, Request
 from wltlang.diagnostics import Span, error, listing, suggestion
+from wltlang.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Piece:
     """The columns of one file that have the same labels in their headings."""
 
@@ -30,7 +31,7 @@ class Piece:
         return next((key for key in self.frame.keys if key.name == name), None)
 
 
-@dataclass(frozen=True)
+@frozen
 class Rows:
     """The value columns that have the same axes."""
 

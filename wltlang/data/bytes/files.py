@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -16,6 +16,7 @@ from typing import IO, Any
 from wltlang import limits
 from wltlang.data.request import Part
 from wltlang.diagnostics import Diagnostic, WltError, closest, error, listing, suggestion
+from wltlang.frozen import frozen
 
 HEAD_BYTES = 1 << 16
 WHOLE_BYTES = 500_000_000  # of a workbook, JSON or XML file, which cannot be read as a stream
@@ -37,7 +38,7 @@ _OTHER_FILES = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class File:
     name: str  # as messages show it
     opener: Callable[[], AbstractContextManager[IO[bytes]]]

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from wltlang.arrays import Floats
 from wltlang.data.frame import Codebook, Codes
 from wltlang.data.labels.words import clean
 from wltlang.diagnostics import Diagnostic, Span
+from wltlang.frozen import frozen
 
 Row = list[str]
 Batch = tuple[Sequence[int], list[Row]]  # line numbers, and the rows that start on them
@@ -29,7 +30,7 @@ class Screen(NamedTuple):
     figures: Container[int] = ()  # and these, where they are plain, as numbers
 
 
-@dataclass(frozen=True)
+@frozen
 class CodedBatch:
     """Rows that have passed a screen and have its width, as codes in its books."""
 
@@ -38,7 +39,7 @@ class CodedBatch:
     figures: dict[int, Floats] = field(default_factory=dict)  # where not NaN, in place of the codes
 
 
-@dataclass(frozen=True)
+@frozen
 class Grid:
     name: str
     batches: Callable[[], Iterator[Batch]]  # from the top at each call

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from wltlang.bands import OPEN, Band, merged
 from wltlang.data.cells.grid import Batch, Grid, Row, batched, cell, filled
 from wltlang.data.units.numbers import is_number
 from wltlang.diagnostics import error
+from wltlang.frozen import frozen
 
 _FAR = 1000 * OPEN  # a text may have more lines than `OPEN`
 _RANGE = re.compile(r"([A-Z]{0,3})(\d{0,10}):([A-Z]{0,3})(\d{0,10})")
@@ -22,7 +23,7 @@ def column_letters(number: int) -> str:
     return (column_letters(rest) if rest else "") + chr(65 + last)
 
 
-@dataclass(frozen=True)
+@frozen
 class Window:
     """The cells in any of some rows and any of some columns, both counted from 1."""
 

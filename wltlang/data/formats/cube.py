@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +16,10 @@ from wltlang.data.labels.words import axis_named, clean, heading_words, name_of
 from wltlang.data.request import Request
 from wltlang.data.units.scales import scale_in_title, stated_unit
 from wltlang.diagnostics import Span, error
+from wltlang.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Dimension:
     code: str
     label: str
@@ -28,7 +29,7 @@ class Dimension:
     units: Mapping[str, str] = field(default_factory=dict)  # by code
 
 
-@dataclass(frozen=True)
+@frozen
 class Cube:
     file: str
     format: str

@@ -3,7 +3,6 @@
 import re
 from array import array
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import compress
 from operator import itemgetter
 
@@ -15,11 +14,12 @@ from wltlang.data.cells.grid import Batch, CodedBatch, Grid, Row, Screen
 from wltlang.data.frame import KEPT_CELLS, Codebook, Coded, Codes
 from wltlang.data.table.filters import Filter
 from wltlang.diagnostics import error
+from wltlang.frozen import frozen
 
 _FLAG = re.compile(r"\s*[bcdefimnprsuz]{0,3}\s*")
 
 
-@dataclass(frozen=True)
+@frozen
 class Body:
     columns: dict[int, Coded]
     lines: NDArray[np.int64]

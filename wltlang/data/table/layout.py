@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, pairwise
 
@@ -16,12 +15,13 @@ from wltlang.data.suggestions import cells_line, quoted
 from wltlang.data.table.profile import Profile
 from wltlang.data.units.numbers import is_missing, is_number
 from wltlang.diagnostics import error
+from wltlang.frozen import frozen
 
 _SAMPLE_ROWS = 60
 _NEARLY_A_NUMBER = re.compile(r"\([\d.,]+\)|\d+[.,]\d+ ?(-|[A-Za-z]{1,5})")  # to be refused as one
 
 
-@dataclass(frozen=True)
+@frozen
 class Layout:
     header: list[Row]  # from the top; the upper ones may still prove titles
     titles: list[str]  # above them

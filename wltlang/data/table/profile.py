@@ -1,16 +1,17 @@
 """What a publisher's format adds to the general rules."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 from wltlang.data.units.scales import Scale
+from wltlang.frozen import frozen
 from wltlang.units import Unit
 
 Role = Literal["dimension", "label", "note", "value", "skip"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Profile:
     format: str
     header: int | None = None  # the one row of headings, where the format fixes it
