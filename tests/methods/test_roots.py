@@ -55,3 +55,9 @@ def test_each_cell_is_a_mixture_of_its_own_on_any_scale():
     scale, shift = np.array([1e-6, 1, 1e6]), np.array([0, 1e6, -3])
     found = mixture_quantile(np.outer(mean, scale) + shift, np.outer(spread, scale) ** 2, 0.2)
     assert (found - shift) / scale == pytest.approx(exact, abs=1e-7)
+
+
+def test_mixtures_of_different_shapes_are_solved_apart():
+    mean = np.array([[0.0, 0], [1, 5], [10, 6]])
+    found = mixture_quantile(mean, np.ones((3, 2)), 0.4)
+    assert norm.cdf(found, mean).mean(axis=0) == pytest.approx(0.4, abs=1e-8)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from wltlang.arrays import Floats
 from wltlang.data.units.scales import Scale
 from wltlang.diagnostics import Diagnostic, Span
+from wltlang.frozen import frozen
 from wltlang.units import Unit
 
 Codes = NDArray[np.int32]
@@ -28,7 +29,7 @@ class Codebook(dict[str, int]):
         return np.fromiter(map(self.__getitem__, texts), dtype=np.int32)
 
 
-@dataclass(frozen=True)
+@frozen
 class Coded:
     """A column of text. Each distinct cell is held, and later parsed, only once."""
 
@@ -87,7 +88,7 @@ def group_numbers(columns: Iterable[Coded], rows: int) -> NDArray[np.intp]:
     return groups
 
 
-@dataclass(frozen=True)
+@frozen
 class Key:
     """A column of labels."""
 
@@ -106,7 +107,7 @@ class Key:
         return replace(self, cells=self.cells.take(rows))
 
 
-@dataclass(frozen=True)
+@frozen
 class Series:
     """A column of numbers. In a wide table, several share a name and differ in `labels`."""
 

@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,12 +20,13 @@ from wltlang.data.labels.words import heading_words
 from wltlang.data.request import Request
 from wltlang.data.suggestions import rows_line
 from wltlang.diagnostics import error, listing, warning
+from wltlang.frozen import frozen
 
 # Columns that say where a figure is from, and are axes only if the rows need them.
 _PROVENANCE = re.compile(r"source|record_type|obs_status")
 
 
-@dataclass(frozen=True)
+@frozen
 class Shape:
     axes: tuple[Axis, ...]
     row_at: NDArray[np.int32]  # the row that gives each cell, or -1

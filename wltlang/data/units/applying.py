@@ -7,7 +7,7 @@ row's labels; the titles.
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,13 +29,14 @@ from wltlang.data.units.scales import (
     suggests_a_scale,
 )
 from wltlang.diagnostics import error, warning
+from wltlang.frozen import frozen
 from wltlang.units import Unit, of_column
 
 Powers = NDArray[np.int8]
 _NO_SHARE = re.compile(r"^rate$|mortality|death|improv|growth|change")
 
 
-@dataclass(frozen=True)
+@frozen
 class Statement:
     """What one place says of the unit of each row."""
 
