@@ -341,3 +341,24 @@ def test_a_count_times_a_held_share_grows_from_the_counts_year(project):
         }
     """)
     assert table.x.tolist() == pytest.approx([500, 550])
+
+
+def test_a_table_with_no_years_ends_with_each_regions_data(project):
+    write_regions(project)
+    text = 'data d { file = "d.csv" }\ntable t: measures {\n x = d.deaths[age 60-79]\n %s\n}'
+    assert project.table(text % "").groupby("region").year.max().to_dict() == ENDS
+    assert "data end in 2012" in project.error(text % "years = 2014")
+
+
+def test_each_region_has_the_exit_rates_of_its_own_rounds(project):
+    rows = [
+        ("A", 2000, 0.8, 0.5),
+        ("A", 2005, 0.8, 0.6),
+        ("B", 2005, 0.5, 0.4),
+        ("B", 2010, 0.5, 0.45),
+    ]
+    rows += [("B", 2000, 0.5, 0.4)]
+    lines = [f"{r},{y},50-54,{a}\n{r},{y},55-59,{b}" for r, y, a, b in rows]
+    project.write("d.csv", "\n".join(["region,year,age,p", *lines]))
+    table = project.table('data d { file = "d.csv" }\ntable t: entry_exit { of = d }')
+    assert table.exit.tolist() == pytest.approx([1 - 0.6 / 0.8, 1 - 0.425 / 0.5])

@@ -30,8 +30,8 @@ LINEAR_STEPS = {
     "extend_years",
 }
 AXES = {"sex", "age", "year", "region"}
-# These read every year of a file for every label, and refuse one that ends early.
-_NEEDS_COMMON_YEARS = re.compile(r"estimate_migration|kernel_smooth|mortality_index|: entry_exit")
+# An index needs the same years for every label. One more year is no survey round for `entry_exit`.
+_NEEDS_COMMON_YEARS = re.compile(r"mortality_index|: entry_exit")
 _SHOCKS_BY_SERIES = re.compile(r"(lee_carter|autoregressive) ?[({][^)}]*paths")
 
 

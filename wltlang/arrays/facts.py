@@ -52,6 +52,7 @@ class Facts:
     filled: "Labelled | None" = None  # by year: OBSERVED, PARTLY_FILLED or FILLED
     unknown_age: "Labelled | None" = None  # people of unknown age, for each one of known age
     earliest: int | None = None  # a year that some figures are for, though their date is later
+    has_chosen_years: bool = False  # by a selection, so that every group must have them all
     cohort: Cohort | None = None
     partial: frozenset[str] = frozenset()  # the axes on which a table shows only some rows
 

@@ -85,6 +85,7 @@ def facts_of(inputs: Sequence[Labelled], kind: Kind, leading: Sequence[int] | No
         filled=combined(np.fmax, [facts.filled for facts in every]),
         unknown_age=combined(np.fmax, [facts.unknown_age for facts in every]),
         earliest=min((facts.earliest for facts in every if facts.earliest), default=None),
+        has_chosen_years=any(facts.has_chosen_years for facts in every),
         cohort=next((facts.cohort for facts in every if facts.cohort), None),
         partial=frozenset().union(*(facts.partial for facts in every)),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from wltlang.arrays import Axis, Bands, Cell, Input, Labelled, Origin, describe_cell
 from wltlang.diagnostics import Span, WltError, closest, error
 from wltlang.engine.cutting import may_be_total
+from wltlang.engine.dates import dates_of
 
 _ZEROS = "if what the data leave out is zero, say so with `|> fill(0)`"
 
@@ -69,6 +70,10 @@ def gap_error(value: Labelled, cell: Cell, needed_at: Span | None) -> WltError:
     fix = origin.fix or "give it a value, or fill it with `interpolate`"
     if is_count and origin.how == "observed" and origin.span is None:
         fix = _ZEROS
+    dates = dates_of(root) if origin.how == "observed" and "year" in root.names else None
+    if dates and int(at["year"]) > dates.last.at(at):
+        end = f"{dates.last.at(at):.0f}"
+        fix = f"that group's data end in {end}: keep to those years, or give the series a `future`"
     return error("E401", message, origin.span or span, fix, related=[(span, "read here"), *related])
 
 

@@ -59,6 +59,8 @@ def selected(value: Labelled, term: Term, of_table: bool = False) -> Labelled:
     values, value = aligned(value, axes), cut(value, axes)
     if term.single:
         return _one(value, target, values[..., 0])
+    if own.name == "year":
+        value = value.knowing(has_chosen_years=True)
     return still_closed(value.but(axes=axes, values=values, trace=partial(passed_on, value)))
 
 

@@ -14,10 +14,11 @@ from wltlang.engine.alignment import complete, governed, on_grid, passed_on, spe
 from wltlang.engine.cutting import rejoined
 from wltlang.engine.dates import fill_levels, groups_of
 from wltlang.engine.evaluator import Engine, Need, Tabulation, evaluates
-from wltlang.engine.series import Past, in_unit
+from wltlang.engine.series import Past, each_from_its_own, in_unit, pasts_of
 from wltlang.methods import entry_exit
 from wltlang.model.futures.entry_exit import USUAL_CEILING, EntryExit, EntryExitRates
-from wltlang.model.series import Series
+from wltlang.model.futures.steady import Hold
+from wltlang.model.series import Assumption, Series
 from wltlang.model.values import Value
 from wltlang.units import Unit
 
@@ -111,12 +112,19 @@ def _table(table: EntryExitRates, engine: Engine) -> Tabulation:
     future = table.of.future if isinstance(table.of, Series) else None
     ceiling = table.ceiling or (future.ceiling if isinstance(future, EntryExit) else USUAL_CEILING)
     span = table.where.of("of")
-    history = _surveyed(in_unit(table.of, Unit.SHARE, engine, Need(), span))
-    rounds = Rounds.of(history, ceiling, engine, span)
-    found = rounds.rates()
+    history = in_unit(table.of, Unit.SHARE, engine, Need(), span)
+    pasts = pasts_of(Assumption(share=table.of, future=Hold(), where=table.of.where), engine)
+    parts = []
+    for known in [past.history for past in pasts] if len(pasts) > 1 else [history]:
+        rounds = Rounds.of(_surveyed(known), ceiling, engine, span)
+        rates = rounds.rates()
+        step = Labelled(rates["exit"].axes, np.array(float(rounds.step)), Unit.AMOUNT)
+        parts.append(rates | {"step": step})
+    found = parts[0]
+    if len(parts) > 1:  # each group from its own rounds
+        found = {name: each_from_its_own([part[name] for part in parts], pasts) for name in found}
     for value in found.values():
         complete(value, value.axes, span)
-    found["step"] = Labelled(found["exit"].axes, np.array(float(rounds.step)), Unit.AMOUNT)
     name, span = table.where.name, table.where.span
     return Tabulation({n: found[n].but(name=f"{name}.{n}", span=span) for n in table.shown()})
 

@@ -14,7 +14,6 @@ from wltlang.engine.dates import Dates, dated, dates_for, dates_of, read_on
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.in_unit import warn_of_unknown_ages
 from wltlang.model.steps.functions import Function, Reduction, Sum
-from wltlang.model.values import Select
 from wltlang.units import Kind, Unit
 
 _FUNCTIONS: dict[str, tuple[Callable[[Floats], Floats], str]] = {
@@ -120,7 +119,7 @@ def _over(value: Labelled, name: str, node: Reduction) -> Labelled:
         if runs or OTHERWISE in axis.labels or (is_endless and node.word == "mean"):
             message = f"`{value.name}` has no last {name}, so it has no {node.word}"
             raise error("E410", message, fix=f"select the part that you mean: `[{name} …]`")
-    own_dates = _own_ends(value, node) if name == "year" else None
+    own_dates = _own_ends(value) if name == "year" else None
     is_own: NDArray[np.bool_] = np.array(True)
     if own_dates and isinstance(axis, Bands):
         is_own = axis.firsts <= own_dates.last.onto(rest)[..., None]
@@ -159,10 +158,9 @@ def _over(value: Labelled, name: str, node: Reduction) -> Labelled:
     return result
 
 
-def _own_ends(value: Labelled, node: Reduction) -> Dates | None:
-    """Where groups end in different years, each is reduced over its own, unless years are named."""
+def _own_ends(value: Labelled) -> Dates | None:
+    """Each group's last observed year, where they differ and the spec has chosen no years."""
     dates = dates_of(value)
-    if dates is None or np.ptp(dates.last.values) == 0:
+    if dates is None or np.ptp(dates.last.values) == 0 or value.facts.has_chosen_years:
         return None
-    selections = (part for part in node.of.walk() if isinstance(part, Select))
-    return None if any(part.selector.term("year") for part in selections) else dates
+    return dates

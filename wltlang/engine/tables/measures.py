@@ -3,12 +3,14 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wltlang import limits
 from wltlang.arrays import Axis, Bands, Labelled, joined, shape_of
 from wltlang.bands import Band
 from wltlang.diagnostics import WltError, error
 from wltlang.engine.alignment import on_grid
+from wltlang.engine.dates import dates_of
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.gaps import gap_error, has_no_meaning
 from wltlang.engine.tables.rows import need_of, time_axis
@@ -25,13 +27,24 @@ def _measures(table: Measures, engine: Engine) -> Tabulation:
             _refuse_too_large(table, values[name])
     axes = _axes(table, list(values.values()))
     shape_of(axes)
-    measures = {}
+    measures, has_ended = {}, False
     for name, value in values.items():
         value = on_grid(value, axes)
+        is_over = np.zeros((), dtype=np.bool_) if time_axis(table) else _after_its_data(value)
+        has_ended |= bool(is_over.any())
         if engine.is_traced:  # paths have the same gaps
-            _refuse_gaps(value, table, name)
+            _refuse_gaps(value, np.isnan(value.values) & ~is_over, table, name)
         measures[name] = value.but(axes=axes, values=value.onto(axes))
-    return Tabulation(measures)
+    return Tabulation(measures, sparse=has_ended)
+
+
+def _after_its_data(value: Labelled) -> NDArray[np.bool_]:
+    """The years after a group's last. A table that names no years has no rows for them."""
+    years, dates = value.bands("year"), dates_of(value)
+    if years is None or dates is None:
+        return np.zeros((), dtype=np.bool_)
+    year = Labelled((years,), years.firsts.astype(np.float64))
+    return (year.onto(value.axes) > dates.last.onto(value.axes)) & (np.ptp(dates.last.values) > 0)
 
 
 def _refuse_too_large(table: Measures, column: Labelled) -> None:
@@ -71,9 +84,9 @@ def _axes(table: Measures, values: list[Labelled]) -> tuple[Axis, ...]:
     return axes
 
 
-def _refuse_gaps(value: Labelled, table: Measures, name: str) -> None:
+def _refuse_gaps(value: Labelled, is_gap: NDArray[np.bool_], table: Measures, name: str) -> None:
     """A cell with no meaning stays empty, but one that lacks an input is an error."""
-    for index in np.argwhere(np.isnan(value.values)):
+    for index in np.argwhere(is_gap):
         cell = {axis.name: axis.label(int(i)) for axis, i in zip(value.axes, index, strict=True)}
         if not has_no_meaning(value, cell):
             raise gap_error(value, cell, table.where.of(name))
