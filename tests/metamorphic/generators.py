@@ -86,6 +86,7 @@ def futures(form):
     central += ["lee_carter(fit = poisson)"] * (form == "counts")
     random = ["lee_carter(paths = 20)", "block_bootstrap(block = 5, paths = 20)"]
     random += ["autoregressive(groups = 55, 75, fit = ols, paths = 20)"]
+    random += ["trend |> shocks(sd = 2%, persistence = 90%, paths = 20)"]
     return central, random
 
 

@@ -222,7 +222,7 @@ def projected(future: Future, past: Past, engine: Engine) -> Labelled:
     value: Labelled = engine.dispatch(future, past)
     known = past.history.facts
     value = value.but(unit=past.history.unit, facts=Facts(known.kind))
-    if known.closing_age is None or getattr(future, "oldest_age", None):
+    if known.closing_age is None or future.has_oldest_age():
         return value
     return closed(value, known.closing_age)
 

@@ -30,6 +30,18 @@ class Future(Node):
         """The number of paths, if this future is stochastic."""
         return None
 
+    def with_parts(self) -> "list[Future]":
+        """This future, and those that it is made of."""
+        parts = [child for child in self.children if isinstance(child, Future)]
+        return [self, *(inner for part in parts for inner in part.with_parts())]
+
+    def has_oldest_age(self) -> bool:
+        return any(getattr(part, "oldest_age", None) for part in self.with_parts())
+
+    def seed_for(self, series: "Series") -> int | None:
+        """None where it draws no random numbers itself."""
+        return getattr(self, "seed", None)
+
 
 class Series(Value):
     future: Future | None = None

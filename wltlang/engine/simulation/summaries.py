@@ -24,8 +24,6 @@ from wltlang.engine.simulation.jobs import Job, name_of, paths_for
 from wltlang.engine.simulation.workers import results_of
 from wltlang.methods.percentiles import Tally, values_held
 from wltlang.methods.workforce import mixture_quantile
-from wltlang.model.futures.combined import Mixture
-from wltlang.model.futures.fitted import Stochastic
 from wltlang.model.node import Node
 from wltlang.model.ranges import Selector, Term
 from wltlang.model.series import Series
@@ -241,21 +239,26 @@ def _random_within(node: Node, engine: Engine) -> list[Node]:
     return found
 
 
+def _streams(series: Series) -> Iterator[tuple[str, int]]:
+    """The method and seed of each random future that a series follows."""
+    for future in series.future.with_parts() if series.future else []:
+        if future.simulated() and (seed := future.seed_for(series)) is not None:
+            yield future.word, seed
+
+
 def _warn_of_shared_seeds(table: Table, engine: Engine) -> None:
     """One series should share its draws between scenarios, but two series seldom should."""
     first: dict[tuple[str, int], Series] = {}
     for series in _random_within(table, engine):
         if not isinstance(series, Series):
             continue
-        future = series.future
-        if not isinstance(future, Stochastic | Mixture) or not future.simulated():
-            continue
-        other = first.setdefault((future.word, future.seed), series)
-        if other.where.name != series.where.name:
-            names = f"`{other.where.name}` and `{series.where.name}`"
-            message = f"{names} draw the same random numbers, so their paths move together"
-            fix = "if they should be independent, give one projection another `seed`"
-            engine.warn(warning("W608", message, series.where.of("future"), fix))
+        for stream in _streams(series):
+            other = first.setdefault(stream, series)
+            if other.where.name != series.where.name:
+                names = f"`{other.where.name}` and `{series.where.name}`"
+                message = f"{names} draw the same random numbers, so their paths move together"
+                fix = "if they should be independent, give one projection another `seed`"
+                engine.warn(warning("W608", message, series.where.of("future"), fix))
 
 
 def of_tables(tables: Sequence[Table], engine: Engine) -> list[Tabulation]:
