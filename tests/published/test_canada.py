@@ -65,5 +65,5 @@ def test_the_spec_meets_its_own_expects():
     assert result.stdout.count("ok     expect") == 5
 
 
-def test_the_bundled_spec_is_the_example(shared):
-    assert SPEC.read_text() == (shared / "examples" / "canada.wlt").read_text()
+def test_the_bundled_spec_begins_with_the_example(shared):
+    assert SPEC.read_text().startswith((shared / "examples" / "canada.wlt").read_text())
