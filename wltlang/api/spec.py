@@ -110,7 +110,7 @@ class Spec:
 
         `set` changes the spec for this run, as in `{"death.future": "hold", "blocks.paths": 500}`.
         `data` gives data blocks a DataFrame in place of their file.
-        `workers` is the number of threads, and `scheduler` the address of a Dask cluster.
+        `workers` is the number of cores, and `scheduler` the address of a Dask cluster.
         """
         if workers is not None and (type(workers) is not int or workers < 1):
             raise error("E875", f"`workers` is {workers!r}", fix="give a whole number from 1")

@@ -57,7 +57,7 @@ if TYPE_CHECKING:
 @click.option(
     "--all-paths", is_flag=True, help="Split a move on all of a simulation's paths, not a tenth."
 )
-@click.option("--workers", type=click.IntRange(1, 256), metavar="N", help="Threads to simulate on.")
+@click.option("--workers", type=click.IntRange(1, 256), metavar="N", help="Cores to simulate on.")
 @with_root
 def command(
     specs: tuple[Path, ...],

@@ -47,7 +47,7 @@ _TIDY = ("csv", "json")
     "--workers",
     type=click.IntRange(1, 256),
     metavar="N",
-    help="Threads for simulations; one for each core by default. No result depends on it.",
+    help="Cores to simulate on; all by default, up to 8. No result depends on it.",
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Simulate on this Dask cluster.")
 @click.option(

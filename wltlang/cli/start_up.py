@@ -11,7 +11,7 @@ def prepare_process() -> None:
     """For the command alone: a program that imports the package keeps its own settings."""
     # Looking for plug-ins reads a file of every package that is installed.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
-    # Our matrices are small and simulations have threads of their own. Idle ones only spin.
+    # Our matrices are small and simulations have workers of their own. Idle threads only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The last collection would walk through every module, just before the memory is given back.
     atexit.register(gc.freeze)

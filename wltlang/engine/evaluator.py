@@ -59,7 +59,7 @@ class Need:
 class Compute:
     """Where simulations run. No result depends on it."""
 
-    workers: int | None = None  # threads; by default one for each core
+    workers: int | None = None  # by default one for each core
     scheduler: str | None = None  # the address of a Dask cluster
     progress: Callable[[str, int, int], None] | None = None  # told a name, paths done, and in all
 

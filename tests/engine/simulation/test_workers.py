@@ -1,4 +1,4 @@
-"""Threads, a real local cluster, progress and Ctrl-C."""
+"""Processes, threads, a real local cluster, progress and Ctrl-C."""
 
 import os
 import select
@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -16,6 +17,7 @@ from tests.mortality import spec, table
 from wltlang import pipeline
 from wltlang.engine.evaluator import Compute
 from wltlang.engine.simulation import cluster as on_cluster
+from wltlang.engine.simulation.processes import in_processes
 
 MANY_KINDS = (
     "scenario high {\ndeath.future = block_bootstrap(block = 5, paths = 800) |> percentile(95)\n}\n"
@@ -34,8 +36,43 @@ def output(project, *arguments):
     return result.stdout, result.stderr
 
 
-def test_results_are_identical_for_any_workers(project):
+needs_fork = pytest.mark.skipif(sys.platform != "linux", reason="forks only on Linux")
+
+
+@pytest.mark.parametrize("forks", [pytest.param(True, marks=needs_fork), False])
+def test_results_are_identical_for_any_workers(project, monkeypatch, forks):
+    monkeypatch.setattr("wltlang.engine.simulation.workers.can_fork", lambda: forks)
     assert output(project, "--workers", 1) == output(project, "--workers", 3)
+
+
+BATCHES = [range(i, i + 1) for i in range(9)]
+
+
+@needs_fork
+def test_the_work_of_a_killed_process_is_done_again():
+    parent = os.getpid()
+
+    def run(batch):
+        if batch.start == 3 and os.getpid() != parent:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return batch.start, os.getpid() == parent
+
+    found = list(in_processes(run, BATCHES, 2))
+    assert found == [(i, i in (3, 5, 7)) for i in range(9)]
+
+
+@needs_fork
+def test_an_error_in_a_process_is_raised_here_and_leaves_none_running():
+    def run(batch):
+        if batch.start == 4:
+            raise ValueError("the fifth")
+        time.sleep(60 * (batch.start == 5))
+        return os.getpid()
+
+    seen = set()
+    with pytest.raises(ValueError, match="the fifth"):
+        seen.update(in_processes(run, BATCHES, 2))
+    assert len(seen) == 2 and not any(Path(f"/proc/{pid}").exists() for pid in seen)
 
 
 @pytest.fixture(scope="module")

@@ -1,10 +1,10 @@
-"""Runs the batches of a job, in threads or on a cluster, and yields their results in order."""
+"""Runs the batches of a job, here or on a cluster, and yields their results in order."""
 
 import gc
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import closing
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -12,10 +12,11 @@ import numpy as np
 
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.simulation.jobs import Job
+from wltlang.engine.simulation.processes import can_fork, in_processes
 
 T = TypeVar("T")
 
-_MOST_BY_DEFAULT = 8  # more threads than this mostly wait for the interpreter
+_MOST_BY_DEFAULT = 8  # more than this mostly wait for their results to be tallied
 _KEPT_BYTES = 16_000_000
 
 
@@ -26,7 +27,7 @@ def results_of(job: Job[T], engine: Engine) -> Iterator[T]:
 
         results = on_cluster(job, engine, compute.scheduler)
     else:
-        results = _in_threads(job, engine, compute.workers or _cores())
+        results = _on_this_machine(job, engine, compute.workers or _cores())
     report = compute.progress or (lambda name, done, paths: None)
     try:
         with closing(results):
@@ -43,7 +44,7 @@ def _cores() -> int:
     return min(cores or 1, _MOST_BY_DEFAULT)
 
 
-def _in_threads(job: Job[T], engine: Engine, workers: int) -> Generator[T, None, None]:
+def _on_this_machine(job: Job[T], engine: Engine, workers: int) -> Generator[T, None, None]:
     def run(batch: range) -> T:
         result = job.run(engine, batch)
         # Traces tie a batch's arrays into cycles, and the collector does not know their size.
@@ -53,18 +54,31 @@ def _in_threads(job: Job[T], engine: Engine, workers: int) -> Generator[T, None,
     # Once it has freed a block this large, glibc keeps a batch's memory for the next one.
     # Otherwise each would fault in all its pages anew.
     np.empty(_KEPT_BYTES, dtype=np.uint8)
-    with ExitStack() as stack:
-        gc.freeze()  # older objects are not looked at, so those collections cost nothing
-        stack.callback(gc.unfreeze)
-        if workers == 1 or job.paths <= job.size:
-            yield from map(run, job.batches())
-            return
-        from concurrent.futures import ThreadPoolExecutor
+    gc.freeze()  # older objects are not looked at, so those collections cost nothing
+    try:
+        batches = list(job.batches())
+        workers = min(workers, len(batches))
+        if workers == 1:
+            yield from map(run, batches)
+        elif can_fork():
+            yield from in_processes(run, batches, workers)
+        else:
+            yield from _in_threads(run, batches, workers)
+    finally:
+        gc.unfreeze()
 
-        pool = ThreadPoolExecutor(workers)
-        stack.callback(pool.shutdown, cancel_futures=True)
-        for _, future in ahead(job.batches(), lambda batch: pool.submit(run, batch), 3 * workers):
+
+def _in_threads(
+    run: Callable[[range], T], batches: Iterable[range], workers: int
+) -> Generator[T, None, None]:
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(workers)
+    try:
+        for _, future in ahead(batches, lambda batch: pool.submit(run, batch), 3 * workers):
             yield future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def ahead(
