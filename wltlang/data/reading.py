@@ -16,7 +16,7 @@ from wltlang.data.formats import naming_sheets, read_file
 from wltlang.data.frame import Frame
 from wltlang.data.labels.ages import is_unknown_age
 from wltlang.data.labels.checking import Bandings, Remarks, checked, read_bands
-from wltlang.data.labels.words import plain
+from wltlang.data.labels.words import plain, symbol
 from wltlang.data.request import Dataset, Part, Request
 from wltlang.data.units.applying import in_stated_units
 from wltlang.data.units.scales import scale_of, stated_unit
@@ -88,7 +88,8 @@ def _columns(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks)
         check_sums(column, unchosen, rows.files, request, remarks)
         columns[name] = with_empty_triangles(with_nobody_undivided(column))
         first = rows.pieces[0].series[name]
-        headings[name] = first.name if first.labels else first.heading or first.name
+        is_label = first.labels and not symbol(first.heading)
+        headings[name] = first.name if is_label else first.heading or first.name
         if ageless and (extra := without_age(ageless, name, found, bandings, column)):
             unknown_age[name] = extra
     left_out = dict.fromkeys(columns, tuple(dict.fromkeys(remarks.left_out)))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from wltlang.arrays import Labelled
 from wltlang.bands import Band
-from wltlang.data.labels.words import name_of
+from wltlang.data.labels.words import name_of, symbol
 from wltlang.diagnostics import Diagnostic
 from wltlang.frozen import frozen
 
@@ -64,4 +64,7 @@ class Dataset:
         if name in self.columns:
             return name
         alike = [column for column in self.columns if column.lower() == name_of(name)]
-        return alike[0] if len(alike) == 1 and alike[0] not in ("lx", "Lx") else None
+        alike = [column for column in alike if column not in ("lx", "Lx")]
+        # A long name may hide the symbol that heads its column.
+        alike = alike or [column for column, text in self.headings.items() if symbol(text) == name]
+        return alike[0] if len(alike) == 1 else None

@@ -38,15 +38,32 @@ class Book(Protocol):
     def sheet(self, name: str, most_rows: int | None = None) -> Sheet: ...
 
 
-def sheet_grid(file: File) -> Grid:
+def sheet_grid(file: File, encoding: str | None = None) -> Grid:
+    """With an encoding, of a workbook that is written as XML or HTML."""
     content = file.whole()
     try:
-        book, hidden_percentages = _open(file, content)
+        book, hidden_percentages = (
+            _open_text(file, content, encoding) if encoding else _open(file, content)
+        )
         name = _named(file, book.names) if file.sheet else _only_table(file, book)
         sheet = book.sheet(name)
+    except UnicodeError:
+        if encoding:
+            raise
+        raise damaged(file.name, "its text is not Unicode") from None
     except (*_DAMAGE, ParseError, StopIteration) as cause:
         raise damaged(file.name, str(cause)) from None
     return _grid(f"{file.name}[{name}]", name, sheet, book, hidden_percentages)
+
+
+def _open_text(file: File, content: bytes, encoding: str) -> tuple[Book, bool]:
+    from wltlang.data.cells.markup import MarkupBook
+
+    book = MarkupBook(content.decode(encoding))
+    if not any(_has_figures(book.sheet(name)) for name in book.names):
+        fix = "download the data themselves: this may be a page that asks you to sign in"
+        raise error("E503", f"`{file.name}` is a web page, with no table of figures", fix=fix)
+    return book, False
 
 
 def _open(file: File, content: bytes) -> tuple[Book, bool]:

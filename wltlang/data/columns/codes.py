@@ -27,7 +27,7 @@ def _is_numbered(column: Column) -> bool:
 
 def _is_code(column: Column) -> bool:
     words = [word for word in heading_words(column.heading) if not word.isdecimal()]
-    if column.role == "value" and not _is_numbered(column):
+    if column.role == "value" and any(re.search(r"\d[.,]\d", text) for text in column.cells):
         return False
     return "code" in (*words[:1], *words[-1:])
 

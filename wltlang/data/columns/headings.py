@@ -66,7 +66,7 @@ def _read(
     ):
         _state_units(columns, [cell(header[-1], j) for j in positions])
         header = header[:-1]
-    for row in reversed(header):
+    for depth, row in reversed(list(enumerate(header))):
         texts = [cell(row, j) for j in positions]
         stub = next((text for text in reversed(row[: positions[0]]) if text), "")
         if not lowest and _axis_across(row, taken):  # its labels may stand over the ages
@@ -84,10 +84,23 @@ def _read(
             for column, text in zip(columns, texts, strict=True):
                 column.heading = text
             _read_lowest(columns, taken)
-        elif not _read_upper(columns, texts, stub, taken, profile):
+        elif not _read_upper(
+            columns, texts, stub, taken, profile, _span_starts(header[:depth], positions)
+        ):
             titles.append(row)
     unpack([c for c in columns if len(c.words) > 1 and SEPARATOR.search(c.words[0])], taken)
     return columns, titles
+
+
+def _span_starts(rows: list[Row], positions: list[int]) -> set[int]:
+    """The columns at which a heading of some rows starts. No heading below reaches across them."""
+    starts = ([j for j in positions if cell(row, j)] for row in rows)
+    return {
+        j
+        for own in starts
+        if len(own) > 1 and own[0] == positions[0] and len(own) < len(positions)
+        for j in own
+    }
 
 
 def _names_all(row: Row, positions: list[int], taken: set[str]) -> bool:
@@ -123,7 +136,8 @@ def _axis_across(texts: list[str], taken: set[str]) -> str | None:
         is_lone = len(given) == 1 and len(given[0]) == 1 and given[0].isascii()  # `m` is a rate
         is_doubtful = {"h", "b", "k"} & letters and not {"hm", "h", "m"} <= letters
         return None if is_lone or is_doubtful else "sex"
-    if "age" not in taken and any(map(age_of, parts)) and all(fits("age", t) for t in parts):
+    has_ages = any(age_of(text) and re.search(r"\d", text) for text in parts)
+    if "age" not in taken and has_ages and all(fits("age", text) for text in parts):
         return "age"
     if "year" not in taken and parts and all(map(period_of, parts)):
         return "year"
@@ -150,7 +164,12 @@ def _read_lowest(columns: list[ValueColumn], taken: set[str]) -> None:
 
 
 def _read_upper(
-    columns: list[ValueColumn], texts: list[str], stub: str, taken: set[str], profile: Profile
+    columns: list[ValueColumn],
+    texts: list[str],
+    stub: str,
+    taken: set[str],
+    profile: Profile,
+    ends: set[int],
 ) -> bool:
     """Spread a row of headings over the columns under each. False if it is a title instead."""
     given = [text for text in texts if text]
@@ -166,7 +185,7 @@ def _read_upper(
         axis = name_of(stub)
     text = ""
     for column, own in zip(columns, texts, strict=True):
-        text = own or (text if column.heading else "")
+        text = own or (text if column.heading and (axis or column.index not in ends) else "")
         if text and axis:
             column.labels[axis] = profile.label(text) if profile.label else text
         elif text:

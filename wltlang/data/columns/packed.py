@@ -3,16 +3,18 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from wltlang.data.labels.ages import age_of, are_ages
 from wltlang.data.labels.periods import period_of
 from wltlang.data.labels.sexes import sex_of, sex_word
-from wltlang.data.labels.words import axes_mentioned, is_total, name_of, unmarked
+from wltlang.data.labels.words import axes_mentioned, is_only_total, name_of, unmarked
 from wltlang.data.units.scales import Scale
 
 _WORD = re.compile(r"\d{4}[-_/]\d{4}|[A-Z]?[a-z]+|[^\W\d_]+|\d+")
 _FOREIGN_WORD = re.compile(r"\d{4}[-_/]\d{4}|[^\W\d_]+|\d+")
 SEPARATOR = re.compile(r" ?(?:;|!!|\|) ?|: ")
+_MANY_COLUMNS = 30
 _TRIMMED = " _.-,;:|!"
 
 
@@ -40,6 +42,8 @@ def unpack(columns: list[ValueColumn], taken: set[str]) -> None:
         found = _ages(lacking) if axis == "age" else _sexes_or_years(lacking, axis)
         for column, rest, label in found:
             column.words, column.labels[axis] = [rest] if name_of(rest) else [], label
+            if axis == "age" and "sex" not in {*taken, *column.labels} and sex_word(rest):
+                column.words, column.labels["sex"] = [], rest
 
 
 def _without(text: str, start: int, end: int) -> str:
@@ -74,6 +78,8 @@ def _sexes_or_years(columns: list[ValueColumn], axis: str) -> Found:
         labels = {sex_of(label) if axis == "sex" else label for _, _, label in alike}
         if {"male", "female"} <= labels if axis == "sex" else len(labels) > 1:
             kept += alike
+    if axis == "year" and len(found) == len(columns) >= _MANY_COLUMNS:
+        return found  # although there is but one
     # Where headings list their parts, a part that is a sex is one even with no sibling.
     listed = [one for one in found if one[1] and one[2] in SEPARATOR.split(" ".join(one[0].words))]
     return kept + [one for one in listed if one not in kept and sex_word(one[2])]
@@ -85,9 +91,13 @@ def _sex_part(word: str) -> bool:
 
 def _ages(columns: list[ValueColumn]) -> Found:
     texts = [unmarked(" ".join(column.words)) for column in columns]
+    # The `31` of `31 Dec` in every heading is no age.
+    from_end = zip(*(reversed(text.split(" ")) for text in texts), strict=False)
+    ending = " ".join(words[0] for words in takewhile(lambda words: len(set(words)) == 1, from_end))
+    cut = len(ending) if re.search(r"\d", ending) else 0
     found: Found = []
     for column, text in zip(columns, texts, strict=True):
-        if span := _age_within(text):
+        if span := _age_within(text[: len(text) - cut]):
             found.append((column, _without(text, *span), text[span[0] : span[1]]))
     kept: Found = []
     for alike in _siblings(found):
@@ -105,8 +115,9 @@ def _ages(columns: list[ValueColumn]) -> Found:
     names = {name_of(rest): rest for _, rest, _ in kept}
     done = {column.index for column, _, _ in kept}
     for column, text in zip(columns, texts, strict=True):
-        if column.index not in done and name_of(text) in names and not is_total(text):
-            kept.append((column, text, "Total"))
+        rest = " ".join(word for word in text.split() if not is_only_total(word))
+        if column.index not in done and name_of(rest) in names and name_of(rest):
+            kept.append((column, names[name_of(rest)], "Total"))
     return kept
 
 

@@ -9,7 +9,14 @@ from wltlang.data.cells.grid import Row, cell
 from wltlang.data.labels.ages import age_of
 from wltlang.data.labels.periods import period_of
 from wltlang.data.labels.sexes import sex_word, sexes_of
-from wltlang.data.labels.words import axes_mentioned, axis_named, heading_words, name_of, plain
+from wltlang.data.labels.words import (
+    axes_mentioned,
+    axis_named,
+    heading_words,
+    is_total,
+    name_of,
+    plain,
+)
 from wltlang.data.request import Request
 from wltlang.data.table.layout import Layout, fits, is_numeric
 from wltlang.data.table.profile import Profile, Role
@@ -84,6 +91,8 @@ def first_roles(layout: Layout, profile: Profile, request: Request) -> list[Colu
     for j in range(layout.width):
         texts = [text for row in sample if (text := cell(row, j))]
         heading = _heading(header, j, texts)
+        if _names_the_columns(heading, texts, header, j):
+            heading = ""
         name = profile.names.get(j) or _name(heading, texts)
         new = renamed(request, heading, name) or (
             None if heading else renamed(request, f"column {j + 1}")
@@ -109,6 +118,15 @@ def first_roles(layout: Layout, profile: Profile, request: Request) -> list[Colu
         cells = [cell(row, j) for row in layout.data]
         columns.append(Column(j, name, heading, role, scale, cells, is_fixed))
     return columns
+
+
+def _names_the_columns(heading: str, texts: list[str], header: list[Row], column: int) -> bool:
+    """`Year` in the corner, over regions and before `2020` and `2021`."""
+    axis = axis_named(heading)
+    if not axis or any(fits(axis, text) and not is_total(text) for text in texts):
+        return False
+    rows = (row[column + 1 :] for row in header if cell(row, column) == heading)
+    return any(mostly(axis, list(filter(None, row))) for row in rows)
 
 
 def _name(heading: str, texts: list[str]) -> str:
@@ -161,7 +179,12 @@ def name_by_content(columns: list[Column]) -> None:
             axis = _numbered_axis(column, columns)
         elif column.role == "dimension" and column.name not in SHARED_AXES and column.heading:
             axis = _by_content(column) if _has_long_name(column) else None
-        if axis and axis not in taken:
+        if column.role == "value" and any(
+            (other.heading, other.cells) == (column.heading, column.cells) and other.is_key
+            for other in columns[: column.index]
+        ):
+            column.role = "skip"  # the labels again, at the far side of the table
+        elif axis and axis not in taken:
             column.name, column.role = axis, "dimension"
         elif not column.name and column.is_key:
             counter = sum(c.is_key for c in columns) > 1 and all(map(str.isdecimal, column.texts))
@@ -204,7 +227,15 @@ def axis_of_labels(heading: str, texts: list[str]) -> str | None:
             return None if words & {"hire", "entry", "issue", "update", "updated"} else "year"
     if (is_open or "age" in mentioned) and mostly("age", texts) and any(map(age_of, texts)):
         return "age"
-    return None
+    # No span of service, nor any other count of years, runs from birth to old age.
+    starts = {
+        band.first for text in texts if re.search(r"[^\W\d_]", text) and (band := age_of(text))
+    }
+    return (
+        "age"
+        if len(starts) > 8 and min(starts) <= 20 and max(starts) >= 65 and mostly("age", texts)
+        else None
+    )
 
 
 def _numbered_axis(column: Column, columns: list[Column]) -> str | None:

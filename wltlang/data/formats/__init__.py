@@ -54,11 +54,7 @@ def read_file(file: File, request: Request) -> list[Frame]:
         message = f"there is no format `{request.format}`"
         raise error("E505", message, fix=suggestion(request.format, TITLES))
     if file.is_workbook:
-        from wltlang.data.cells.workbook import sheet_grid
-
-        grid = sheet_grid(file)
-        with naming_sheets(grid.sheets):
-            return _read_grid(grid, request)
+        return _read_sheet(file, request)
     if file.is_parquet or file.is_stata:
         from wltlang.data.cells.columnar import columnar_grid
 
@@ -90,6 +86,14 @@ def naming_sheets(sheets: tuple[str, ...]) -> Iterator[None]:
         raise WltError(replace(first, fix=fix), *problem.diagnostics[1:]) from None
 
 
+def _read_sheet(file: File, request: Request, encoding: str | None = None) -> list[Frame]:
+    from wltlang.data.cells.workbook import sheet_grid
+
+    grid = sheet_grid(file, encoding)
+    with naming_sheets(grid.sheets):
+        return _read_grid(grid, request)
+
+
 def _refuse_sheet(file: File) -> None:
     if file.sheet:
         message = f"`{file.name}` is no workbook, so it has no sheet `{file.sheet}`"
@@ -98,9 +102,12 @@ def _refuse_sheet(file: File) -> None:
 
 def _read_text(file: File, request: Request, encoding: str, guessed: bool) -> list[Frame]:
     start = file.head[:4000].decode(encoding, errors="ignore").lstrip().lower()
-    if start.startswith(("<!doctype html", "<html")):
-        fix = "download the data themselves: this may be a page that asks you to sign in"
-        raise error("E503", f"`{file.name}` is a web page", fix=fix)
+    if (
+        start.startswith("<")
+        and re.search(r"<(!doctype html|html|table\b|workbook)", start)
+        and "<xtbml" not in start
+    ):
+        return _read_sheet(file, request, encoding)
     if start.startswith(("{", "[{", "[\n", "[\r")):
         from wltlang.data.formats import jsonstat
 

@@ -69,6 +69,7 @@ def period_of(label: str) -> Period | None:
 
 
 def _bare(label: str) -> str:
+    label = re.sub(r"^\(\d\d?\) ?", "", label)
     text = plain(label)
     if not re.search(r"[^\W\d_]", text) or _ISO_DATE.fullmatch(text):
         return re.sub(r"^(\d{4})\.? ?([1-4])/4$", r"\1 quarter \2", text)
@@ -178,6 +179,6 @@ def centred(bands: Iterable[Band]) -> dict[Band, Band]:
 def period_in_title(title: str) -> str | None:
     """The years that a title says its table is for. The day it was printed does not count."""
     span = r"\d{4} ?[-/] ?\d{4}"
-    pattern = rf"\b(?:years?|annees|jahre|time) ?:? ({span}|\d{{4}}(?![-/\d]))|\b({span})\b"
+    pattern = rf"\b(?:years?|annees|jahre|time)(?: ?: ?| )({span}|\d{{4}}(?![-/\d]))|\b({span})\b"
     found = {a or b for a, b in re.findall(pattern, plain(translated("heading", title)))}
     return found.pop() if len(found) == 1 and period_of(next(iter(found))) else None

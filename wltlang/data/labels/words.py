@@ -111,6 +111,11 @@ def is_ratio(text: str) -> bool:
     return "ratio" in heading_words(text) or "%" in text
 
 
+def is_only_total(label: str) -> bool:
+    """`Total`, and not `Total males`."""
+    return meaning("label", unmarked(label)) == "total" or plain(label) == "grand total"
+
+
 def is_total(label: str) -> bool:
     text = unmarked(label)
     if len(text) == 1 and text.isascii():

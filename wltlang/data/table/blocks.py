@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import islice
 
 from wltlang.bands import Band
-from wltlang.data.cells.grid import Grid, Row, cell, filled, trimmed
+from wltlang.data.cells.grid import Grid, Row, cell, trimmed
 from wltlang.data.cells.window import Window, cropped, from_row
 from wltlang.data.columns.roles import SHARED_AXES, Column
 from wltlang.data.labels.periods import period_of
@@ -41,32 +41,33 @@ def _beside(grid: Grid, columns: list[Column]) -> list[Window]:
 def _below(grid: Grid, layout: Layout, columns: list[Column]) -> list[Window]:
     keys = [c for c in columns if c.role in ("dimension", "label")]
     values = [c.index for c in columns if c.role == "value"]
-    lowest, depth = layout.header[-1], layout.start - layout.top
-    by_year = len(values) > 1 and all(period_of(cell(lowest, j)) for j in values)
-    if not keys or not (by_year or any(key.name in SHARED_AXES for key in keys)):
+    header = grid.head[layout.top : layout.start]
+    by_year = (
+        len(values) > 1 and all(period_of(cell(header[-1], j)) for j in values) if header else False
+    )
+    if not keys or not header or not (by_year or any(key.name in SHARED_AXES for key in keys)):
         return []
+    # A header is known again by the row that names the labels, or else by its years.
+    named = [i for i, row in enumerate(header) if any(cell(row, key.index) for key in keys)]
+    anchor = named[-1] if named else len(header) - 1
 
-    def is_header(row: Row) -> bool:
-        if filled(row) < 2 or any(clean(cell(row, k.index)) != cell(lowest, k.index) for k in keys):
+    def is_anchor(row: Row) -> bool:
+        if any(clean(cell(row, key.index)) != cell(header[anchor], key.index) for key in keys):
             return False
         across = [clean(text) for j in values if (text := cell(row, j))]
-        is_named = any(cell(lowest, key.index) for key in keys)
-        return bool(across) and (is_named or (by_year and all(map(period_of, across))))
+        return bool(named) or (by_year and len(across) > 0 and all(map(period_of, across)))
 
     numbered = list(islice(grid.rows(), _MOST_ROWS))
-    found = [i for i in range(layout.start, len(numbered)) if is_header(numbered[i][1])]
+    found = [i - anchor for i in range(layout.start, len(numbered)) if is_anchor(numbered[i][1])]
 
-    def header_at(end: int) -> list[Row]:
-        rows = numbered[max(0, end - depth + 1) : end + 1]
+    def header_at(top: int) -> list[Row]:
+        rows = numbered[top : top + len(header)]
         return [trimmed([clean(text) for text in row]) for _, row in rows]
 
-    if len(numbered) == _MOST_ROWS or all(
-        header_at(i) == header_at(layout.start - 1) for i in found
-    ):
+    if len(numbered) == _MOST_ROWS or all(header_at(top) == header for top in found):
         return []
     tops = [0]
-    for end in found:
-        top = max(end - depth + 1, 1)
+    for top in found:
         while top > layout.start and not has_figure(numbered[top - 1][1]):
             top -= 1
         if top > max(tops[-1], layout.start):

@@ -83,10 +83,33 @@ def layout_of(grid: Grid, profile: Profile, request: Request) -> Layout:
             break
         if rows[i] and not title:
             header.insert(0, i)
-    if last + 1 < first and cell(rows[last + 1], 0).endswith(("(Labels)", "(Codes)")):
-        header.append(last + 1)  # Eurostat's workbooks name the rows under the years
+    if last + 1 < first and _names_the_rows(rows[last + 1], rows[last], numeric):
+        header.append(last + 1)
+    data = _with_steps(rows[header[-1] + 1 :], data)
     stack = _without_attributes([rows[i] for i in header])
     return Layout(stack, _joined(rows[: header[0]]), header[0], header[-1] + 1, data)
+
+
+def _names_the_rows(row: Row, above: Row, numeric: list[int]) -> bool:
+    """`Country` under `Time | 2020 | 2021`, as Eurostat's and the OECD's workbooks have it."""
+    if cell(row, 0).endswith(("(Labels)", "(Codes)")):
+        return True
+    axis = next((axis for text in above if (axis := axis_named(text))), None)
+    across = [text for text in above if text and not axis_named(text)]
+    is_across = axis and across and all(fits(axis, text) for text in across)
+    return bool(row and is_across and len(row) <= max(numeric, default=0) and not sex_of(row[-1]))
+
+
+def _with_steps(rows: list[Row], data: list[Row]) -> list[Row]:
+    """The data, with the labels that stand above them on lines of their own, further left."""
+    indent = min(next(j for j, text in enumerate(row) if text) for row in data)
+    steps, found = [""] * indent, []
+    for row in rows if indent else ():
+        if has_figure(row) and not any(row[:indent]):
+            found.append([*steps, *row[indent:]])
+        elif 0 < len(row) <= indent:
+            steps[len(row) - 1] = row[-1]
+    return found or data
 
 
 def _joined(rows: list[Row]) -> list[str]:

@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wltlang.data.cells.grid import Grid, cell
 from wltlang.data.cells.window import Window
 from wltlang.data.columns.roles import SHARED_AXES, Column
-from wltlang.data.frame import Key, Mask
+from wltlang.data.frame import Coded, Key, Mask
 from wltlang.data.labels.ages import age_of
 from wltlang.data.labels.periods import period_of
 from wltlang.data.labels.sexes import sex_of
-from wltlang.data.labels.words import clean, is_total
+from wltlang.data.labels.words import clean, is_only_total, is_total
 from wltlang.data.request import Request
 from wltlang.data.suggestions import cells_line
 from wltlang.data.table.body import Body
@@ -45,6 +45,7 @@ def data_rows(
     implied: Mapping[str, str],
     request: Request,
 ) -> DataRows:
+    body = _with_steps(body, keys, values)
     labelled, valued, several = np.zeros((3, len(body.lines)), dtype=bool)
     for j, column in body.columns.items():
         written = column.where(str.strip)
@@ -92,6 +93,24 @@ def data_rows(
         _left_out(body, values, with_figures & ~data),
         _unit_notes(body, last),
     )
+
+
+def _with_steps(body: Body, keys: list[Column], values: list[int]) -> Body:
+    """A column whose labels never share a line with a figure labels the rows under each."""
+    columns = dict(body.columns)
+    for key in keys:
+        cells = columns[key.index]
+        if key.index > values[0] or key is keys[-1] or "" not in cells.texts:
+            break
+        written = cells.where(bool)
+        others = np.any([c.where(str.strip) for j, c in body.columns.items() if j != key.index], 0)
+        valued = np.any([body.columns[j].where(str.strip) for j in values], axis=0)
+        if (written & others).any() or not written.any():
+            break
+        above = np.maximum.accumulate(np.where(written, np.arange(len(written)), 0))
+        codes = np.where(valued, cells.codes[above], cells.texts.index("")).astype(np.int32)
+        columns[key.index] = Coded(cells.texts, codes)
+    return replace(body, columns=columns)
 
 
 def _first_text(body: Body, row: int) -> str:
@@ -166,16 +185,16 @@ def _heads_with_figures(body: Body, keys: list[Column], data: Mask) -> Heads:
             is_total(text) or sex_of(text) or not (fits(axis, text) or re.search(r"\d|^$", text))
         ):
             continue
-        follows_sums = not is_total(text) and below[1:2] == [restart] and fits(axis, below[0])
+        follows_sums = not is_only_total(text) and below[1:2] == [restart] and fits(axis, below[0])
         if below[:1] == [restart] or follows_sums or sex_of(text) in ("male", "female"):
             heads[row] = text
     # `Total` under a heading is only the sum of its ages.
     heads = {
         row: text
         for row, text in heads.items()
-        if not (is_total(text) and row and cells[row - 1] and not proper[row - 1])
+        if not (is_only_total(text) and row and cells[row - 1] and not proper[row - 1])
     }
-    return heads if not all(map(is_total, heads.values())) else {}
+    return heads if len(set(heads.values())) > 1 or not all(map(is_total, heads.values())) else {}
 
 
 def _unit_rows(body: Body, values: list[int], candidates: Mask) -> Mask:
@@ -235,6 +254,7 @@ def _footer(body: Body, keys: list[Column], values: list[int], data: Mask) -> in
             break
         # A row that is half right is a mistake to report, unless a gap sets it off from the table.
         remark = any(_REMARK.match(body.columns[key.index][row]) for key in keys)
+        remark = remark or any(len(text.split()) > 4 for text in texts)
         half_right = figure or (fitting and all(text for _, text in labels))
         doubtful = doubtful or (half_right and not remark)
         if not doubtful:

@@ -2,14 +2,15 @@
 
 from collections import Counter
 from collections.abc import Container, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from wltlang.data.frame import Coded, Key, Mask
 from wltlang.data.labels.ages import age_of
 from wltlang.data.labels.periods import period_of
-from wltlang.data.labels.sexes import sex_of
-from wltlang.data.labels.words import is_total
+from wltlang.data.labels.sexes import sex_in_title, sex_of
+from wltlang.data.labels.words import is_only_total
 
 Heads = dict[int, str]  # by row
 TOTAL = "Total"  # the label of rows that stand in a section, above any of its parts
@@ -47,8 +48,22 @@ def section_keys(
                 continue
             labels[-1] = implied.get(axis, TOTAL)
         key = Key(axis, "", spread(labels, len(data)), heads_sections=True)
-        (sure if is_sure else possible).append(key)
+        keys = [key] if "sex" in taken or "sex" in levels else _apart_from_sex(key)
+        (sure if is_sure else possible).extend(keys)
     return sure, possible
+
+
+def _apart_from_sex(key: Key) -> list[Key]:
+    """`Male residents` beside `Female residents` and `Total residents` are sexes."""
+    if not {"male", "female"} <= set(map(sex_in_title, key.cells.texts)):
+        return [key]
+
+    def rest(text: str) -> str:
+        words = [word for word in text.split() if not sex_of(word.strip(",:;()")) or len(word) < 3]
+        return " ".join(words).strip(" ,:;-") or TOTAL
+
+    sexes = key.cells.mapped(lambda text: sex_in_title(text) or "total")
+    return [replace(key, name="sex", cells=sexes), replace(key, cells=key.cells.mapped(rest))]
 
 
 def _with_totals(own: Heads, outer: list[int], data: Mask) -> Heads:
@@ -60,7 +75,7 @@ def _with_totals(own: Heads, outer: list[int], data: Mask) -> Heads:
 
 def _levels(heads: Heads, data: Mask, taken: Container[str]) -> dict[str, Heads]:
     kinds = {row: _kind(text) for row, text in heads.items()}
-    totals = [row for row, text in heads.items() if is_total(text)]
+    totals = [row for row, text in heads.items() if is_only_total(text)]
     groups = Counter(heads[row] for row, kind in kinds.items() if kind == "group")
     males = sum(sex_of(text) == "male" for text in heads.values())
     # `Total` is of the sexes if it comes as often as they do.

@@ -16,7 +16,7 @@ from wltlang.arrays import Floats
 from wltlang.data.axes.stacking import Rows
 from wltlang.data.frame import Key, Series
 from wltlang.data.labels.checking import Remarks
-from wltlang.data.labels.words import is_ratio, name_of
+from wltlang.data.labels.words import is_ratio, name_of, symbol
 from wltlang.data.request import Request
 from wltlang.data.suggestions import labels_line, unit_line
 from wltlang.data.units.scales import (
@@ -210,7 +210,8 @@ def _unit(name: str, series: list[Series], used: list[Statement], values: Floats
             stated |= units if statement.key else units - {Unit.UNKNOWN}
     unit = stated.pop() if len(stated) == 1 else Unit.UNKNOWN
     # The file's own name for a column outlives a new name that says nothing.
-    named = next((u for u in map(of_column, (name, series[0].name)) if u is not Unit.UNKNOWN), None)
+    names = (name, series[0].name, symbol(series[0].heading) or "")
+    named = next((u for u in map(of_column, names) if u is not Unit.UNKNOWN), None)
     if named:
         return unit if named.adds_up and unit is Unit.SHARE else named
     if unit is Unit.SHARE and (_NO_SHARE.search(name) or (values < 0).any()):
