@@ -64,7 +64,7 @@ class Coded:
         """Each row's new code, given each text's. If none changes, the codes are not copied."""
         return self.codes if (new == np.arange(len(new))).all() else new[self.codes]
 
-    def take(self, rows: NDArray[Any]) -> "Coded":
+    def take(self, rows: NDArray[Any] | slice) -> "Coded":
         """Some of the rows, without the texts that only the others have."""
         codes = self.codes[rows]
         used = np.zeros(len(self.texts), dtype=bool)

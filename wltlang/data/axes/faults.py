@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from wltlang.arrays import Axis, Labels, describe_cell
+from wltlang.bands import Band
 from wltlang.data.axes.stacking import Rows
 from wltlang.data.cells.window import Window
 from wltlang.data.columns.roles import SHARED_AXES
@@ -15,7 +16,7 @@ from wltlang.data.labels.checking import Remarks
 from wltlang.data.labels.periods import period_of
 from wltlang.data.labels.words import plain
 from wltlang.data.request import Request
-from wltlang.data.suggestions import cells_line, labels_line, quoted
+from wltlang.data.suggestions import cells_line, labels_line, quoted, rows_line
 from wltlang.diagnostics import error, warning
 
 Found = Mapping[str, tuple[Axis, Codes]]  # each axis, and each row's place on it
@@ -104,14 +105,22 @@ def _as_axes(rows: Rows, axes: list[str], apart: list[tuple[str, Coded]], reques
     return f"they differ in `{name}`: choose one with `rows`, or write `axes = {names}`"
 
 
-def check_for_ages(rows: Rows, found: Found, remarks: Remarks) -> None:
+def check_for_ages(rows: Rows, found: Found, request: Request, remarks: Remarks) -> None:
     """Warn of a column that has the look of ages, in a file that has none."""
     for name, (axis, _) in found.items() if "age" not in rows.keys else ():
         key = rows.keys[name]
-        if key.heading and name not in _COUNTERS and are_ages(map(str, axis.labels)):
-            message = f"`{key.heading}` in {rows.files} looks like ages, but is read as names"
-            fix = f"if they are ages, add `age = {quoted(key.heading)}`"
-            remarks.warnings.append(warning("W508", message, rows.pieces[0].frame.header, fix))
+        if not key.heading or name in _COUNTERS:
+            continue
+        labels, fix = list(map(str, axis.labels)), f"add `age = {quoted(key.heading)}`"
+        if not are_ages(labels):  # they may stand among other rows
+            bands = {text: band for text in labels if (band := age_of(text)) and band.width > 1}
+            if len(bands) < 6 or not are_ages(bands):
+                continue
+            ages = Band(max(0, min(bands.values()).first), max(b.last for b in bands.values()))
+            fix += f" and {rows_line(request, age=(ages,))}"
+        message = f"`{key.heading}` in {rows.files} looks like ages, but is read as names"
+        place = rows.pieces[0].frame.header
+        remarks.warnings.append(warning("W508", message, place, f"if they are ages, {fix}"))
 
 
 def check_for_slips(rows: Rows, found: Found, request: Request, remarks: Remarks) -> None:

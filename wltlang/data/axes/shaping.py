@@ -72,7 +72,7 @@ def shape(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) ->
     row_at[cells[::-1]] = np.arange(len(rows), dtype=np.int32)[::-1]
     if np.count_nonzero(row_at >= 0) < len(rows):
         check_repeats(rows, row_at[cells], found, request)
-    check_for_ages(rows, found, remarks)
+    check_for_ages(rows, found, request, remarks)
     check_for_slips(rows, found, request, remarks)
     constants = {name: label for name, label in constants.items() if label}
     return Shape(axes, row_at.reshape(shape_of(axes)), as_of, constants)

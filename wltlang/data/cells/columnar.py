@@ -1,6 +1,7 @@
 """Parquet and Stata files, whose columns are named and typed already."""
 
 import io
+import re
 import struct
 import warnings
 from collections.abc import Callable, Iterator
@@ -10,13 +11,18 @@ from typing import Any
 from wltlang.data.bytes.files import WHOLE_BYTES, File, check_size, damaged
 from wltlang.data.cells.grid import Grid, Row, batched
 from wltlang.data.cells.sheet import cell_text
+from wltlang.data.request import Request
+from wltlang.data.units.scales import doubtful_unit, split_scale
+from wltlang.diagnostics import warning
 
 _CHUNK = 50_000
-Table = tuple[list[str], Callable[[], Iterator[list[list[Any]]]]]  # names, and chunks of columns
+# Each column's name and description, and the columns a chunk at a time.
+Table = tuple[list[tuple[str, str]], Callable[[], Iterator[list[list[Any]]]]]
 
 
-def columnar_grid(file: File) -> Grid:
-    names, chunks = _parquet(file) if file.is_parquet else _stata(file)
+def columnar_grid(file: File, request: Request) -> Grid:
+    described, chunks = _parquet(file) if file.is_parquet else _stata(file)
+    names = [_with_unit(name, text) for name, text in described]
 
     def rows() -> Iterator[tuple[int, Row]]:
         texts = (zip(*(map(cell_text, one) for one in chunk), strict=True) for chunk in chunks())
@@ -25,7 +31,14 @@ def columnar_grid(file: File) -> Grid:
     def line(number: int) -> str:
         return " | ".join(next(islice(rows(), number - 1, None))[1])
 
-    return Grid(file.name, lambda: batched(rows()), line)
+    grid = Grid(file.name, lambda: batched(rows()), line)
+    for name, text in [(name, text) for name, text in described if doubtful_unit(text)][:1]:
+        message = f"the unit of `{name}`, `{doubtful_unit(text)}`, is not understood"
+        fix = (
+            f'its figures are read as they stand: to scale them, add `unit = {name} == "millions"`'
+        )
+        grid.warnings += [] if request.units else [warning("W509", message, grid.span(1), fix)]
+    return grid
 
 
 def _parquet(file: File) -> Table:
@@ -52,7 +65,7 @@ def _parquet(file: File) -> Table:
         except (pa.ArrowException, OSError) as cause:
             raise damaged(file.name, str(cause)) from None
 
-    return names, chunks
+    return [(name, "") for name in names], chunks
 
 
 def _stata(file: File) -> Table:
@@ -60,8 +73,9 @@ def _stata(file: File) -> Table:
     import pandas as pd
 
     try:
-        with warnings.catch_warnings(action="ignore"):
-            table = pd.read_stata(io.BytesIO(file.whole()))
+        reader = pd.read_stata(io.BytesIO(file.whole()), iterator=True)
+        with reader, warnings.catch_warnings(action="ignore"):
+            table, described = reader.read(), reader.variable_labels()
     except (ValueError, LookupError, struct.error, OverflowError, StopIteration) as cause:
         raise damaged(file.name, str(cause).strip().partition("\n")[0]) from None
 
@@ -74,4 +88,11 @@ def _stata(file: File) -> Table:
         for start in range(0, len(table), _CHUNK):
             yield [values(column) for _, column in table.iloc[start : start + _CHUNK].items()]
 
-    return list(map(str, table.columns)), chunks
+    return [(str(name), described.get(name, "")) for name in table.columns], chunks
+
+
+def _with_unit(name: str, description: str) -> str:
+    """`pop (in millions)`, where its description says so."""
+    brackets = re.findall(r"\([^()]*\)", description)
+    units = (text for text in brackets if (scale := split_scale(text)[1]) and scale.power)
+    return f"{name} {next(units, '')}".strip()

@@ -11,7 +11,7 @@ from wltlang.data.columns.packed import ValueColumn
 from wltlang.data.columns.roles import renamed
 from wltlang.data.frame import Coded, Frame, Key, Series
 from wltlang.data.labels.meanings import SKIPPED, relabelled
-from wltlang.data.labels.words import clean
+from wltlang.data.labels.words import axes_mentioned, clean
 from wltlang.data.request import SKIP, Request
 from wltlang.data.suggestions import labels_line, unit_line
 from wltlang.data.table.body import Body
@@ -27,13 +27,14 @@ _USUAL = {",": (".", ","), ";": (), "": ()}
 def with_numbers(frame: Frame, columns: list[ValueColumn], body: Body) -> list[ValueColumn]:
     """The value columns, without those that were empty at the top and prove to hold remarks."""
     found = []
+    across = {axis for column in columns for axis in column.labels}  # whose name may head a column
     for column in columns:
         cells = body.columns[column.index]
         if any(is_number(clean(text)) for text in cells.texts) or len(columns) == 1:
             found.append(column)
         elif not all(is_missing(clean(text)) for text in cells.texts):
             frame.keys.append(Key(column.name, column.heading, cells.mapped(clean), "note"))
-        elif column.heading:
+        elif column.labels or (column.heading and not axes_mentioned(column.heading) & across):
             found.append(column)
     return found or columns[:1]
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,6 +31,7 @@ def keys_of(
     filters: Mapping[int, Filter],
     request: Request,
 ) -> list[Key]:
+    columns = _with_alternatives_joined(columns, body)
     last = max((column.index for column in columns if column.role != "note"), default=0)
     keys: dict[int, Key] = {}
     for column in columns:
@@ -49,6 +51,24 @@ def keys_of(
             fix = f"to read the table on the left, {cells_line(request, left.ranges())}"
             raise error("E512", message, frame.header, fix)
     return _with_age_ends(list(keys.values()))
+
+
+def _with_alternatives_joined(columns: list[Column], body: Body) -> list[Column]:
+    """`Country` beside `Region`, where each row has just one of them, are one column."""
+    for first, second in pairwise(columns):
+        a, b = body.columns[first.index], body.columns[second.index]
+        if first.role == second.role == "label" and "" in a.texts and "" in b.texts:
+            in_first = a.where(bool)
+            if (in_first != b.where(bool)).all():
+                others = [
+                    f"{text} ({second.heading})" if text in a.texts else text for text in b.texts
+                ]
+                codes = np.where(in_first, a.codes, len(a.texts) + b.codes).astype(np.int32)
+                body.columns[first.index] = (
+                    Coded(a.texts + others, codes).take(slice(None)).mapped(str)
+                )
+                return [column for column in columns if column is not second]
+    return columns
 
 
 def _key(column: Column, body: Body, profile: Profile, seen: Filter | None, last: bool) -> Key:

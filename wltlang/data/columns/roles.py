@@ -153,7 +153,8 @@ def _role(name: str, heading: str, texts: list[str], numeric: bool) -> Role:
         return "note" if name != "index" or _counts_rows(texts) else "value"
     if not texts and not heading:
         return "skip"
-    if _CODES.fullmatch(name) or (texts and set(map(plain, texts)) == {"f"}):
+    is_padded = len({text for text in texts if re.fullmatch(r"0\d+", text)}) > 1
+    if is_padded or _CODES.fullmatch(name) or (texts and set(map(plain, texts)) == {"f"}):
         return "label"
     if words in (("month",), ("quarter",), ("place",)) and not name.endswith("s"):
         return "label"
@@ -215,8 +216,9 @@ def axis_of_labels(heading: str, texts: list[str]) -> str | None:
     words, mentioned = set(heading_words(heading)), axes_mentioned(heading)
     if "code" in words and all(map(str.isdecimal, texts)):
         return None  # an id is never an age or a year
-    if "sex" in mentioned and {"male", "female"} <= set(sexes_of(set(texts)).values()):
-        return "sex" if mostly("sex", texts) else None
+    has_sexes = {"male", "female"} <= set(sexes_of(set(texts)).values())
+    if "sex" in mentioned and has_sexes and mostly("sex", texts):
+        return "sex"
     is_open = words <= _GENERIC
     if mostly("year", texts) and not any(map(age_of, texts)):
         if "born" in mentioned or {"year", "birth"} <= words:

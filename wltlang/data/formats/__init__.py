@@ -59,7 +59,7 @@ def read_file(file: File, request: Request) -> list[Frame]:
         from wltlang.data.cells.columnar import columnar_grid
 
         _refuse_sheet(file)
-        return _read_grid(columnar_grid(file), request)
+        return _read_grid(columnar_grid(file, request), request)
     stated = marked_encoding(file.head) or known_encoding(request.encoding)
     try:
         return _read_text(file, request, stated or "utf-8", guessed=False)

@@ -128,6 +128,9 @@ def age_groups(labels: Iterable[str], heading: str = "") -> dict[str, Band]:
             age = int(match[1])
             if age + 1 in starts and not any(-OPEN < start < age for start in starts):
                 found[label] = Band(-OPEN, age)
+    for label, band in found.items():
+        if band.first == -OPEN and band.last in starts and band.last:  # `up to 1`, `1-4`
+            found[label] = Band(-OPEN, band.last - 1)
     ends = {band.last for band in found.values()}
     for label, band in found.items():
         if band.first in ends and _OVER.fullmatch(_bare(label)):  # `60-64`, `over 64`

@@ -13,7 +13,7 @@ _DASHES = dict.fromkeys(map(ord, "‐‑‒–—−〜~"), "-")
 _ENTITY = re.compile(r"&(#\d+|#x[\da-f]+|[a-z]+\d*);", re.I)
 _FOOTNOTE = re.compile(r"( ?(\[[a-z\d]\]|\[note \d+\]|\(\d\)|[*¹²³⁴⁵⁶⁷⁸⁹†‡])){1,8}$", re.I)
 _SYMBOL = re.compile(r"(?<![^\W_])(\d*[A-Za-z])\([xX](?:\s*,[^)]*)?\)")
-_TOTAL = re.compile(r"(grand |sub-?)?totals?\b.*|.*: ?total")
+_TOTAL = re.compile(r"(grand |sub-?)?totals?\b(?! fertility).*|.*: ?total")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 _AXES = {
@@ -81,7 +81,7 @@ def name_of(heading: str) -> str:
 @lru_cache(maxsize=4096)
 def heading_words(heading: str) -> tuple[str, ...]:
     """In English as far as they are known: `sex`, `code` from `CodiceSesso` or `SEX_ID`."""
-    text = _CAMEL.sub(" ", unmarked(heading[:200]))
+    text = _CAMEL.sub(" ", re.sub(r"^\d\d?\. ", "", unmarked(heading[:200])))
     return tuple(re.findall(r"[^\W_]+", translated("heading", text)))
 
 

@@ -243,7 +243,11 @@ def _heads(rows: list[Row], index: int, numeric: list[int]) -> bool:
     above = earlier[-1] if earlier else []
     if len(row) < 2 or not _is_header(row, above):
         return len(row) > 1 and not earlier and not any(map(is_number, row))
-    named = [(axis, cell(row, j)) for j, text in enumerate(above) if (axis := axis_named(text))]
+    named = [
+        (axis, cell(row, j))
+        for j, text in enumerate(above)
+        if (axis := axis_named(text)) and (axis != "sex" or j not in numeric)
+    ]
     if named and all(fits(axis, text) for axis, text in named) and not _names_an_axis(row):
         return False
     texts = [cell(row, j) for j in numeric]

@@ -148,7 +148,7 @@ def _of_labels(key: Key) -> Statement | None:
         label = (
             key.names.get(text, "") if re.search(r"[(\[%]| per ", key.names.get(text, "")) else text
         )
-        rest, scale = split_scale(label) if re.search(r"[(\[%, ]", label) else ("", None)
+        rest, scale = split_scale(label) if re.search(r"[(\[【%, ]", label) else ("", None)
         scales.append(
             scale if re.search(r"[^\W\d_]", rest) and not re.search(r"\d\W*$", rest) else None
         )

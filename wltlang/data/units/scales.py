@@ -42,7 +42,7 @@ _CODES = (
     (r"per", Scale(0, Unit.COUNT)),
 )
 _MULTIPLIERS = {"": 0, "number": 0, "tens": 1, "dizaines": 1, "centaines": 2}
-_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
+_BRACKETS = re.compile(r"\s*[(\[【〔]([^()\[\]【】]*)[)\]】〕]")
 _PREPOSITION = r"(?:in|en|em|i|w|v)"
 
 
@@ -112,7 +112,7 @@ def stated_unit(cell: str) -> Scale | None:
 
 def suggests_a_scale(text: str) -> bool:
     """Whether words that were not understood may yet say that figures are scaled."""
-    return bool(re.search(rf"\b({_TIMES}|miles|tens)\b|\bper \d|\b1\W?000", _english(text)))
+    return bool(re.search(rf"\b({_TIMES}|mil|miles|tens)\b|\bper \d|\b1\W?000", _english(text)))
 
 
 def multiplier(cell: str) -> Scale | None:
@@ -134,7 +134,7 @@ def unit_in_brackets(text: str) -> tuple[str, Scale | None]:
 
 
 def without_unit(text: str) -> str:
-    return unit_in_brackets(text)[0] if "(" in text or "[" in text else text
+    return unit_in_brackets(text)[0] if _BRACKETS.search(text) else text
 
 
 def split_scale(heading: str) -> tuple[str, Scale | None]:
