@@ -26,7 +26,7 @@ _COUNTERS = ("month", "quarter", "week", "duration", "service", "tenure", "perce
 
 def check_repeats(rows: Rows, firsts: Codes, found: Found, request: Request) -> None:
     """`firsts` is, for each row, the first that gives its cell."""
-    repeats = np.flatnonzero(firsts != np.arange(len(rows)))
+    repeats = np.flatnonzero((firsts != np.arange(len(rows))) & rows.valued())
     if len(repeats) and (age := rows.keys.get("age")):
         # The ILO lists a group once under each of its classifications, with the same figure.
         filed_twice = age.cells.where(re.compile(r"AGE_|Age \(").match)[repeats]

@@ -71,6 +71,8 @@ def shape(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) ->
     row_at = np.full(math.prod(shape_of(axes)), -1, dtype=np.int32)
     row_at[cells[::-1]] = np.arange(len(rows), dtype=np.int32)[::-1]
     if np.count_nonzero(row_at >= 0) < len(rows):
+        valued = np.flatnonzero(rows.valued())[::-1]  # a row with no figure gives way
+        row_at[cells[valued]] = valued
         check_repeats(rows, row_at[cells], found, request)
     check_for_ages(rows, found, request, remarks)
     check_for_slips(rows, found, request, remarks)

@@ -115,9 +115,11 @@ def _choose(rivals: list[Column], columns: list[Column]) -> None:
         return
     axis, first = rivals[0].name, rivals[0]
 
-    def merit(column: Column) -> tuple[bool, bool, bool]:
+    def merit(column: Column) -> tuple[bool, ...]:
         says_more = not _is_numbered(column) and _go_together(column, first)
-        return column.is_fixed, mostly(axis, column.texts), says_more and axis != "year"
+        is_read = mostly(axis, column.texts)
+        is_spelt = not is_read and any(" " in text for text in column.texts)
+        return column.is_fixed, is_read, says_more and axis != "year", is_spelt
 
     best = max(rivals, key=merit)
     for other in rivals:

@@ -136,7 +136,7 @@ def _axis_across(texts: list[str], taken: set[str]) -> str | None:
         is_lone = len(given) == 1 and len(given[0]) == 1 and given[0].isascii()  # `m` is a rate
         is_doubtful = {"h", "b", "k"} & letters and not {"hm", "h", "m"} <= letters
         return None if is_lone or is_doubtful else "sex"
-    has_ages = any(age_of(text) and re.search(r"\d", text) for text in parts)
+    has_ages = any((band := age_of(t)) and (band.last or re.search(r"\d", t)) for t in parts)
     if "age" not in taken and has_ages and all(fits("age", text) for text in parts):
         return "age"
     if "year" not in taken and parts and all(map(period_of, parts)):
@@ -181,7 +181,7 @@ def _read_upper(
         axis is None and not _needs_level(columns, texts, stub)
     ):
         return False
-    elif axis is None and stub and not named and len(given) > 1 and not columns[0].words:
+    elif axis is None and stub and not named and len(given) > 1 and _are_all_labels(columns):
         axis = name_of(stub)
     text = ""
     for column, own in zip(columns, texts, strict=True):
@@ -194,6 +194,11 @@ def _read_upper(
             column.scale = column.scale or scale
         column.heading = column.heading or own
     return True
+
+
+def _are_all_labels(columns: list[ValueColumn]) -> bool:
+    is_alike = len({bool(column.labels) for column in columns}) == 1
+    return is_alike and not any(column.words for column in columns[:2])
 
 
 def _needs_level(columns: list[ValueColumn], texts: list[str], stub: str) -> bool:

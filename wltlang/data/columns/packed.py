@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from wltlang.data.labels.ages import age_of, are_ages
+from wltlang.data.labels.ages import age_of, age_within, are_ages
 from wltlang.data.labels.periods import period_of
 from wltlang.data.labels.sexes import sex_of, sex_word
 from wltlang.data.labels.words import axes_mentioned, is_only_total, name_of, unmarked
@@ -97,7 +97,7 @@ def _ages(columns: list[ValueColumn]) -> Found:
     cut = len(ending) if re.search(r"\d", ending) else 0
     found: Found = []
     for column, text in zip(columns, texts, strict=True):
-        if span := _age_within(text[: len(text) - cut]):
+        if span := age_within(text[: len(text) - cut]):
             found.append((column, _without(text, *span), text[span[0] : span[1]]))
     kept: Found = []
     for alike in _siblings(found):
@@ -123,15 +123,3 @@ def _ages(columns: list[ValueColumn]) -> Found:
 
 def _is_single(label: str) -> bool:
     return bool((band := age_of(label)) and band.width == 1)
-
-
-def _age_within(text: str) -> tuple[int, int] | None:
-    """The longest stretch that is an age and holds all of a heading's numbers."""
-    numbers = list(re.finditer(r"\d+", text))
-    if not 1 <= len(numbers) <= 2 or any(len(number[0]) > 3 for number in numbers):
-        return None
-    first, last = numbers[0].start(), numbers[-1].end()
-    starts = [word.start() for word in re.finditer(r"[^\W\d_]{2,}|[<>≤≥]=?", text[:first])]
-    ends = [last + word.end() for word in re.finditer(r"[^\W\d_]+|\+", text[last:])]
-    spans = [(a, b) for a in (*starts[-3:], first) for b in (*reversed(ends[:5]), last)]
-    return next((span for span in spans if age_of(text[span[0] : span[1]])), None)

@@ -21,7 +21,7 @@ from wltlang.data.request import Request
 from wltlang.data.table.layout import Layout, fits, is_numeric
 from wltlang.data.table.profile import Profile, Role
 from wltlang.data.units.numbers import is_missing
-from wltlang.data.units.scales import Scale, scale_of, stated_unit
+from wltlang.data.units.scales import Scale, multiplier, scale_of, stated_unit
 
 SHARED_AXES = ("sex", "age", "year", "born")
 PLACES = re.compile(
@@ -71,6 +71,9 @@ def renamed(request: Request, *known_as: str) -> str | None:
 def _heading(header: list[Row], column: int, cells: list[str]) -> str:
     """The lowest cell over a column, passing over the `x` under `Age` and any unit."""
     texts = [text for row in reversed(header) if (text := cell(row, column))]
+    whole = " ".join(reversed(texts))
+    if len(texts) > 1 and not any(map(axis_named, texts[1:2])) and mostly(axis_named(whole), cells):
+        return whole  # one heading, broken over several rows
     under_axis = (
         len(texts) > 1
         and not axis_named(texts[0])
@@ -105,7 +108,9 @@ def first_roles(layout: Layout, profile: Profile, request: Request) -> list[Colu
             role, is_fixed = "dimension", True
         elif role == "value" and name in request.rows and len(header) == 1:
             role, is_fixed = "label", True
-        if role == "value" and not heading and not any(c.role != "skip" for c in columns):
+        is_first = all(column.role == "skip" for column in columns)
+        is_dated = not after_values and mostly("year", texts)
+        if role == "value" and not heading and (is_first or is_dated):
             role = "label"
         if role == "label" and not heading and after_values:
             role = "skip"  # flags beside their figures, and notes in the margin
@@ -115,9 +120,21 @@ def first_roles(layout: Layout, profile: Profile, request: Request) -> list[Colu
             if is_unit and role != "value" and j not in profile.partners.values()
             else None
         )
+        if j not in profile.roles and not is_unit and _are_multipliers(name, texts):
+            role, scale = "note", multiplier
         cells = [cell(row, j) for row in layout.data]
         columns.append(Column(j, name, heading, role, scale, cells, is_fixed))
     return columns
+
+
+def _are_multipliers(name: str, texts: list[str]) -> bool:
+    """`thousands` beside `units`, or powers of ten under a heading that says so."""
+    if name in ("powercode", "powercode_code", "unit_mult", "unit_multiplier", "scalar_factor"):
+        return True
+    if not texts or not all(text.isalpha() for text in set(texts)):
+        return False
+    scales = [multiplier(text) for text in set(texts)]
+    return all(scales) and any(scale and scale.power for scale in scales)
 
 
 def _names_the_columns(heading: str, texts: list[str], header: list[Row], column: int) -> bool:

@@ -48,7 +48,20 @@ def _bare(label: str) -> str:
     if re.match(r"[a-wz] ?\d", text):
         return text  # `e0` and `t1` are symbols, whatever the letter means between two ages
     text = re.sub(r"(?<=\d)p$", "+", text)
+    if not text.isascii() and not re.search(r"\d", text):
+        text = re.sub(r"(?:(?:\d|ten|hundred)\b ?)+", _in_digits, translated("numeral", text))
     return re.sub(r"\( ?\)", "", translated("age", text)).strip(" :")
+
+
+def _in_digits(numeral: re.Match[str]) -> str:
+    """`21` from `2 ten 1` or `2 1`, as Chinese writes it."""
+    total = digits = 0
+    for word in numeral[0].split():
+        if word.isdecimal():
+            digits = 10 * digits + int(word)
+        else:
+            total, digits = total + (digits or 1) * (10 if word == "ten" else 100), 0
+    return f"{total + digits} "
 
 
 def _unless_age(marks: re.Match[str]) -> str:
@@ -100,6 +113,30 @@ def is_unknown_age(label: str) -> bool:
 def is_open_class(label: str) -> bool:
     """Eurostat's `Y_OPEN`, which holds the ages after a country's last."""
     return _meaning(label) == "open"
+
+
+def age_within(text: str) -> tuple[int, int] | None:
+    """The longest stretch that is an age and holds all of a heading's numbers."""
+    numbers = list(re.finditer(r"\d+", text))
+    if not 1 <= len(numbers) <= 2 or any(len(number[0]) > 3 for number in numbers):
+        return None
+    first, last = numbers[0].start(), numbers[-1].end()
+    starts = [word.start() for word in re.finditer(r"[^\W\d_]{2,}|[<>≤≥]=?", text[:first])]
+    ends = [last + word.end() for word in re.finditer(r"[^\W\d_]+|\+", text[last:])]
+    spans = [(a, b) for a in (*starts[-3:], first) for b in (*reversed(ends[:5]), last)]
+    return next((span for span in spans if age_of(text[span[0] : span[1]])), None)
+
+
+def ages_within(labels: Iterable[str]) -> dict[str, str]:
+    """The ages in labels such as `Population 0-4`, where many differ in nothing else."""
+    found: dict[str, dict[str, str]] = {}
+    for label in labels:
+        if not age_of(label) and (span := age_within(label)):
+            rest = f"{label[: span[0]]} {label[span[1] :]}".strip()
+            found.setdefault(rest, {})[label] = label[span[0] : span[1]]
+    only = next(iter(found.values())) if len(found) == 1 else {}
+    is_spaced = all(" " in label for label in only)  # and so is no code such as `A01`
+    return only if len(only) > 5 and is_spaced and are_ages(only.values()) else {}
 
 
 def are_ages(labels: Iterable[str]) -> bool:

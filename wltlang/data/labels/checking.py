@@ -12,6 +12,7 @@ from wltlang.data.labels.ages import (
     EXACT_AGES,
     age_groups,
     age_of,
+    ages_within,
     group_behind_date,
     is_no_group,
     is_open_class,
@@ -51,6 +52,9 @@ def read_bands(rows: Rows, request: Request, remarks: Remarks) -> tuple[Rows, Ba
         rows = rows.with_key(replace(sex, cells=sex.cells.mapped(lambda t: meant.get(t, t))))
     bandings: Bandings = {}
     if "age" in rows.keys:
+        age = rows.keys["age"]
+        if not any(map(age_of, age.cells.texts)) and (inner := ages_within(age.cells.texts)):
+            rows = rows.with_key(replace(age, cells=age.cells.mapped(lambda t: inner.get(t, t))))
         rows = _with_open_classes(rows, remarks)
         bandings["age"] = _ages(rows, request, remarks)
     iso = all(piece.frame.iso_months for piece in rows.pieces)

@@ -13,6 +13,7 @@ from wltlang.data.frame import Coded, Key, Mask
 from wltlang.data.labels.ages import age_of
 from wltlang.data.labels.periods import period_of
 from wltlang.data.labels.sexes import sex_of
+from wltlang.data.labels.vocabulary import meaning
 from wltlang.data.labels.words import clean, is_only_total, is_total
 from wltlang.data.request import Request
 from wltlang.data.suggestions import cells_line
@@ -218,7 +219,7 @@ def _summary(body: Body, keys: list[Column], data: Mask) -> Mask:
     found = np.zeros(len(body.lines), dtype=bool)
     for position, key in enumerate(keys):
         later = [other for other in keys[position + 1 :] if other.name in SHARED_AXES]
-        if not later or not (totals := body.columns[key.index].where(is_total) & data).any():
+        if not later or not (totals := body.columns[key.index].where(_is_sum) & data).any():
             continue
         last = int(np.flatnonzero(totals)[-1])
         for other in later:
@@ -226,6 +227,10 @@ def _summary(body: Body, keys: list[Column], data: Mask) -> Mask:
             found |= totals & ~cells.where(bool)
             found[last] |= totals.sum() == 1 and not fits(other.name, cells[last])
     return found
+
+
+def _is_sum(label: str) -> bool:
+    return is_total(label) or (meaning("label", label) == "all_ages" and len(label) > 2)
 
 
 def _says_nothing(body: Body, keys: list[Column], values: list[int], data: Mask) -> Mask:

@@ -120,6 +120,16 @@ class Figures:
         assert value is not None
         return value
 
+    def _mark_by_lengths(self) -> str | None:
+        """`2.840` beside `977` has thousands: decimals are either all padded or all trimmed."""
+        either = [clean(self._texts[index]) for index in self._either]
+        bare = [text for text in map(clean, self._texts) if text.isdecimal() and text != "0"]
+        signs = {text[-4] for text in either}
+        is_padded = any(text.endswith("0") for text in either)
+        if len(either) < 10 or len(bare) < 3 or len(signs) > 1 or max(map(len, bare)) > 3:
+            return None
+        return {".": ",", ",": "."}.get(signs.pop()) if is_padded else None
+
     def values(self, mark: str | None, usual: Sequence[str]) -> Floats:
         """The numbers, given the decimal mark. Without one, `usual` are the marks to trust.
 
@@ -127,6 +137,8 @@ class Figures:
         """
         assert self._values is not None
         values = self._values.copy()
+        if mark is None and not usual:
+            mark = self._mark_by_lengths()
         for index, found in self._either.items():
             if mark is None and not any(sign in self._texts[index] for sign in usual):
                 raise UnreadableError(index, ambiguous=True)
