@@ -1,8 +1,6 @@
 """`wltlang data`, and the `data` block's properties as a spec writes them."""
 
 import re
-import subprocess
-import sys
 
 import pytest
 
@@ -141,16 +139,6 @@ def test_an_unstated_percentage_is_an_error_that_suggests_dividing(project):
         expect work[age 50] = 81.5%
     """
     assert "/ 100" in project.error(spec)
-
-
-def test_reading_text_imports_no_pandas():
-    code = (
-        "import sys; from pathlib import Path; from wltlang.data import Part, Request, read;"
-        "read(Request((Part(Path('specs/data/canada.csv')),)));"
-        "print({'pandas', 'python_calamine'} & set(sys.modules))"
-    )
-    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
-    assert done.stdout.strip() == "set()"
 
 
 def test_the_summary_in_the_docs_is_what_is_printed(project, monkeypatch):

@@ -136,6 +136,7 @@ class Frame:
     left_out: list[str] = field(default_factory=list)  # notes of figures that were not kept
     warnings: list[Diagnostic] = field(default_factory=list)
     sheets: tuple[str, ...] = ()  # all those of its workbook
+    title: str = ""  # the nearest line above it
     exact_ages: bool = False  # so that 0, 1, 5, 10… start no groups
 
     def __len__(self) -> int:

@@ -39,6 +39,9 @@ def without_totals(
         key = rows.keys[name]
         words = {plain(label): label for label in key.cells.texts}
         totals = {label for label in key.cells.texts if _is_total(label, key, words)}
+        named = {label for label in totals if plain(label).startswith("total ")}
+        if len(named) > max(3, len(words) - len(totals)):
+            totals -= named  # `Total Chinese` and `Total Malays` are themselves the parts
         unions = {label for word, label in words.items() if _UNIONS.fullmatch(word)} - totals
         if "canada" in words and _PROVINCES & set(words):
             unions.add(words["canada"])
@@ -78,6 +81,8 @@ def _is_total(label: str, key: Key, labels: Container[str]) -> bool:
     if is_total(label) or (label in key.names and is_total(key.names[label])):
         return True
     text, axis = plain(label), key.name
+    if name_of(text) == f"overall_{axis}":
+        return True
     if text.startswith("all "):
         plurals = (axis, f"{axis}s", f"{axis}es", f"{axis.removesuffix('y')}ies")
         return name_of(text.removeprefix("all ")) in plurals

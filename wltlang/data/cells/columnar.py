@@ -37,7 +37,8 @@ def columnar_grid(file: File, request: Request) -> Grid:
         fix = (
             f'its figures are read as they stand: to scale them, add `unit = {name} == "millions"`'
         )
-        grid.warnings += [] if request.units else [warning("W509", message, grid.span(1), fix)]
+        if not request.units:
+            grid.warnings.append(warning("W509", message, grid.span(1), fix))
     return grid
 
 
@@ -73,7 +74,7 @@ def _stata(file: File) -> Table:
     import pandas as pd
 
     try:
-        reader = pd.read_stata(io.BytesIO(file.whole()), iterator=True)
+        reader: Any = pd.read_stata(io.BytesIO(file.whole()), iterator=True)
         with reader, warnings.catch_warnings(action="ignore"):
             table, described = reader.read(), reader.variable_labels()
     except (ValueError, LookupError, struct.error, OverflowError, StopIteration) as cause:

@@ -173,6 +173,9 @@ def _read_upper(
 ) -> bool:
     """Spread a row of headings over the columns under each. False if it is a title instead."""
     given = [text for text in texts if text]
+    sexes = [sex_of(column.labels.get("sex", "")) for column in columns]
+    if all(sexes) and sexes == list(map(sex_of, texts)):
+        return True  # the same again, in another language
     axis = _axis_across(texts, taken | set(columns[-1].labels))
     named = axis_named(stub) or next(iter(axes_mentioned(stub) & taken), None)
     if profile.labelled_levels is not None and stub:

@@ -64,6 +64,9 @@ def _sexes_or_years(columns: list[ValueColumn], axis: str) -> Found:
         text = re.sub(r"(?i)both[ _]sexes", "both", unmarked(" ".join(column.words)))
         parts = re.finditer(r"[^;|!_]+", text) if axis == "year" else ()
         hits = [part for part in parts if period_of(part[0].strip()) and not part[0].isdecimal()]
+        if axis == "sex" and SEPARATOR.search(text):
+            parts = re.finditer(r"[^;|!: ][^;|!:]*?(?= ?(?:[;|!:]|$))", text)
+            hits = [part for part in parts if sex_word(part[0])]
         words = (_WORD if text.isascii() else _FOREIGN_WORD).finditer(text)
         hits = hits or [w for w in words if (_sex_part(w[0]) if axis == "sex" else period_of(w[0]))]
         # In `total_pop_male` and `m_female`, the fullest word is the sex.

@@ -112,6 +112,15 @@ def first_roles(layout: Layout, profile: Profile, request: Request) -> list[Colu
         is_dated = not after_values and mostly("year", texts)
         if role == "value" and not heading and (is_first or is_dated):
             role = "label"
+        is_merged = sum(map(bool, texts)) < len(sample) / 2 and not is_numeric(sample, j + 1)
+        if (
+            role == "value"
+            and is_first
+            and is_merged
+            and not is_fixed
+            and mostly("year", [cell(r, j) for r in layout.data if cell(r, j)])
+        ):
+            role, name = "dimension", "year"  # written once for many rows
         if role == "label" and not heading and after_values:
             role = "skip"  # flags beside their figures, and notes in the margin
         is_unit = heading_words(heading) in (("unit",), ("unit", "name"))
@@ -197,16 +206,24 @@ def name_by_content(columns: list[Column]) -> None:
             axis = _numbered_axis(column, columns)
         elif column.role == "dimension" and column.name not in SHARED_AXES and column.heading:
             axis = _by_content(column) if _has_long_name(column) else None
-        if column.role == "value" and any(
-            (other.heading, other.cells) == (column.heading, column.cells) and other.is_key
-            for other in columns[: column.index]
-        ):
-            column.role = "skip"  # the labels again, at the far side of the table
+        if column.role == "value" and any(_repeats(column, key) for key in columns[: column.index]):
+            column.role = "skip"  # the same labels again
         elif axis and axis not in taken:
             column.name, column.role = axis, "dimension"
         elif not column.name and column.is_key:
             counter = sum(c.is_key for c in columns) > 1 and all(map(str.isdecimal, column.texts))
             column.name, column.role = ("row", "note") if counter else ("group", column.role)
+
+
+def _repeats(column: Column, key: Column) -> bool:
+    is_alike = column.heading == key.heading or key.name in axes_mentioned(column.heading)
+    return (
+        key.is_key
+        and is_alike
+        and not column.is_fixed
+        and column.cells == key.cells
+        and len(key.cells) > 2
+    )
 
 
 def _has_long_name(column: Column) -> bool:

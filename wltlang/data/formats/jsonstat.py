@@ -11,7 +11,7 @@ from wltlang.data.formats.cube import Cube, Dimension, frame_of
 from wltlang.data.frame import Frame
 from wltlang.data.request import Request
 from wltlang.data.units.numbers import is_missing
-from wltlang.data.units.scales import stated_unit
+from wltlang.data.units.scales import multiplier, stated_unit
 from wltlang.diagnostics import Span, WltError, closest, error, listing
 
 
@@ -101,10 +101,14 @@ def _dimension(code: str, dimension: Any, is_time: bool) -> Dimension:
 
 def _unit(unit: Any) -> str:
     """Its words, with its multiplier unless they state one."""
-    words = str(unit.get("label") or unit.get("base") or unit.get("symbol") or "")
+    texts = [str(unit[field]) for field in ("label", "base", "unit", "symbol") if unit.get(field)]
+    words = next(filter(stated_unit, texts), "".join(texts[:1]))
     if unit.get("symbol") == "%":
         return "%"
-    power, stated = int(unit.get("multiplier") or 0), stated_unit(words)
+    multiple, stated = multiplier(str(unit.get("multiplier") or 0)), stated_unit(words)
+    if not multiple:
+        return str(unit["multiplier"])
+    power = multiple.power
     if power and not (stated and stated.power):
         return {3: "thousands", 6: "millions", 9: "billions"}.get(power, f"{words} × {10**power:,}")
     return words

@@ -106,6 +106,14 @@ def is_summary(label: str) -> bool:
     return "summary" in re.findall(r"\w+", translated("summary", unmarked(label[:200])))
 
 
+def is_all_ages(label: str) -> bool:
+    return (
+        is_no_group(label)
+        and not is_unknown_age(label)
+        and (is_total(label) or not is_summary(label))
+    )
+
+
 def is_unknown_age(label: str) -> bool:
     return _meaning(label) == "unknown"
 
@@ -165,6 +173,7 @@ def age_groups(labels: Iterable[str], heading: str = "") -> dict[str, Band]:
             age = int(match[1])
             if age + 1 in starts and not any(-OPEN < start < age for start in starts):
                 found[label] = Band(-OPEN, age)
+    starts = {band.first for band in found.values()}
     for label, band in found.items():
         if band.first == -OPEN and band.last in starts and band.last:  # `up to 1`, `1-4`
             found[label] = Band(-OPEN, band.last - 1)

@@ -14,6 +14,7 @@ from wltlang.data.labels.ages import (
     age_of,
     ages_within,
     group_behind_date,
+    is_all_ages,
     is_no_group,
     is_open_class,
     is_summary,
@@ -142,6 +143,15 @@ def checked(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) 
         if not (key := rows.keys.get(name)):
             continue
         strays = _strays(rows, name, bandings)
+        if (
+            name == "age"
+            and strays
+            and key.cells.texts == strays[:1]
+            and is_all_ages(key.cells.texts[0])
+        ):
+            remarks.notes.append(f"the figures are for all ages together: `{strays[0]}`")
+            rows = replace(rows, keys={n: k for n, k in rows.keys.items() if k is not key})
+            continue
         for label in strays:
             if not is_no_label(name, label) or len(strays) == len(key.cells.texts):
                 raise unknown_label(rows, name, label, bandings, request)

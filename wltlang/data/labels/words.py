@@ -13,7 +13,7 @@ _DASHES = dict.fromkeys(map(ord, "‐‑‒–—−〜~"), "-")
 _ENTITY = re.compile(r"&(#\d+|#x[\da-f]+|[a-z]+\d*);", re.I)
 _FOOTNOTE = re.compile(r"( ?(\[[a-z\d]\]|\[note \d+\]|\(\d\)|[*¹²³⁴⁵⁶⁷⁸⁹†‡])){1,8}$", re.I)
 _SYMBOL = re.compile(r"(?<![^\W_])(\d*[A-Za-z])\([xX](?:\s*,[^)]*)?\)")
-_TOTAL = re.compile(r"(grand |sub-?)?totals?\b(?! fertility).*|.*: ?total")
+_TOTAL = re.compile(r"(grand |sub-?)?totals?\b(?! fertility).*|.*: ?total|all categories(: .*)?")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 _AXES = {

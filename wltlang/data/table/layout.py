@@ -85,9 +85,18 @@ def layout_of(grid: Grid, profile: Profile, request: Request) -> Layout:
             header.insert(0, i)
     if last + 1 < first and _names_the_rows(rows[last + 1], rows[last], numeric):
         header.append(last + 1)
-    data = _with_steps(rows[header[-1] + 1 :], data)
+    start = first + 1 if len(data) > 5 and _numbers_the_columns(rows[first]) else header[-1] + 1
+    data = _with_steps(rows[start:], data[start > first :])
     stack = _without_attributes([rows[i] for i in header])
-    return Layout(stack, _joined(rows[: header[0]]), header[0], header[-1] + 1, data)
+    return Layout(stack, _joined(rows[: header[0]]), header[0], start, data)
+
+
+def _numbers_the_columns(row: Row) -> bool:
+    """`A | 1 | 2 | 3`, as printed tables have under their header."""
+    texts = [text.strip("()") for text in row if text]
+    letters = sum(len(text) == 1 and text.isalpha() for text in texts[:2])
+    counts = ([str(n) for n in range(first, first + len(texts) - letters)] for first in (0, 1))
+    return len(texts) > 5 and texts[letters:] in counts
 
 
 def _names_the_rows(row: Row, above: Row, numeric: list[int]) -> bool:

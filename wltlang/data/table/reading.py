@@ -16,7 +16,7 @@ from wltlang.data.columns.roles import SHARED_AXES, Column, first_roles, name_by
 from wltlang.data.frame import Frame, group_numbers
 from wltlang.data.labels.ages import is_open_class
 from wltlang.data.labels.meanings import relabelled, relabelled_header
-from wltlang.data.labels.words import clean
+from wltlang.data.labels.words import axes_mentioned, clean
 from wltlang.data.request import Request
 from wltlang.data.suggestions import cells_line, unit_line
 from wltlang.data.table.blocks import blocks
@@ -36,8 +36,20 @@ def read_tables(grid: Grid, request: Request) -> list[Frame]:
     profile = Profile("table")
     layout, columns = _plan(grid, profile, request)
     if parts := blocks(grid, layout, columns):
-        return [frame for part in parts for frame in read_tables(part, request)]
+        return _told_apart([frame for part in parts for frame in read_tables(part, request)])
     return [_read(grid, layout, columns, profile, request)]
+
+
+def _told_apart(frames: list[Frame]) -> list[Frame]:
+    """Tables that have the same cells are told apart by the line above each."""
+    shapes = {
+        repr((f.implied, [key.cells.texts[:1] for key in f.keys], f.series[0].labels))
+        for f in frames
+    }
+    if len(shapes) == 1 and len({frame.title for frame in frames} - {""}) == len(frames):
+        for frame in frames:
+            frame.implied["group"] = frame.title
+    return frames
 
 
 def read_table(grid: Grid, profile: Profile, request: Request) -> Frame:
@@ -77,6 +89,7 @@ def _read(
     rows = data_rows(grid, body, layout, keys, positions, implied, request)
     frame = Frame(grid.name, profile.format, [], [], _placer(grid, rows.body), top, implied)
     frame.iso_months, frame.sheets = profile.iso_months, grid.sheets
+    frame.title = next((one for one in reversed(titles) if not axes_mentioned(one)), "")
     frame.exact_ages = "age" not in taken and speaks_of_exact_ages(titles)
     frame.left_out, frame.warnings = rows.left_out, list(grid.warnings)
     _check_widths(frame, grid, rows.body, layout.width, request)

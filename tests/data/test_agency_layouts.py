@@ -1,0 +1,124 @@
+"""Made-up tables in the layouts of statistical offices, each beside the rows that it gives."""
+
+# ruff: noqa: E501
+# A layout and its reading are easiest to compare on one line.
+
+import pytest
+
+from wltlang.bands import OPEN, Band
+
+AGES = "sex,age,value male,0,1 male,1,2 female,0,3 female,1,4"
+OECD = "STRUCTURE,STRUCTURE_ID,STRUCTURE_NAME,ACTION,MEASURE,Measure,UNIT_MEASURE,Unit of measure,SEX,Sex,AGE,Age,OBS_VALUE,Observation value,UNIT_MULT,Unit multiplier\n"
+
+LAYOUTS = {
+    # Codes and names
+    "ids beside names": ("location_id,location_name,sex_id,sex_name,age_id,age_name,val\n80,France,1,Male,7,10-14 years,1\n81,Italy,1,Male,8,15-19 years,2", "location,sex,age,val France,male,10-14,1 Italy,male,15-19,2"),
+    "ids in camel case": ("Revision,TimeId,TimeLabel,TimeMid,AgeId,AgeLabel,AgeStart,AgeMid,Value\n0,72,2021,2021.5,86,15,15,15,1.5\n0,73,2022,2022.5,86,15,15,15,2.5", "year,age,value 2021,15,1.5 2022,15,2.5"),
+    "a code after each name": ('State,State Code,Year,Year Code,Five-Year Age Groups,Five-Year Age Groups Code,Deaths\nOhio,39,2022 (provisional),2022,50-54 years,50-54,1\nOhio,39,2021,2021,50-54 years,50-54,2', "year,age,deaths 2021,50-54,2 2022,50-54,1"),
+    "codes that no heading names": ("TLIST(Q1),Quarter,C021,Sex,UNIT,VALUE\n19981,1998Q1,1,Male,Thousand,1\n19981,1998Q1,2,Female,Thousand,2\n19982,1998Q2,1,Male,Thousand,3\n19982,1998Q2,2,Female,Thousand,4", "quarter,sex,year,value 1,male,1998,1000 1,female,1998,2000 2,male,1998,3000 2,female,1998,4000"),
+    "a code that says what its name does not": ("AGE,Age,n\nY_LT1,Babies,1\nY1T4,Toddlers,2", "age,n 0,1 1-4,2"),
+    "an id alone": ("age_id,n\n7,1\n8,2", "age_id,n 7,1 8,2"),
+    "SDMX with names": (f"{OECD}DATAFLOW,X,Y,I,LF,Rate (%),PT_POP,Percentage of population,M,Male,Y55T59,From 55 to 59 years,82.5,,0,Units", "sex,age,value male,55-59,0.825"),
+    "SDMX's series key": ("DATAFLOW,SERIES_KEY,SEX,TIME_PERIOD,OBS_VALUE\nX,A.M,M,2020,1\nX,A.F,F,2020,2", "sex,year,value male,2020,1 female,2020,2"),
+    "a deleted observation": ("STRUCTURE,ACTION,AGE,OBS_VALUE\nX,M,Y60,1\nX,M,Y61,2\nX,D,Y61,0", "age,value 60,1"),
+    "places that share a name": ("country,country_code,n\n" + "".join(f"{name},{i},{i}\n" for i, name in enumerate("AABCDE")), "country,n A (0),0 A (1),1 B,2 C,3 D,4 E,5"),
+    "two columns, one for each row": ("Country,Region,n\nSpain,,1\n,Porto,2\nItaly,,3", "country,n Spain,1 Porto,2 Italy,3"),
+    # Units
+    "thousands said three times": ('Labour force (thousands)\nage,unit,PowerCode,"value (thousands)"\n60,Persons in thousands,thousands,1.5', "age,value 60,1500"),
+    "a unit within a label": ('indicator,age,value\nEmployment (thousands),60,2\n"Deaths per 1,000",60,8', "indicator,age,value Employment (thousands),60,2000 Deaths per 1,000,60,0.008"),
+    "classes that are no units": ("share,n\n0-50%,1\n50-100%,2", "share,n 0-50%,1 50-100%,2"),
+    "thousands in a title over shares": ("[Numbers in thousands]\nage,Employed,Percent of population,Mean hours\n60,2,50,38", "age,employed,percent_of_population,mean_hours 60,2000,0.5,38"),
+    "thousands in a title over rates": ("Labour force (thousands)\nitem,2020\nEmployed,2\nUnemployment rate,5", "item,year,value Employed,2020,2000 Unemployment rate,2020,5"),
+    "a unit under the table": ('age,n\n60,2\n\nUnits:\n"Number, Magnitude = Thousands"', "age,n 60,2000"),
+    "ten thousands": ("年份,人口(万人)\n2020年,1.5\n2021年,2", "year,人口 2020,15000 2021,20000"),
+    "a radix": ('age,"lx (100,000)"\n0,100000', "age,lx_100_000 0,100000"),
+    "thousands by their lengths": ("edad;n\n1;977\n2;93\n3;8\n" + "".join(f"{a};1.{a}0\n" for a in range(10, 20)), "age,n 1,977 2,93 3,8 " + " ".join(f"{a},1{a}0" for a in range(10, 20))),
+    # Headers
+    "packed headings over rows about the series": (",People ; Male ; 0 ;,People ; Male ; 1 ;,People ; Female ; 0 ;,People ; Female ; 1 ;\nUnit,000,000,000,000\nFrequency,Annual,Annual,Annual,Annual\nNo. Obs,1,1,1,1\nSeries ID,A1,A2,A3,A4\n1971-06-01,1,2,3,4", "sex,year,age,people male,1971,0,1000 male,1971,1,2000 female,1971,0,3000 female,1971,1,4000"),
+    "sex and age in one heading": ("year,Males 0-4,Males 5+,Females 0-4,Females 5+\n2020,1,2,3,4", "sex,year,age,value male,2020,0-4,1 male,2020,5+,2 female,2020,0-4,3 female,2020,5+,4"),
+    "a few measures by age": ("year,pop_0_14,pop_15_64,e0,p95\n2020,1,2,3,4", "year,pop_0_14,pop_15_64,e0,p95 2020,1,2,3,4"),
+    "a sex within an upper heading": (",Teachers; Males,,Teachers; Females\nAge,Active,Retired,Active,Retired,\n60,1,2,3,4,", "sex,age,teachers_active,teachers_retired male,60,1,2 female,60,3,4"),
+    "spans within spans": ("Age and sex,2015,,,\n,Labor force,,,Outside\n,Total,Employed,,\n,,Full,Part,\n60,9,5,4,1", "year,age,labor_force_total,labor_force_employed_full,labor_force_employed_part,outside 2015,60,9,5,4,1"),
+    "years with a word": ("Item,2020 Year,2021 Year\nMale[Person],1,2\nFemale[Person],3,4", "sex,year,value male,2020,1 male,2021,2 female,2020,3 female,2021,4"),
+    "months over ages": (",2024.06,2024.06,2024.07,2024.07\nItem,0-4 Years old,5+,0-4 Years old,5+\nSeoul,1,2,3,4", "month,year,age,value 6,2024,0-4,1 6,2024,5+,2 7,2024,0-4,3 7,2024,5+,4"),
+    "entities": ("Age Group,n\n &lt;1 year,1\n1&ndash;4 years,2", "age,n 0,1 1-4,2"),
+    "the corner names the columns": ("Year,2020,2021\nNorth,1,2\nSouth,3,4", "group,year,value North,2020,1 North,2021,2 South,2020,3 South,2021,4"),
+    "numbered columns": ("age,a1,b1,c1,d1,g1\nA,1,2,3,4,5\n" + "".join(f"{a},9,9,9,9,9\n" for a in range(5)), "age,a1,b1,c1,d1,g1 " + " ".join(f"{a},9,9,9,9,9" for a in range(5))),
+    # Sections and continued tables
+    "sections within sections": ("Age,n\nNORTH\n0,3\nMen\n0,1\nWomen\n0,2\nSOUTH\n0,9\nMen\n0,4\nWomen\n0,5", "group,sex,age,n NORTH,male,0,1 NORTH,female,0,2 NORTH,total,0,3 SOUTH,male,0,4 SOUTH,female,0,5 SOUTH,total,0,9"),
+    "groups within groups": ("Age,n\nNorth\nTown\n0,1\nFarm\n0,2\nSouth\nTown\n0,3\nFarm\n0,4", "group,group_2,age,n Town,North,0,1 Town,South,0,3 Farm,North,0,2 Farm,South,0,4"),
+    "sections with sums": ("Age,value\nMales,3\n0,1\n1,2\nFemales,7\n0,3\n1,4", AGES),
+    "sections over the figures": ("Age,value\n,Males\n0,1\n1,2\n,Females\n0,3\n1,4", AGES),
+    "a section above the header": ("Male residents\nAge,value\n0,1\n1,2\n\nFemale residents\nAge,value\n0,3\n1,4", AGES),
+    "labels in steps": (',,value\nMen\n,0 years,1\n,1 year,2\nWomen\n,0 years,3\n,1 year,4', AGES),
+    "continued beside": ("Age,Males,Females,Age,Males,Females\n0,1,3,1,2,4", AGES),
+    "continued below": ("Age,2020,2021\n0,1,2\n\n(continued)\nAge,2022,2023\n0,3,4", "year,age,value 2020,0,1 2021,0,2 2022,0,3 2023,0,4"),
+    "rows of summaries": ("Âge atteint dans l'année,2013,2014\n107,1,2\n108 et +,3,4\nTotal des hommes,4,6\nÂge moyen,107.7,107.6\n\nEspérance de vie à 60 ans,22,23", "year,age,value 2013,107,1 2013,108+,3 2014,107,2 2014,108+,4"),
+    # Labels
+    "an age and under": ("Cohort,Age,n\n1950,12-,1\n1950,13,2\n1950,55+,3", "born,age,n 1950,0-12,1 1950,13,2 1950,55+,3"),
+    "a dash first": ("Ikä,n\n-14,1\n15 - 64,2\n65 -,3", "age,n 0-14,1 15-64,2 65+,3"),
+    "infants": (",n\nInfant,1\n1-4 years,2", "age,n 0,1 1-4,2"),
+    "indented by dots": ("Age,n\n.0,1\n.1,2\n.2,3", "age,n 0,1 1,2 2,3"),
+    "hombres and mujeres": ("sexo,edad,value\nH,0,1\nH,1,2\nM,0,3\nM,1,4", AGES),
+    "Japanese": ("都道府県コード,都道府県名,年齢5歳階級,西暦（年）,人口（男）,人口（女）\n01,北海道,総数,1920,4,6\n01,北海道,0～4歳,1920,1,2\n01,北海道,5歳以上,1920,3,4", "sex,year,age,人口 male,1920,0-4,1 male,1920,5+,3 female,1920,0-4,2 female,1920,5+,4"),
+    "all ages alone": ("year,age,n\n2020,Total,1\n2021,Total,2", "year,n 2020,1 2021,2"),
+    "a row with no figure beside its twin": ("region,n\nNorth,\nNorth,1\nSouth,2", "region,n North,1 South,2"),
+    "joiners": ("استان,n\nآذربایجان\u200cشرقی,1\nتهران,2", "استان,n آذربایجان\u200cشرقی,1 تهران,2"),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_layout(reader, layout):
+    text, expected = LAYOUTS[layout]
+    assert reader.rows(text) == expected
+    assert reader(text).warnings == ()
+
+
+def test_a_value_never_takes_an_axis_name(reader):
+    assert list(reader(",Year,\nage,2020,2021\n0,1,2").columns) == ["value"]
+    assert list(reader("region,region_2020,region_2021\nA,1,2\nB,3,4").columns) == ["region_value"]
+
+
+def test_the_open_age_class_starts_after_each_countrys_last_age(reader):
+    rows = {"A": ("1", ":", "5"), "B": ("1", "2", "7")}
+    text = "unit,age,geo\\time\t2020\n" + "".join(
+        f"NR,{age},{geo}\t{figure}\n"
+        for geo in rows
+        for age, figure in zip(("Y84", "Y85", "Y_OPEN"), rows[geo], strict=True)
+    )
+    assert reader.rows(text, rows={"geo": ("A",)}) == "year,age,value 2020,84,1 2020,85+,5"
+    assert (
+        reader.rows(text, rows={"geo": ("B",), "age": (Band(85, OPEN),)})
+        == "year,age,value 2020,85,2 2020,86+,7"
+    )
+
+
+def test_lexis_triangles_add_up_over_cohorts(reader):
+    text = "Year,Age,Cohort,deaths\n2000,0,2000,1\n2000,0,1999,2\n2000,1,1999,3\n2000,1,1998,4\n2000,2+,.,5"
+    column = reader(text).columns["deaths"]
+    assert column.along("born").sum(axis=-1).tolist() == [3, 7, 5]
+
+
+def test_dropping_totals_empties_no_country(reader):
+    text = "country,kind,count\nA,Total,3\nA,Town,1\nA,Farm,2\nB,Total,9"
+    assert reader.rows(text) == "country,kind,count A,Town,1 A,Farm,2 A,undivided,0 B,undivided,9"
+
+
+def test_unions_are_known_by_their_size_whatever_the_unit(reader):
+    assert reader.rows("geo,v\nDE,8\nFR,6\nEU27_2020,45") == "geo,v DE,8 FR,6"
+    assert reader.rows("geo,v\nDE,81\nFR,83\nEU27_2020,82") == "geo,v DE,81 FR,83 EU27_2020,82"
+
+
+def test_a_section_total_that_is_more_than_its_parts_is_kept(reader):
+    text = "Age,n\nTOTAL\n0,{}\nWhite\n0,5\nBlack\n0,2"
+    assert reader.rows(text.format(7)) == "group,age,n White,0,5 Black,0,2"
+    assert [one.code for one in reader(text.format(9)).warnings] == ["W506"]
+
+
+def test_names_that_only_look_alike_are_no_slips(reader):
+    rows = "".join(
+        f"{name},{age},1\n"
+        for name in ("Iceland", "Ireland", "Zone A", "Zone B")
+        for age in range(3)
+    )
+    assert reader(f"country,age,q\n{rows}").warnings == ()
