@@ -22,7 +22,7 @@ LAYOUTS = {
     "SDMX's series key": ("DATAFLOW,SERIES_KEY,SEX,TIME_PERIOD,OBS_VALUE\nX,A.M,M,2020,1\nX,A.F,F,2020,2", "sex,year,value male,2020,1 female,2020,2"),
     "a deleted observation": ("STRUCTURE,ACTION,AGE,OBS_VALUE\nX,M,Y60,1\nX,M,Y61,2\nX,D,Y61,0", "age,value 60,1"),
     "places that share a name": ("country,country_code,n\n" + "".join(f"{name},{i},{i}\n" for i, name in enumerate("AABCDE")), "country,n A (0),0 A (1),1 B,2 C,3 D,4 E,5"),
-    "two columns, one for each row": ("Country,Region,n\nSpain,,1\n,Porto,2\nItaly,,3", "country,n Spain,1 Porto,2 Italy,3"),
+    "two columns, one for each row": ("Country,Region,n\nSpain,,1\n,Porto,2\nItaly,,4", "country,n Spain,1 Porto,2 Italy,4"),
     # Units
     "thousands said three times": ('Labour force (thousands)\nage,unit,PowerCode,"value (thousands)"\n60,Persons in thousands,thousands,1.5', "age,value 60,1500"),
     "a unit within a label": ('indicator,age,value\nEmployment (thousands),60,2\n"Deaths per 1,000",60,8', "indicator,age,value Employment (thousands),60,2000 Deaths per 1,000,60,0.008"),
@@ -34,11 +34,11 @@ LAYOUTS = {
     "a radix": ('age,"lx (100,000)"\n0,100000', "age,lx_100_000 0,100000"),
     "thousands by their lengths": ("edad;n\n1;977\n2;93\n3;8\n" + "".join(f"{a};1.{a}0\n" for a in range(10, 20)), "age,n 1,977 2,93 3,8 " + " ".join(f"{a},1{a}0" for a in range(10, 20))),
     # Headers
-    "packed headings over rows about the series": (",People ; Male ; 0 ;,People ; Male ; 1 ;,People ; Female ; 0 ;,People ; Female ; 1 ;\nUnit,000,000,000,000\nFrequency,Annual,Annual,Annual,Annual\nNo. Obs,1,1,1,1\nSeries ID,A1,A2,A3,A4\n1971-06-01,1,2,3,4", "sex,year,age,people male,1971,0,1000 male,1971,1,2000 female,1971,0,3000 female,1971,1,4000"),
+    "packed headings over rows about the series": (",People ; Male ; 0 ;,People ; Male ; 1 and over ;,People ; Female ; 0 ;,People ; Female ; 1 and over ;\nUnit,000,000,000,000\nFrequency,Annual,Annual,Annual,Annual\nNo. Obs,1,1,1,1\nSeries ID,A1,A2,A3,A4\n1971-06-01,1,2,3,4", "sex,year,age,people male,1971,0,1000 male,1971,1+,2000 female,1971,0,3000 female,1971,1+,4000"),
     "sex and age in one heading": ("year,Males 0-4,Males 5+,Females 0-4,Females 5+\n2020,1,2,3,4", "sex,year,age,value male,2020,0-4,1 male,2020,5+,2 female,2020,0-4,3 female,2020,5+,4"),
     "a few measures by age": ("year,pop_0_14,pop_15_64,e0,p95\n2020,1,2,3,4", "year,pop_0_14,pop_15_64,e0,p95 2020,1,2,3,4"),
     "a sex within an upper heading": (",Teachers; Males,,Teachers; Females\nAge,Active,Retired,Active,Retired,\n60,1,2,3,4,", "sex,age,teachers_active,teachers_retired male,60,1,2 female,60,3,4"),
-    "spans within spans": ("Age and sex,2015,,,\n,Labor force,,,Outside\n,Total,Employed,,\n,,Full,Part,\n60,9,5,4,1", "year,age,labor_force_total,labor_force_employed_full,labor_force_employed_part,outside 2015,60,9,5,4,1"),
+    "spans within spans": ("Age and sex,2015,,,\n,Labor force,,,Outside\n,Total,Employed,,\n,,Full,Part,\n60 years,9,5,4,1", "year,age,labor_force_total,labor_force_employed_full,labor_force_employed_part,outside 2015,60,9,5,4,1"),
     "years with a word": ("Item,2020 Year,2021 Year\nMale[Person],1,2\nFemale[Person],3,4", "sex,year,value male,2020,1 male,2021,2 female,2020,3 female,2021,4"),
     "months over ages": (",2024.06,2024.06,2024.07,2024.07\nItem,0-4 Years old,5+,0-4 Years old,5+\nSeoul,1,2,3,4", "month,year,age,value 6,2024,0-4,1 6,2024,5+,2 7,2024,0-4,3 7,2024,5+,4"),
     "entities": ("Age Group,n\n &lt;1 year,1\n1&ndash;4 years,2", "age,n 0,1 1-4,2"),

@@ -163,6 +163,38 @@ def test_merged_labels_survive_narrowing_of_a_long_file(reader):
     assert column.values.tolist() == list(range(300))
 
 
+@pytest.mark.parametrize("years", [1, 300])  # a long file is narrowed as it is read
+def test_chosen_ages_keep_their_share_of_unknown_ones(project, years):
+    groups = {"Total": 110, "0-49": 20, "0-24": 5, "25-49": 15, "50": 30, "51+": 50}
+    rows = (
+        f"{sex},{1800 + year},{age},{n}\n"
+        for year in range(years)
+        for sex, unknown in (("M", 10), ("F", 0))
+        for age, n in {**groups, "Unknown": unknown}.items()
+    )
+    project.write("d.csv", "sex,year,age,deaths\n" + "".join(rows))
+    block = 'data d {\nfile = "d.csv"\nrows = [age 50+, year 1800]\n}\n'
+    spread = "let all = d |> spread_unknown_ages\nexpect all[male, age 50] = 33.000\n"
+    assert project.run(block + spread + "expect all[female, age 50] = 30.000").exit_code == 0
+    assert "W590" in project.run(block + "table t: measures { n = sum(d, over = age) }").stderr
+
+
+@pytest.mark.parametrize("label", ["age", "year"])
+def test_a_column_headed_x_may_be_figures(reader, label):
+    first = {"age": 50, "year": 2020}[label]
+    rows = f"{first},0 {first + 1},0 {first + 2},0.5"
+    assert reader.rows(f"{label},x {rows}".replace(" ", "\n")) == f"{label},x {rows}"
+    assert reader.rows("age,x,n\n50,0,1\n51,0,2") == "age,x,n 50,0,1 51,0,2"
+
+
+@pytest.mark.parametrize("ages", [3, 120])
+def test_a_misspelt_sex_is_no_gap_among_chosen_rows(reader, ages):
+    cells = [(s, y, a) for s in ("male", "female") for y in (2020, 2021) for a in range(ages)]
+    text = "sex,year,age,q\n" + "".join(f"{s},{y},{a},0.1\n" for s, y, a in cells)
+    text = text.replace(f"female,2021,{ages - 2}", f"femal,2021,{ages - 2}")
+    assert reader.error(text, rows={"sex": ("female",)}).code == "E520"
+
+
 def test_figures_of_unknown_age_are_kept_apart(reader):
     found = reader("sex,age,deaths,exposure\nM,0,1,9\nM,1,2,9\nF,0,3,9\nF,1,4,9\nF,Unknown,5,0\n")
     assert found.unknown_age["deaths"].values.tolist() == [0, 5]

@@ -8,13 +8,18 @@ from wltlang.arrays import Labelled
 from wltlang.data.axes.narrowing import check_names, key_named, narrow
 from wltlang.data.axes.origins import Tracer
 from wltlang.data.axes.overlaps import without_overlaps
-from wltlang.data.axes.shaping import own_keys, shape, with_empty_triangles, without_age
+from wltlang.data.axes.shaping import own_keys, shape, with_empty_triangles
 from wltlang.data.axes.stacking import Rows, stack
 from wltlang.data.axes.totals import check_sums, with_nobody_undivided, without_totals
+from wltlang.data.axes.unknown_ages import (
+    apart_from_unknown_ages,
+    rows_of_all_ages,
+    share_of_unknown,
+    without_age,
+)
 from wltlang.data.bytes.files import locate
 from wltlang.data.formats import naming_sheets, read_file
 from wltlang.data.frame import Frame
-from wltlang.data.labels.ages import is_unknown_age
 from wltlang.data.labels.checking import Bandings, Remarks, checked, read_bands
 from wltlang.data.labels.words import plain, symbol
 from wltlang.data.request import Dataset, Part, Request
@@ -70,13 +75,14 @@ def _dataset(frames: list[tuple[Part, Frame]], request: Request) -> Dataset:
 def _columns(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) -> Dataset:
     """The value columns that have the same axes."""
     remarks.left_out = [note for piece in rows.pieces for note in piece.frame.left_out]
+    of_all_ages = rows_of_all_ages(rows, bandings, request)
     rows = checked(narrow(rows, request, bandings), bandings, request, remarks)
     rows, units, counts = in_stated_units(rows, request, remarks)
     chosen = {key.name for name in request.rows if (key := key_named(rows, name))}
     chosen |= {key.name for key in rows.keys.values() if key.partner in chosen}
     unchosen = [name for name in own_keys(rows, request) if name not in chosen]
     rows = without_totals(rows, unchosen, counts, request, remarks)
-    before, ageless = _apart_from_unknown_ages(rows)
+    before, ageless = apart_from_unknown_ages(rows)
     rows = without_overlaps(before, bandings, remarks)
     found = shape(rows, bandings, request, remarks)
     columns, headings, unknown_age = {}, {}, {}
@@ -86,18 +92,14 @@ def _columns(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks)
         trace = Tracer(name, rows, found, before, bandings)
         column = Labelled(found.axes, cells, units[name], as_of=found.as_of, trace=trace)
         check_sums(column, unchosen, rows.files, request, remarks)
-        columns[name] = with_empty_triangles(with_nobody_undivided(column))
+        columns[name] = with_empty_triangles(with_nobody_undivided(column), found.constants)
         first = rows.pieces[0].series[name]
         is_label = first.labels and not symbol(first.heading)
         headings[name] = first.name if is_label else first.heading or first.name
-        if ageless and (extra := without_age(ageless, name, found, bandings, column)):
+        extra = without_age(ageless, name, found, bandings, column) if ageless else None
+        if of_all_ages and not ageless:
+            extra = share_of_unknown(of_all_ages, name, found, bandings, column)
+        if extra:
             unknown_age[name] = extra
     left_out = dict.fromkeys(columns, tuple(dict.fromkeys(remarks.left_out)))
     return Dataset(columns, (), "", (), found.constants, unknown_age, headings, left_out)
-
-
-def _apart_from_unknown_ages(rows: Rows) -> tuple[Rows, Rows | None]:
-    key = rows.keys.get("age")
-    if not key or not (unknown := key.cells.where(is_unknown_age)).any():
-        return rows, None
-    return rows.keeping("age", lambda label: not is_unknown_age(label)), rows.take(unknown)

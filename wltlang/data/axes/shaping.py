@@ -12,10 +12,11 @@ from wltlang.bands import BANDED_AXES, OPEN, SEXES
 from wltlang.data.axes.faults import check_for_ages, check_for_slips, check_repeats
 from wltlang.data.axes.narrowing import key_named, part_number
 from wltlang.data.axes.stacking import Rows
+from wltlang.data.axes.totals import UNDIVIDED
 from wltlang.data.columns.roles import PLACES, SHARED_AXES
 from wltlang.data.frame import Coded, Codes, Key
 from wltlang.data.labels.checking import Bandings, Remarks, blank
-from wltlang.data.labels.periods import PARTS
+from wltlang.data.labels.periods import PARTS, period_of
 from wltlang.data.labels.words import heading_words
 from wltlang.data.request import Request
 from wltlang.data.suggestions import rows_line
@@ -51,7 +52,7 @@ def own_keys(rows: Rows, request: Request) -> list[str]:
 
 def shape(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) -> Shape:
     names = [*own_keys(rows, request), *(name for name in SHARED_AXES if name in rows.keys)]
-    found = {name: _axis(rows.keys[name], bandings) for name in names}
+    found = {name: axis_of(rows.keys[name], bandings) for name in names}
     constants, as_of = {}, None
     for name, (axis, _) in list(found.items()):
         if len(axis) == 1 and name not in ("sex", "age", "born", *request.axes):
@@ -80,35 +81,15 @@ def shape(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) ->
     return Shape(axes, row_at.reshape(shape_of(axes)), as_of, constants)
 
 
-def without_age(
-    rows: Rows, name: str, found: Shape, bandings: Bandings, column: Labelled
-) -> Labelled | None:
-    """The figures of some rows that have no age, on a column's other axes. None if all are 0."""
-    axes = tuple(axis for axis in found.axes if axis.name != "age")
-    placed = np.nan_to_num(rows.values[name]) != 0
-    index = []
-    for axis in axes:
-        own, codes = _axis(rows.keys[axis.name], bandings)
-        places = {str(label).casefold(): i for i, label in enumerate(axis.labels)}
-        index.append(np.array([places.get(str(one).casefold(), -1) for one in own.labels])[codes])
-        placed &= index[-1] >= 0
-    if year := found.constants.get("year"):
-        placed &= rows.keys["year"].cells.where(lambda text: str(bandings["year"][text]) == year)
-    if not placed.any():
-        return None
-    values = np.zeros((1, *shape_of(axes)))
-    cells = tuple(codes[placed] for codes in (np.zeros(len(rows), dtype=np.intp), *index))
-    np.add.at(values, cells, rows.values[name][placed])
-    return Labelled(axes, values[0], column.unit, as_of=column.as_of)
-
-
-def with_empty_triangles(column: Labelled) -> Labelled:
+def with_empty_triangles(column: Labelled, constants: dict[str, str]) -> Labelled:
     """By year, age and year of birth, most cells can hold nobody: a count there is 0, no gap."""
     year, age, born = (column.bands(name) for name in ("year", "age", "born"))
+    values, names = column.values, column.names
+    if not year and (period := period_of(constants.get("year", ""))):
+        year, values, names = Bands("year", (period.years,)), values[None], ("year", *names)
     if not (year and age and born and column.unit.adds_up):
         return column
-    ends = [column.names.index(name) for name in ("year", "age", "born")]
-    table = np.moveaxis(column.values, ends, (-3, -2, -1))
+    table = np.moveaxis(values, [names.index(n) for n in ("year", "age", "born")], (-3, -2, -1))
     latest = np.subtract.outer(year.lasts, age.firsts)[..., None]
     earliest = np.subtract.outer(year.firsts, age.lasts)[..., None] - 1
     is_open = (age.lasts == OPEN)[:, None]  # and all its cohorts are given as one
@@ -118,7 +99,7 @@ def with_empty_triangles(column: Labelled) -> Labelled:
     return column
 
 
-def _axis(key: Key, bandings: Bandings) -> tuple[Axis, Codes]:
+def axis_of(key: Key, bandings: Bandings) -> tuple[Axis, Codes]:
     cells, name = key.cells, key.name
     axis: Axis
     if name in BANDED_AXES:
@@ -166,12 +147,19 @@ def _combinations(columns: list[tuple[Axis, Codes]], rows: int) -> int:
 
 def _join_codes(rows: Rows, found: dict[str, tuple[Axis, Codes]]) -> None:
     """Where a few places share a name, their codes tell them apart and are no axis."""
-    for code in [name for name in found if "code" in heading_words(rows.keys[name].heading)]:
+    columns = dict(found)
+    for key in [rows.keys[name] for name in found]:
+        partner = rows.keys.get(key.partner)
+        is_finer = partner and len(partner.cells.texts) > len(key.cells.texts)
+        # A place whose code has changed over the years is still one place.
+        if partner and is_finer and _combinations(list(found.values()), len(rows)) < len(rows):
+            columns[partner.name] = axis_of(partner, {})
+    for code in [name for name in columns if "code" in heading_words(rows.keys[name].heading)]:
         for name in [name for name in found if name != code and name not in SHARED_AXES]:
-            (names, by_name), (codes, by_code) = found[name], found[code]
+            (names, by_name), (codes, by_code) = found[name], columns[code]
             if not len(names) < len(codes) <= 1.1 * len(names) + 1 or len(names) < 5:
                 continue
-            if _combinations([found[name], found[code]], len(rows)) <= len(codes):
+            if _combinations([found[name], columns[code]], len(rows)) <= len(codes):
                 owners = np.zeros(len(codes), dtype=np.int32)
                 owners[by_code] = by_name
                 shared = np.bincount(owners) > 1
@@ -180,7 +168,7 @@ def _join_codes(rows: Rows, found: dict[str, tuple[Axis, Codes]]) -> None:
                     for i, label in zip(owners.tolist(), codes.labels, strict=True)
                 )
                 found[name] = Labels(name, labels), by_code
-                del found[code]
+                found.pop(code, None)
                 break
 
 
@@ -207,6 +195,7 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
             other
             for other in others
             if other in own
+            and UNDIVIDED not in found[other][0].labels
             and (is_firm(other) or not is_firm(name))
             and _combinations([found[other], found[name]], len(rows)) == used[other]
             and (len(found[other][0]) < len(rows) or len(found) == 2)

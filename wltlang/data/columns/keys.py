@@ -63,10 +63,8 @@ def _with_alternatives_joined(columns: list[Column], body: Body) -> list[Column]
                 others = [
                     f"{text} ({second.heading})" if text in a.texts else text for text in b.texts
                 ]
-                codes = np.where(in_first, a.codes, len(a.texts) + b.codes).astype(np.int32)
-                body.columns[first.index] = (
-                    Coded(a.texts + others, codes).take(slice(None)).mapped(str)
-                )
+                codes, texts = np.where(in_first, a.codes, len(a.texts) + b.codes), a.texts + others
+                body.columns[first.index] = Coded.of(map(texts.__getitem__, codes.tolist()))
                 return [column for column in columns if column is not second]
     return columns
 

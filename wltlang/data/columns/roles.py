@@ -133,7 +133,17 @@ def first_roles(layout: Layout, profile: Profile, request: Request) -> list[Colu
             role, scale = "note", multiplier
         cells = [cell(row, j) for row in layout.data]
         columns.append(Column(j, name, heading, role, scale, cells, is_fixed))
+    _settle_x(columns)
     return columns
+
+
+def _settle_x(columns: list[Column]) -> None:
+    """A life table's `x` is the age. As the only figures, or beside other ages, it is a value."""
+    for x in [c for c in columns if c.heading in ("x", "X") and c.name == "age" and not c.is_fixed]:
+        ages = [c.cells for c in columns if c.name == "age" and c is not x]
+        is_unrelated = any(len(set(zip(a, x.cells, strict=True))) > len(set(x.cells)) for a in ages)
+        if x.index and (is_unrelated or all(c.role != "value" for c in columns)):
+            x.name, x.role = "x", "value"
 
 
 def _are_multipliers(name: str, texts: list[str]) -> bool:

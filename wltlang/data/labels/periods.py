@@ -75,7 +75,7 @@ def _bare(label: str) -> str:
         return re.sub(r"^(\d{4})\.? ?([1-4])/4$", r"\1 quarter \2", text)
     text = re.sub(r"(?i)(?<=\d)([qt])(?=i+v?$)", r"\1 ", unmarked(label))
     text = re.sub(r"\((status|[ .,])*\)|(?<=\d)[ºª°]", "", translated("period", text)).strip(" -.,")
-    text = re.sub(r"^era(\d{4}) (\d\d?)\b( ?\(\d{4} ?\))?", _year_of_era, text)
+    text = re.sub(r"^era(\d{4}) (\d{1,3})\b( ?\(\d{4} ?\))?", _year_of_era, text)
     text = re.sub(r"^(\d{4}) (\d\d?) monthly (\d\d?) day$", r"\1-\2-\3", text)
     return re.sub(r"(\d\d?) monthly$", r"month \1", text)
 

@@ -230,7 +230,8 @@ def _names_an_axis(row: Row) -> bool:
 def _is_header(row: Row, above: Row) -> bool:
     """Whether a row holds headings, although some may be numbers: years or ages across the top."""
     if not any(map(is_number, row)):
-        return not any(age_of(text) for text in row[:2]) or _names_an_axis(row)
+        are_across = len(row) > 2 and not age_of(row[0]) and all(fits("age", t) for t in row[1:])
+        return are_across or not any(age_of(text) for text in row[:2]) or _names_an_axis(row)
     across = row[next(j for j, text in enumerate(row) if is_number(text)) :]
     labels = [text for text in across if text and not is_no_group(text)]
     years = all(fits("year", text) or not is_number(text) for text in labels)
@@ -245,11 +246,18 @@ def _is_header(row: Row, above: Row) -> bool:
     return rising and len(across) < len(row) and not _names_an_axis(above)
 
 
+def _is_twin(row: Row, other: Row) -> bool:
+    is_alike = len(other) == len(row) and filled(other) == 1 and other != row
+    return is_alike and not is_number(other[-1]) and not is_missing(other[-1])
+
+
 def _heads(rows: list[Row], index: int, numeric: list[int]) -> bool:
     """Whether a row above the first numbers is the header's last, and not data with no figure."""
     row = rows[index]
     earlier = [other for other in rows[:index] if filled(other) > 1]
     above = earlier[-1] if earlier else []
+    if earlier and filled(row) == 1 and any(_is_twin(row, later) for later in rows[index + 2 :]):
+        return False  # the first of several lines that head sections, centred over the figures
     if len(row) < 2 or not _is_header(row, above):
         return len(row) > 1 and not earlier and not any(map(is_number, row))
     named = [

@@ -14,7 +14,7 @@ from wltlang.data.columns.keys import keys_of
 from wltlang.data.columns.packed import ValueColumn
 from wltlang.data.columns.roles import SHARED_AXES, Column, first_roles, name_by_content, tell_apart
 from wltlang.data.frame import Frame, group_numbers
-from wltlang.data.labels.ages import is_open_class
+from wltlang.data.labels.ages import is_open_class, is_unknown_age
 from wltlang.data.labels.meanings import relabelled, relabelled_header
 from wltlang.data.labels.words import axes_mentioned, clean
 from wltlang.data.request import Request
@@ -122,7 +122,8 @@ def _body(
     numeric = positions if request.decimal != "," and not request.labels else []
     body = read_body(grid, layout.start, layout.width, wanted, filters, numeric)
     for j in [key.index for key in keys if key.name == "age" and key.index in filters]:
-        if any(map(is_open_class, filters[j])):  # only all the ages show where it starts
+        # Only all the ages show where an open class starts, and how to share out unknown ones.
+        if any(is_open_class(text) or is_unknown_age(text) for text in filters[j]):
             del filters[j]
             body = read_body(grid, layout.start, layout.width, wanted, filters, numeric)
     for key in keys:
