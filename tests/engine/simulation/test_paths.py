@@ -105,6 +105,7 @@ def simulated(monkeypatch):
         return changes(self, steps, draws)
 
     monkeypatch.setattr(lee_carter.RandomWalk, "changes", counted)
+    monkeypatch.setattr("wltlang.engine.simulation.workers._cores", lambda: 1)  # to count them here
     return drawn
 
 
