@@ -6,14 +6,14 @@ The quasi-VAR adds as many lags of the change in log M, a fixed-weight index of 
 Source: Denton, Feaver and Spencer, SEDAP paper 45, section 5 and methods (d) to (g).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from wltlang.methods import Floats, Ints, sur
 from wltlang.methods.draws import Draws
-from wltlang.methods.log_changes import FitFailure, covariance_root, dealt
+from wltlang.methods.log_changes import FitFailure, covariance_root, dealt, drawn_times
 
 _RESIDUALS, _NORMAL, _DONORS = 20, 21, 22
 
@@ -37,6 +37,7 @@ class Fit:
     system: sur.System
     order: int
     shares: Floats | None
+    counted: Floats | None = None  # the weight of each time that has residuals
 
     @classmethod
     def of(
@@ -45,11 +46,20 @@ class Fit:
         order: int,
         weights: Floats | None,
         method: Literal["sur", "iterated_sur", "ols"],
+        counted: Floats | None = None,
     ) -> "Fit":
+        """`weights` make the index. `counted` weighs each time that has all its lags."""
         X = regressors(log_m, order, weights)[:-1]
         shares = None if weights is None else weights * np.exp(log_m[-1])
-        system = sur.fit(np.diff(log_m, axis=0)[order:], X, method)
-        fit = cls(system, order, None if shares is None else shares / shares.sum())
+        y = np.diff(log_m, axis=0)[order:]
+        if counted is None:
+            system = sur.fit(y, X, method)
+        else:
+            y, X, counted = (values[counted > 0] for values in (y, X, counted))
+            root = np.sqrt(counted / counted.mean())[:, None]
+            system = sur.fit(y * root, X * root[..., None], method)
+            system = replace(system, residuals=system.residuals / root)
+        fit = cls(system, order, None if shares is None else shares / shares.sum(), counted)
         fit._refuse_explosion()
         return fit
 
@@ -162,11 +172,13 @@ class _Shocks:
     def __init__(self, model: Autoregression, horizon: int, draws: Draws) -> None:
         residuals = np.hstack([fit.system.residuals for fit in model.fits])
         self._residuals, times = np.ascontiguousarray(residuals.T), len(residuals)
+        counted = model.fits[0].counted
+        self._drawn: np.ndarray
         if model.errors == "residuals":
-            self._drawn = draws.of(
-                _RESIDUALS, lambda rng, n: rng.integers(times, size=(horizon, n))
-            )
+            self._drawn = drawn_times(draws, _RESIDUALS, horizon, times, counted)
         else:
+            if counted is not None:
+                residuals = residuals * np.sqrt(counted / counted.mean())[:, None]
             root = covariance_root(residuals, times)
             size = (horizon, root.shape[1])
             self._drawn = draws.of(_NORMAL, lambda rng, n: root @ rng.standard_normal((*size, n)))

@@ -9,7 +9,7 @@ import numpy as np
 
 from wltlang.methods import Floats, Ints
 from wltlang.methods.draws import Draws
-from wltlang.methods.log_changes import dealt
+from wltlang.methods.log_changes import dealt, drawn_times
 
 _STARTS, _DONORS = 10, 11
 
@@ -20,6 +20,7 @@ class BlockBootstrap:
     length: int  # of a block, in steps
     donors: Ints | None  # rows of a system, which is the groups of both sexes
     system: int
+    weights: Floats | None = None  # of the blocks, where some are less likely than others
     loadings: None = None
 
     @property
@@ -30,7 +31,7 @@ class BlockBootstrap:
         log_m = self.log_m.reshape(len(self.log_m), -1)
         rows, count = log_m.shape[1], (int(steps[-1]) - 1) // self.length + 1
         if draws:
-            starts = draws.of(_STARTS, lambda rng, n: rng.integers(self.blocks, size=(count, n)))
+            starts = drawn_times(draws, _STARTS, count, self.blocks, self.weights)
             sources = np.broadcast_to(np.arange(rows)[:, None], (count, rows, 1))
             if self.donors is not None:
                 sources = dealt(draws, _DONORS, count, rows, self.donors, self.system)
@@ -50,7 +51,7 @@ class BlockBootstrap:
         changes = log_m[elapsed : elapsed + self.blocks] - log_m[: self.blocks]
         if cells is not None:
             return changes.take(cells)
-        mean = changes.mean(axis=0).reshape(-1, self.system)
+        mean = np.average(changes, axis=0, weights=self.weights).reshape(-1, self.system)
         if self.donors is not None:
             mean[:] = mean[:, self.donors].mean(axis=1, keepdims=True)
         return np.asarray(mean.reshape(-1, 1))

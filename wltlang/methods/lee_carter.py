@@ -14,6 +14,7 @@ import numpy as np
 
 from wltlang.methods import Floats, Ints
 from wltlang.methods.draws import Draws
+from wltlang.methods.drift import Drift
 from wltlang.methods.log_changes import FitFailure, covariance_root
 
 MOST_ROUNDS = 2000
@@ -48,8 +49,13 @@ def _first_component(log_m: Floats) -> tuple[Floats, Floats, Floats]:
     return a, vt[0], u[:, 0] * s[0]
 
 
-def by_svd(log_m: Floats) -> Fit:
-    return Fit.constrained(*_first_component(log_m))
+def by_svd(log_m: Floats, weights: Floats | None = None) -> Fit:
+    """`weights` are those of the times in the sum of squares."""
+    if weights is None or (weights == 1).all():
+        return Fit.constrained(*_first_component(log_m))
+    a = np.average(log_m, axis=0, weights=weights)
+    b = np.linalg.svd((log_m - a) * np.sqrt(weights)[:, None], full_matrices=False).Vh[0]
+    return Fit.constrained(a, b, (log_m - a) @ b)
 
 
 def by_poisson(deaths: Floats, exposure: Floats) -> Fit:
@@ -160,14 +166,18 @@ class RandomWalk:
 
     @classmethod
     def of(
-        cls, fits: list[Fit], drift_is_uncertain: bool, gaps: Floats | None = None
+        cls,
+        fits: list[Fit],
+        drift_is_uncertain: bool,
+        gaps: Floats | None = None,
+        weights: Floats | None = None,
     ) -> "RandomWalk":
         """`gaps` are the steps from each k to the next. Over g, the variance is g times."""
-        changes = np.diff([fit.k for fit in fits]).T
-        g = np.ones((len(changes), 1)) if gaps is None else gaps[:, None]
-        drift = changes.sum(axis=0) / g.sum()
-        root = covariance_root((changes - g * drift) / np.sqrt(g), len(changes) - 1)
-        return cls(np.array([fit.b for fit in fits]), drift, root, g.sum(), drift_is_uncertain)
+        k = np.array([fit.k for fit in fits]).T
+        drift = Drift.of(k, np.ones(len(k) - 1) if gaps is None else gaps, weights)
+        root = covariance_root(drift.surprises, drift.freedom)
+        loadings = np.array([fit.b for fit in fits])
+        return cls(loadings, drift.mean, root, drift.observed, drift_is_uncertain)
 
     @property
     def sigma(self) -> Floats:

@@ -31,10 +31,18 @@ class FitFailure(Exception):
         self.reason, self.where, self.size = reason, where, size
 
 
-def covariance_root(deviations: Floats, divisor: int) -> Floats:
+def covariance_root(deviations: Floats, divisor: float) -> Floats:
     """F such that F Fᵀ is the covariance of the columns, even where that is singular."""
     upper = np.linalg.qr(deviations / np.sqrt(divisor)).R
     return np.asarray((upper * np.where(np.diag(upper) < 0, -1.0, 1.0)[:, None]).T)
+
+
+def drawn_times(draws: Draws, purpose: int, count: int, times: int, weights: Floats | None) -> Ints:
+    """`count` of so many times for each path, each as likely as its weight says."""
+    if weights is None:
+        return draws.of(purpose, lambda rng, n: rng.integers(times, size=(count, n)))
+    chances = weights / weights.sum()
+    return draws.of(purpose, lambda rng, n: rng.choice(times, size=(count, n), p=chances))
 
 
 def dealt(draws: Draws, purpose: int, deals: int, rows: int, donors: Ints, system: int) -> Ints:

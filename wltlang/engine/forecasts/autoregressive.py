@@ -22,7 +22,12 @@ def _autoregressive(node: Autoregressive, given: FitInput) -> Learned:
     rows, terms = experience.system, 1 + order * (2 if node.index_year else 1)
     experience.require(order + terms + 2, f"an autoregression of order {order}")
     log_m = experience.log_m().reshape(len(experience.years), -1, rows)
-    if node.fit != "ols" and rows > (left := len(log_m) - 1 - order - terms):
+    counted = experience.run_weights(order + 2)
+    left = (len(log_m) - 1 - order if counted is None else np.count_nonzero(counted)) - terms
+    if left < 1:
+        message = f"these weights leave too few runs of years for an order of {order}"
+        raise error("E613", message, node.where.of("weights"), "lower the `order`")
+    if node.fit != "ols" and rows > left:
         message = f"{rows} equations cannot be fitted together with {left} degrees of freedom"
         fix = f"{_POOL}; or give a longer `history`; or fit each alone with `fit = ols`"
         raise error("E606", message, node.where.of("groups"), fix)
@@ -35,7 +40,7 @@ def _autoregressive(node: Autoregressive, given: FitInput) -> Learned:
     fits = []
     for system, own in enumerate(weights):
         try:
-            fits.append(Fit.of(log_m[:, system], order, own, node.fit))
+            fits.append(Fit.of(log_m[:, system], order, own, node.fit, counted))
         except FitFailure as failure:
             raise _worded(failure, system * rows + failure.where[1], node, experience) from None
     lags, levels = _start(node, given, fits, weights)
@@ -75,11 +80,11 @@ def _start(
 
 
 def _recent(node: Autoregressive, given: FitInput) -> Floats | None:
-    first = given.year - node.order * given.experience.width
-    years = Years(points=tuple(range(first, given.year + 1)), last=given.year)
+    first = given.origin - node.order * given.experience.width
+    years = Years(points=tuple(range(first, given.origin + 1)), last=given.origin)
     try:
         recent = experience_of(
-            given.series, years, node.groups, node.where, given.engine, given.year
+            given.series, years, node.groups, node.where, given.engine, given.year, node.ages
         )
     except WltError as problem:
         if problem.diagnostics[0].code != "E600":
@@ -120,11 +125,14 @@ def _parameters(fits: list[Fit], experience: Experience) -> dict[str, Labelled]:
         by_age[name] = [fit.system.coefficients[:, column] for fit in fits]
         by_age[f"{name}_se"] = [fit.system.standard_errors[:, column] for fit in fits]
     by_age["steady_state"] = [fit.steady_states / experience.width for fit in fits]
-    by_age["change"] = [np.diff(experience.log_m(), axis=0).mean(axis=0) / experience.width]
-    by_age["sigma"] = [np.sqrt((fit.system.residuals**2).mean(axis=0)) for fit in fits]
+    yearly = np.diff(experience.log_m(), axis=0) / experience.width
+    by_age["change"] = [np.average(yearly, axis=0, weights=experience.run_weights(2))]
+    by_age["sigma"] = [
+        np.sqrt(np.average(fit.system.residuals**2, axis=0, weights=fit.counted)) for fit in fits
+    ]
     by_age["root"] = [fit.largest_roots for fit in fits]
     overall = {
-        "periods": [len(experience.years)] * len(fits),
+        "periods": [np.count_nonzero(experience.weights)] * len(fits),
         "rounds": [fit.system.rounds for fit in fits],
     }
     sexes = experience.system // len(experience.groups)

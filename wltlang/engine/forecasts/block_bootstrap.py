@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from wltlang.arrays import Labelled
+from wltlang.arrays import Floats, Labelled
+from wltlang.diagnostics import error
 from wltlang.engine.forecasts.learning import FitInput, Learned, learns
 from wltlang.methods import block_bootstrap
 from wltlang.model.futures.fitted import BlockBootstrap
@@ -14,18 +15,27 @@ def _block_bootstrap(node: BlockBootstrap, given: FitInput) -> Learned:
     length = experience.steps(node.block, "block")
     experience.require(length + 2, f"a choice among blocks of {node.block} years")
     log_m, donors = experience.log_m(), experience.donors(node.donors)
-    process = block_bootstrap.BlockBootstrap(log_m, length, donors, experience.system)
+    chances = experience.run_weights(length + 1)
+    if chances is not None and np.count_nonzero(chances) < 2:
+        message = f"these weights leave no choice among blocks of {node.block} years"
+        raise error("E613", message, node.where.of("weights"), "give a shorter `block`")
+    process = block_bootstrap.BlockBootstrap(log_m, length, donors, experience.system, chances)
 
     def parameters() -> dict[str, Labelled]:
         yearly = np.diff(log_m, axis=0) / experience.width
         by_block = (log_m[length:] - log_m[:-length]) / node.block
+        weights = experience.run_weights(2)
+        steps = len(yearly) if weights is None else weights.sum()
+        change, variance = _moments(yearly, weights)
+        block_change, block_variance = _moments(by_block, chances)
         by_age = {
-            "change": yearly.mean(axis=0),
-            "sigma": yearly.std(axis=0, ddof=1) * np.sqrt(experience.width),
-            "block_change": by_block.mean(axis=0),
-            "block_sigma": by_block.std(axis=0),
+            "change": change,
+            "sigma": np.sqrt(variance * steps / (steps - 1) * experience.width),
+            "block_change": block_change,
+            "block_sigma": np.sqrt(block_variance),
         }
-        overall = {"periods": len(log_m), "blocks": process.blocks}
+        blocks = process.blocks if chances is None else np.count_nonzero(chances)
+        overall = {"periods": np.count_nonzero(experience.weights), "blocks": blocks}
         return {
             **{name: experience.labelled(v, experience.groups) for name, v in by_age.items()},
             **{
@@ -34,3 +44,9 @@ def _block_bootstrap(node: BlockBootstrap, given: FitInput) -> Learned:
         }
 
     return Learned(experience, process, parameters)
+
+
+def _moments(values: Floats, weights: Floats | None) -> tuple[Floats, Floats]:
+    """The mean and the variance along the first axis."""
+    mean = np.average(values, axis=0, weights=weights)
+    return mean, np.average((values - mean) ** 2, axis=0, weights=weights)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise, product
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from wltlang.arrays import (
@@ -51,6 +52,7 @@ class Experience:
     place: Place  # of the projection or table that asks
     rates: Labelled  # as observed, for traces
     filled: Floats  # by year and series: `OBSERVED`, `PARTLY_FILLED` or `FILLED`
+    weights: Floats  # of the years
 
     @property
     def width(self) -> int:
@@ -66,7 +68,20 @@ class Experience:
         m, D, E = (x if x is None else x[times] for x in (self.m, self.deaths, self.exposure))
         assert m is not None
         years, filled = self.years.take(times), self.filled[times]
-        return replace(self, years=years, m=m, deaths=D, exposure=E, filled=filled)
+        kept = replace(self, years=years, m=m, deaths=D, exposure=E, filled=filled)
+        return replace(kept, weights=self.weights[times])
+
+    def weighted(self, weights: Floats, may_skip: bool) -> "Experience":
+        """Without the years of no weight: all of them, or else those at either end."""
+        counted = np.flatnonzero(weights)
+        times = counted if may_skip else np.arange(counted[0], counted[-1] + 1)
+        return replace(self, weights=weights).at(times)
+
+    def run_weights(self, length: int) -> Floats | None:
+        """For each run of so many periods, the least weight in it. None where all count in full."""
+        if (self.weights == 1).all():
+            return None
+        return np.asarray(sliding_window_view(self.weights, length).min(axis=1))
 
     def observed(self) -> "Experience":
         """Without the years that a step filled in, if that leaves enough to learn from."""
@@ -178,15 +193,22 @@ def experience_of(
     place: Place,
     engine: Engine,
     last_year: int | None = None,
+    ages: Ages | None = None,
 ) -> Experience:
     """Where its series end in different years, this is for those that end in `last_year`."""
     rates = spelled_out(history_of(series, engine), "year").but(name=series.where.name)
     years = _years(rates, history, place)
     own = (rates.bands("age") or Bands("age", (Band(0, OPEN),))).spelled_out()
+    own = _within(own, ages, rates.name, place) if ages else own
     bands = _groups(own, groups, rates.name, place)
+    if ages and not ages.is_open:
+        bands = Bands(
+            "age", (*bands.labels[:-1], Band(bands.labels[-1].first, own.labels[-1].last))
+        )
     outer = without_total(rates.without("year", "age"))
     years, is_wanted = _ending(rates, years, outer, last_year, place)
     filled = fill_levels(rates, outer, years).reshape(-1, len(years)).T * is_wanted
+    weights = np.ones(len(years))
 
     def cells(value: Labelled, ages: Bands) -> Floats:
         axes = (years, *outer, ages)
@@ -208,7 +230,7 @@ def experience_of(
             for node, unit, f in counts
         )
         m = np.where(E > 0, D / E, np.nan)
-        return Experience(rates.name, outer, years, bands, m, D, E, place, rates, filled)
+        return Experience(rates.name, outer, years, bands, m, D, E, place, rates, filled, weights)
     own = own.take(range(own.index(bands.firsts[0]), len(own)))
     m = cells(rates, own)
     m = m if rates.unit is Unit.RATE else separation.rate(m) / years_spanned(rates, own)
@@ -216,7 +238,7 @@ def experience_of(
         widths = (own.lasts - own.firsts + 1.0).astype(np.float64)
         parts = [slice(i.start, i.stop) for i in (members(own, band) for band in bands.labels)]
         m = np.stack([stationary_rate(m[..., part], widths[part]) for part in parts], axis=-1)
-    return Experience(rates.name, outer, years, bands, m, None, None, place, rates, filled)
+    return Experience(rates.name, outer, years, bands, m, None, None, place, rates, filled, weights)
 
 
 def years_spanned(probability: Labelled, ages: Axis) -> Floats:
@@ -254,6 +276,22 @@ def _years(rates: Labelled, history: Years | None, place: Place) -> Bands:
             raise error("E600", message, span, f"keep within its years, {own.describe()}")
     chosen = own.find([*history.points, *range(history.points[-1], last + 1)])
     return own.take(np.unique(chosen[chosen >= 0]))
+
+
+def _within(own: Bands, ages: Ages, name: str, place: Place) -> Bands:
+    """The data's groups that lie inside `ages`. An open one does so only if `ages` is open."""
+    inside = own.take(np.flatnonzero((own.firsts >= ages.first) & (own.lasts <= ages.last)))
+    top = own.index(ages.points[-1])
+    if not inside.labels or inside.firsts[0] != ages.first:
+        age = ages.first
+    elif top < 0 or (own.lasts[top] > ages.last and not own.labels[top].is_open):
+        age = ages.points[-1]
+    else:
+        return inside
+    index = own.index(age)
+    why = f"has no age {age}" if index < 0 else f"has ages {own.labels[index]} as one group"
+    fix = f"choose whole groups among its own, {describe(own.labels)}"
+    raise error("E604", f"`{name}` {why}", place.of("ages"), fix)
 
 
 def _groups(own: Bands, groups: Ages | None, name: str, place: Place) -> Bands:

@@ -1,6 +1,6 @@
 """A fitted method joined to the rates that it starts from, and the rates of its paths."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,8 +23,9 @@ from wltlang.engine.alignment import aligned, governed, without_total
 from wltlang.engine.dates import read_on
 from wltlang.engine.evaluator import Engine, evaluates
 from wltlang.engine.forecasts.experience import years_spanned
-from wltlang.engine.forecasts.learning import Learned, learned_by
+from wltlang.engine.forecasts.learning import Learned, learned_by, origin_of
 from wltlang.engine.forecasts.limits import limited
+from wltlang.engine.forecasts.unusual_years import doubts_about_years, jump_off_year
 from wltlang.engine.series import Past
 from wltlang.methods import Ints, separation
 from wltlang.methods.log_changes import Process
@@ -33,6 +34,18 @@ from wltlang.model.futures.limits import Limited
 from wltlang.units import Unit
 
 _OLDEST_WARNED_OF = 100  # beyond this, data have zeros as a matter of course
+
+
+@dataclass(frozen=True)
+class Excess:
+    """How far the last observed rates are above the central forecast for their year."""
+
+    share: Floats  # on the axes of the forecast
+    step: int  # in which that year falls
+    kept: float  # from one step to the next
+
+    def left(self, steps: Ints) -> Floats:
+        return np.asarray(self.kept ** np.maximum(steps - self.step, 0))
 
 
 @dataclass(frozen=True)
@@ -47,6 +60,7 @@ class Forecast:
     is_fixed: np.ndarray  # where death is certain, and stays so
     origin: int  # the year of `start`
     width: int  # years in a step
+    excess: Excess | None = None
 
     def steps(self, years: Ints) -> Ints:
         """The step in which each year falls. The first after the origin is 1."""
@@ -102,19 +116,24 @@ def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
         return values if past.history.unit is Unit.RATE else separation.rate(values)
 
     rows = spread(np.arange(experience.m[0].size, dtype=np.float64))
-    start, origin = rates(past.last), past.year
-    is_fixed = (start == 2) & (past.history.unit is Unit.PROBABILITY)
+    observed = rates(past.last)
+    is_fixed = (observed == 2) & (past.history.unit is Unit.PROBABILITY)
+    start, origin = observed, jump_off_year(node, past)
+    if origin != past.year:
+        then = aligned(past.history, (Bands("year", (Band(origin, origin),)), *axes))[0]
+        start = rates(Labelled(axes, np.broadcast_to(then, shape), past.history.unit))
     if learned.fitted is not None:
-        origin = experience.years.labels[-1].last
-        own_rates = aligned(past.history, (experience.years, *axes))
+        origin = origin_of(node, experience, past.year)
+        until = experience.at(np.flatnonzero(experience.years.lasts <= origin))
+        own_rates = aligned(past.history, (until.years, *axes))
         own_rates = own_rates if past.history.unit is Unit.RATE else separation.rate(own_rates)
         spans = years_spanned(past.history, axes[-1])
         own_rates = own_rates / spans
-        group_rates = np.array([spread(m) for m in experience.m])
+        group_rates = np.array([spread(m) for m in until.m])
         within = _proportions(own_rates, group_rates, rows, axes[-1])
         # An age keeps its observed proportion to its group, if it is not the whole of it.
         is_whole = np.array([band in experience.groups.labels for band in axes[-1].labels])
-        is_whole = is_whole | ~(spread(experience.m[-1]) > 0)
+        is_whole = is_whole | ~(spread(until.m[-1]) > 0)
         start = spread(learned.fitted) * np.where(is_whole, 1.0, within) * spans
     elif (lead := read_on(past.lead, axes) - (experience.width - 1) / 2).any():
         # The first step leads from the middle of a period as long as those learnt from.
@@ -124,9 +143,22 @@ def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
     series, group = np.divmod(np.nan_to_num(rows).astype(np.intp), len(experience.groups))
     seed = node.seed if isinstance(node, Stochastic) and node.paths else None
     key = _key(node, past)
-    return Forecast(
+    engine.warn(*doubts_about_years(node, past, experience, origin))
+    forecast = Forecast(
         key, learned.process, seed, axes, start, series, group, is_fixed, origin, experience.width
     )
+    if node.excess_fades is None:
+        return forecast
+    return replace(forecast, excess=_excess(forecast, observed, past.year, node.excess_fades))
+
+
+def _excess(forecast: Forecast, observed: Floats, year: int, fades: float) -> Excess:
+    step, expected = forecast.steps(np.array([year])), forecast.start
+    if step[0]:
+        expected = forecast.rates(forecast.process.changes(step, None))[0, 0]
+    share = observed / expected - 1
+    share = np.where(np.isfinite(share) & ~forecast.is_fixed, share, 0.0)
+    return Excess(share, int(step[0]), (1 - fades) ** forecast.width)
 
 
 def _yearly_change(learned: Learned) -> Floats:
@@ -180,6 +212,8 @@ def _fitted(node: Fitted, engine: Engine, past: Past) -> Labelled:
     axes = (*paths, years, *forecast.axes)
     shape = shape_of(axes)
     values = forecast.rates(forecast.changes(steps, engine)).reshape(shape)
+    if excess := forecast.excess:
+        values *= 1 + np.multiply.outer(excess.left(steps), excess.share)
     if past.history.unit is Unit.PROBABILITY:
         np.minimum(values, 2.0, out=values)
         values /= 1 + values / 2
@@ -194,8 +228,14 @@ def _fitted(node: Fitted, engine: Engine, past: Past) -> Labelled:
             return Origin("projected", "{0}", (Input(past.last, cell),), node.where.span, gap, fix)
         if not last > 0:
             return Origin("projected", f"as {name} fits and projects it", span=node.where.span)
-        formula = f"{{0}} * {value / last:.6g}, the change since {past.year} by {name}"
-        return Origin("projected", formula, (Input(past.last, cell),), node.where.span)
+        since, start = past.year, Input(past.last, cell)
+        then = {**cell, "year": forecast.origin}
+        if node.jump_off_year and forecast.origin < past.year and past.history.at(then) > 0:
+            since, start, last = forecast.origin, Input(past.history, then), past.history.at(then)
+        formula = f"{{0}} * {value / last:.6g}, the change since {since} by {name}"
+        if excess:
+            formula += f", with what is left of the excess of {past.year}"
+        return Origin("projected", formula, (start,), node.where.span)
 
     result = Labelled(axes, values, past.history.unit, trace=trace, name=past.series.where.name)
     return limited(result, node, past, engine) if isinstance(node, Limited) else result

@@ -8,6 +8,7 @@ from wltlang.arrays import Floats, Labelled
 from wltlang.diagnostics import WltError
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.forecasts.experience import Experience, experience_of
+from wltlang.engine.forecasts.unusual_years import weights_of
 from wltlang.methods.log_changes import Process
 from wltlang.model.discovery import import_handlers
 from wltlang.model.futures.fitted import Fitted
@@ -21,7 +22,7 @@ class Learned:
     experience: Experience
     process: Process
     parameters: Callable[[], Mapping[str, Labelled]]  # for the `fit` table
-    fitted: Floats | None = None  # the rates that end the history, if paths start from those
+    fitted: Floats | None = None  # the rates at the origin, if paths start from fitted ones
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,12 @@ class FitInput:
     series: Series  # whose history it is
     year: int  # the last observed year of the series projected
     engine: Engine
+    origin: int  # the year of the rates that paths start from
+
+    @property
+    def fitted_time(self) -> int:
+        """The origin's place in the history, for paths that start from fitted rates."""
+        return self.experience.time_of(self.origin, "jump_off_year")
 
 
 _METHODS: dict[type[Fitted], Callable[[Any, FitInput], Learned]] = {}
@@ -47,16 +54,28 @@ def learns(kind: type[Fitted]) -> Callable[[F], F]:
     return register
 
 
+def origin_of(node: Fitted, experience: Experience, year: int) -> int:
+    """The year that paths start from, where `year` is the last observed."""
+    if node.jump_off_year:
+        return min(node.jump_off_year, year)
+    return experience.years.labels[-1].last if node.starts_from_fit else year
+
+
 def learned_by(node: Fitted, series: Series, year: int, engine: Engine) -> Learned:
     import_handlers("wltlang.engine", type(node))
     source = node.learn_from or series
 
     def learn() -> Learned:
-        experience = experience_of(source, node.history, node.groups, node.where, engine, year)
+        experience = experience_of(
+            source, node.history, node.groups, node.where, engine, year, node.ages
+        )
         experience = experience.observed() if node.skips_years else experience
+        weights = weights_of(node, experience.years, engine)
+        experience = experience.weighted(weights, node.skips_years)
+        given = FitInput(experience, source, year, engine, origin_of(node, experience, year))
         engine.warn(*experience.doubts(has_spread=bool(node.simulated())))
         try:
-            return _METHODS[type(node)](node, FitInput(experience, source, year, engine))
+            return _METHODS[type(node)](node, given)
         except WltError as problem:
             raise problem.at(node.where.span) from None
 

@@ -23,19 +23,21 @@ def _lee_carter(node: LeeCarter, given: FitInput) -> Learned:
             fits.append(_fit(node, experience, series))
         except FitFailure as failure:
             raise _worded(failure, series, node, experience) from None
-    walk = RandomWalk.of(fits, node.drift_uncertainty, experience.gaps)
-    fitted = np.exp([fit.log_m[-1] for fit in fits]) if node.jump_off == "fitted" else None
+    walk = RandomWalk.of(fits, node.drift_uncertainty, experience.gaps, experience.weights)
+    fitted = (
+        np.exp([fit.log_m[given.fitted_time] for fit in fits]) if node.starts_from_fit else None
+    )
     return Learned(experience, walk, partial(_parameters, node, fits, walk, experience), fitted)
 
 
 def _fit(node: LeeCarter, experience: Experience, series: int) -> Fit:
     if node.fit == "poisson":
         D, E = experience.counts("fit", "a Poisson fit")
-        return lee_carter.by_poisson(D[:, series], E[:, series])
+        return lee_carter.by_poisson(*(x[:, series] * experience.weights[:, None] for x in (D, E)))
     other = "; or use `fit = poisson`" + (
         ", with deaths and exposure" * (experience.deaths is None)
     )
-    fit = lee_carter.by_svd(experience.log_m(other)[:, series])
+    fit = lee_carter.by_svd(experience.log_m(other)[:, series], experience.weights)
     if node.adjust == "none":
         return fit
     if node.adjust == "life_expectancy":

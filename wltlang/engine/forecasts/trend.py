@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from wltlang.arrays import Labelled
+from wltlang.arrays import Floats, Labelled
 from wltlang.engine.forecasts.learning import FitInput, Learned, learns
 from wltlang.engine.forecasts.limits import years_until
 from wltlang.methods import trend
+from wltlang.methods.drift import Drift
 from wltlang.model.futures.fitted import Trend
 
 
@@ -19,15 +20,20 @@ def _trend(node: Trend, given: FitInput) -> Learned:
     middles = (experience.years.firsts + experience.years.lasts) / 2
     pace = (last - first) / (middles[-1] - middles[0])
 
+    def drift(log_m: Floats) -> Drift:
+        return Drift.of(log_m.reshape(len(middles), -1), np.diff(middles), experience.weights)
+
+    if (experience.weights < 1).any():
+        pace = drift(experience.log_m()).mean.reshape(pace.shape)
+
     def parameters() -> dict[str, Labelled]:
-        gaps, log_m = np.diff(middles)[:, None, None], np.log(experience.m)
-        surprises = (np.diff(log_m, axis=0) - gaps * pace) ** 2 / gaps
-        sigma = np.sqrt(surprises.sum(axis=0) / (len(gaps) - 1))
+        walks = drift(np.log(experience.m))
+        sigma = walks.sigma.reshape(pace.shape)
         sigma = np.where(np.isfinite(sigma), sigma, np.nan)
-        by_age = {"change": pace, "change_se": sigma / np.sqrt(gaps.sum()), "sigma": sigma}
+        by_age = {"change": pace, "change_se": sigma / np.sqrt(walks.observed), "sigma": sigma}
         found = {name: experience.labelled(v, experience.groups) for name, v in by_age.items()}
         return found | {"periods": experience.labelled(np.full(len(pace), float(len(middles))))}
 
     share = 1.0 if node.taper_to is None else node.taper_to
-    span = years_until(node, "taper_by", given.year)
+    span = years_until(node, "taper_by", given.origin)
     return Learned(experience, trend.Trend(pace, experience.width, share, span), parameters)

@@ -196,6 +196,9 @@ def _as_of(node: Node, origin: int, window: int | None, engine: Engine) -> Node 
             raise error("E611", message, node.where.of("history"), "give later `origins`")
     if years:
         changes["history"] = Years(points=tuple(years), last=years[-1])
+    if node.jump_off_year:
+        earliest = years[0] if years and node.starts_from_fit else 0
+        changes["jump_off_year"] = max(min(node.jump_off_year, origin), earliest)
     if isinstance(node, Autoregressive) and node.index_year:
         earliest, latest = (years[0], years[-1]) if years else (0, last)
         changes["index_year"] = max(min(node.index_year, latest), earliest)

@@ -99,7 +99,10 @@ def fitted_cells(
 
     given = mortality_on(central, axes, grid, engine, table.where.span, table.ax is not None)
     observed = given[0] if central.unit is Unit.RATE else separation.rate(given[0])
-    start = np.where(is_later, placed(forecast.start), observed)
+    start = placed(forecast.start)
+    if excess := forecast.excess:
+        start = start * (1 + placed(excess.share) * excess.left(forecast.steps(years)))
+    start = np.where(is_later, start, observed)
     series, group = (
         np.nan_to_num(placed(index)).astype(np.intp) for index in (forecast.series, forecast.group)
     )

@@ -8,6 +8,7 @@ from wltlang.model.futures.limits import Limited
 from wltlang.model.node import Invalid
 from wltlang.model.ranges import Ages, Year, Years
 from wltlang.model.series import Decrement, Future
+from wltlang.model.values import Share
 from wltlang.units import Unit
 
 USUAL_PATHS = 10_000
@@ -26,6 +27,33 @@ class Fitted(Future):
     """The series whose history is fitted; by default the one that this is the future of."""
     groups: Ages | None = None
     """The first ages of the groups fitted; the last is open. A group's change moves each age."""
+    ages: Ages | None = None
+    """The range of ages fitted; all in the data by default. Older ones follow the last of them."""
+    weights: Share | None = None
+    """How much each year of the history counts. 0% leaves a year out."""
+    jump_off_year: Year | None = None
+    """The year whose rates start the forecast; the last by default. Observed years stay."""
+    excess_fades: float | None = Field(default=None, ge=0, le=1)
+    """Keeps the last observed year's excess over the forecast, less this share of it a year."""
+
+    @property
+    def starts_from_fit(self) -> bool:
+        return False
+
+    @model_validator(mode="after")
+    def _ages_and_years_agree(self) -> Self:
+        ages, groups = self.ages, self.groups
+        if ages and len(ages.points) != ages.points[-1] - ages.first + 1:
+            fix = "give one range, as in `55..89`, and pool ages with `groups`"
+            raise Invalid("`ages` has gaps", fix, "ages")
+        if ages and groups and (groups.first != ages.first or groups.points[-1] > ages.last):
+            fix = f"start the first group at {ages.first}, and the last within {ages.extent}"
+            raise Invalid("`groups` do not match `ages`", fix, "groups")
+        if self.excess_fades is not None and not (self.jump_off_year or self.starts_from_fit):
+            message = "a forecast that starts from the last observed rates has no excess to fade"
+            fix = "add the last ordinary year, as in `jump_off_year = 2019`"
+            raise Invalid(message, fix, "excess_fades")
+        return self
 
     @model_validator(mode="after")
     def _learns_from_rates(self) -> Self:
@@ -109,6 +137,10 @@ class LeeCarter(Stochastic):
     """Whether paths start from the last observed rates, or the fitted ones that end `history`."""
     drift_uncertainty: bool = False
     """Whether each path draws its own drift, by the standard error of the estimate."""
+
+    @property
+    def starts_from_fit(self) -> bool:
+        return self.jump_off == "fitted"
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:
