@@ -54,6 +54,7 @@ class Facts:
     earliest: int | None = None  # a year that some figures are for, though their date is later
     has_chosen_years: bool = False  # by a selection, so that every group must have them all
     cohort: Cohort | None = None
+    is_summed: bool = False  # over every axis that it lacks, as a workforce's totals are
     partial: frozenset[str] = frozenset()  # the axes on which a table shows only some rows
 
     def mapped(self, change: "Callable[[Labelled], Labelled]") -> "Facts":

@@ -21,6 +21,8 @@ def as_measure(value: Labelled, table: Table, name: str) -> Labelled:
     if ages and getattr(table, "ages", None):
         partial.add("age")
     cohort = Cohort() if "born" in value.names else value.facts.cohort
+    if table.word == "workforce":
+        value = value.knowing(is_summed=True)
     return value.knowing(kind=kind, partial=value.facts.partial | partial, cohort=cohort)
 
 

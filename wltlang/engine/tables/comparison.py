@@ -1,6 +1,6 @@
 """Comparisons and sweeps."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -15,6 +15,7 @@ from wltlang.model.coalitions import design_for, design_in_order
 from wltlang.model.report import CHANGE, MEASURE
 from wltlang.model.table import Table
 from wltlang.model.tables.comparison import Comparison, Sensitivity, Variant
+from wltlang.units import Kind
 
 _NO_CHANGE = "none"
 
@@ -30,7 +31,7 @@ def _comparison(table: Comparison, engine: Engine) -> Tabulation:
     names = [" + ".join(table.changes[i] for i in sorted(group)) for group in split.groups]
     changes = Labels(CHANGE, (*names, *table.idle) or (_NO_CHANGE,))
     axes = (Labels(MEASURE, split.frame.measures), *split.frame.axes)
-    before, after = (partial(_read, part) for part in variants.ends)
+    before, after = (partial(_read, split.frame.inputs(part)) for part in variants.ends)
 
     def difference(cell: Cell) -> Origin:
         return Origin("computed", "{0} - {1}", (after(cell, ""), before(cell, "baseline")))
@@ -40,7 +41,7 @@ def _comparison(table: Comparison, engine: Engine) -> Tabulation:
 
     how = "in the order given" if table.order else "averaged over orders"
     errors = split.parts * 0 if split.errors is None else split.errors
-    column = partial(_column, table)
+    column = partial(_column, table, split.frame.kind(*variants.ends))
     columns = {
         "baseline": column("baseline", axes, split.old, lambda c: _same(before(c, "baseline"))),
         "value": column("value", axes, split.new, lambda c: _same(after(c, ""))),
@@ -88,17 +89,18 @@ def _sensitivity(table: Sensitivity, engine: Engine) -> Tabulation:
         if made:
             values[made] = frame.values(part)
 
+    inputs = {made: frame.inputs(part) for made, part in parts.items()}
+
     def value(cell: Cell) -> Input:
-        return _read(parts[tuple(axis.index(cell[axis.name]) for axis in sweeps)], cell, "")
+        return _read(inputs[tuple(axis.index(cell[axis.name]) for axis in sweeps)], cell, "")
 
     def difference(cell: Cell) -> Origin:
-        return Origin("computed", "{0} - {1}", (value(cell), _read(parts[()], cell, "unchanged")))
+        return Origin("computed", "{0} - {1}", (value(cell), _read(inputs[()], cell, "unchanged")))
 
+    column = partial(_column, table, frame.kind(*parts.values()))
     columns = {
-        "value": _column(table, "value", axes, values, lambda cell: _same(value(cell))),
-        "difference": _column(
-            table, "difference", axes, values - frame.values(parts[()]), difference
-        ),
+        "value": column("value", axes, values, lambda cell: _same(value(cell))),
+        "difference": column("difference", axes, values - frame.values(parts[()]), difference),
     }
     return Tabulation({name: columns[name] for name in table.shown()}, parts[()].sparse)
 
@@ -128,14 +130,20 @@ def _check_frame(table: Table, frame: Frame, own_axes: Sequence[str]) -> None:
 
 
 def _column(
-    table: Table, name: str, axes: Sequence[Axis], values: Floats, trace: Callable[[Cell], Origin]
+    table: Table,
+    kind: Kind,
+    name: str,
+    axes: Sequence[Axis],
+    values: Floats,
+    trace: Callable[[Cell], Origin],
 ) -> Labelled:
     label = f"{table.where.name}.{name}"
-    return Labelled(tuple(axes), values, trace=trace, name=label, span=table.where.span)
+    column = Labelled(tuple(axes), values, trace=trace, name=label, span=table.where.span)
+    return column.knowing(kind=kind)
 
 
-def _read(part: Tabulation, cell: Cell, version: str) -> Input:
-    value = part.measures[str(cell[MEASURE])]
+def _read(measures: Mapping[str, Labelled], cell: Cell, version: str) -> Input:
+    value = measures[str(cell[MEASURE])]
     return Input(value.but(name=f"{version} {value.name}".strip()), cell)
 
 
