@@ -110,6 +110,31 @@ def test_estimated_parts_sum_exactly_and_lie_well_within_their_error(pair):
     assert "first or last" in pair.diff().stdout
 
 
+def test_eight_edits_cost_less_than_fifteen_and_are_exact_on_request(pair, monkeypatch):
+    moves, tables, table = many_edits(pair, 8, 5), set(), Engine.table
+    monkeypatch.setattr(Engine, "table", lambda e, node: tables.add(node) or table(e, node))
+    exact = shapley.exact(8, lambda made: np.array([8 + moves[list(made)].sum()]) ** 5)[:, 0]
+    assert parts_of(pair.json())[0] == pytest.approx(exact, rel=0.01)
+    assert len(tables) == 2 * 8 + 2
+    assert "estimated" in pair.diff().stdout
+    assert parts_of(pair.json("--samples", 32))[0] == pytest.approx(exact, rel=1e-12)
+
+
+def test_five_edits_are_split_exactly(pair):
+    moves = many_edits(pair, 5, 5)
+    exact = shapley.exact(5, lambda made: np.array([5 + moves[list(made)].sum()]) ** 5)[:, 0]
+    parts, errors = parts_of(pair.json())
+    assert parts == pytest.approx(exact, rel=1e-12) and not errors.any()
+
+
+def test_a_part_of_a_size_is_no_percentage(pair):
+    text = "wlt 1\nlet k = 50%\ntable t: measures {\n a = 1_000_000 * k\n b = 2 * 5% * k\n}\n"
+    found = review(pair, text, ("50%", "40%"))
+    assert re.search(r" 500,000 +400,000 +-100,000 ", found)
+    assert re.search(r" 5\.0*% +4\.0*% +-1\.0* pp ", found)
+    assert "a  500,000\nb       5%\n" in invoke("run", "old.wlt").stdout
+
+
 def test_a_long_review_shows_progress_in_a_log(pair, monkeypatch):
     monkeypatch.setattr(progress, "_LOG_SECONDS", 0, raising=False)
     many_edits(pair, 9, 2)
@@ -148,6 +173,16 @@ def test_the_median_and_its_interval_share_a_line(pair):
     old, new = (f"{x[50]:.2f} ({x[5]:.2f} to {x[95]:.2f})" for x in (e.old, e.new))
     assert f"{old} → {new}" in leading(text)[0]
     assert len(re.findall(r"^  e  ", text, re.MULTILINE)) == 1 and "percentile 95" not in text
+
+
+def test_a_headline_is_the_median_though_its_table_shows_none(pair):
+    text = edited(RANDOM, ("5_000", "50")) + "report r { headlines = t.e[year 2020, age 80] }\n"
+    usual = leading(review(pair, text, THREE[0]))[0]
+    found = review(
+        pair, edited(text, ("  measures", "  percentiles = 5, 95\n  measures")), THREE[0]
+    )
+    assert leading(found)[0] == usual
+    assert "medians unless a percentile is named" in found
 
 
 def test_only_the_two_versions_themselves_are_simulated_on_every_path(pair, monkeypatch):

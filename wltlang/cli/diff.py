@@ -52,7 +52,7 @@ if TYPE_CHECKING:
     "--samples",
     type=click.IntRange(4, 4096),
     metavar="N",
-    help="Where over 8 changes meet in one table, try this many orders, for closer contributions.",
+    help="Split up to 8 changes exactly, not 5. For more, try this many orders of them.",
 )
 @click.option(
     "--all-paths", is_flag=True, help="Split a move on all of a simulation's paths, not a tenth."

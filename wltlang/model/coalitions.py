@@ -9,7 +9,8 @@ from wltlang.frozen import frozen
 Coalition = frozenset[int]  # the changes that are made, by number
 Stands = Callable[[Coalition], bool]  # whether the spec is sound with just these made
 
-EXACT = 8  # changes; beyond this, parts are estimated
+EXACT = 8  # changes; beyond this, orders are sampled
+FEW = 5  # changes, whose 32 sets are as many as 15 need when each is made first and last
 SAMPLES = 32  # orders, half of them the reverse of the others
 _SEARCHED = 500  # sets tried in search of the fewest changes that mend a spec
 
@@ -25,6 +26,10 @@ class Design:
     @property
     def is_sampled(self) -> bool:
         return len(self.orders) > 1
+
+    @property
+    def is_estimated(self) -> bool:
+        return self.is_sampled or self.first_and_last
 
     def made(self, chosen: Iterable[int]) -> Coalition:
         """The changes in some of the groups."""
@@ -42,8 +47,8 @@ class Design:
 def design_for(count: int, stands: Stands, samples: int | None = SAMPLES) -> Design:
     """Joins the changes that cannot stand apart, until every set that is needed is sound.
 
-    The spec is taken to be sound with none of them made, and with all. With no `samples`, many
-    changes are each made first and last, and in no random order.
+    The spec is taken to be sound with none of them made, and with all. With no `samples`, more
+    than a few changes are each made first and last, and in no random order.
     """
     groups = [frozenset([i]) for i in range(count)]
 
@@ -52,7 +57,7 @@ def design_for(count: int, stands: Stands, samples: int | None = SAMPLES) -> Des
 
     while True:
         if samples is None:
-            design = Design(tuple(groups), first_and_last=len(groups) > EXACT)
+            design = Design(tuple(groups), first_and_last=len(groups) > FEW)
         else:
             design = Design(tuple(groups), _orders(len(groups), samples))
         broken = next((made for made in (*groups, *design.coalitions()) if not sound(made)), None)

@@ -14,6 +14,7 @@ from wltlang.units import Unit
 _SIGNIFICANT = 4
 _ALIKE = 1e3  # figures within this ratio of each other share their decimals
 _LARGEST_IN_FULL = 1e16
+_LARGEST_PERCENTAGE = 2  # a formula that gives more took a part of a size: `1_000 * 50%`
 _FRACTIONS = (Unit.SHARE, Unit.PERCENT, Unit.POINTS)
 
 
@@ -46,9 +47,13 @@ def _places_for(size: float) -> int:
 def style_of(symbol: Symbol, values: Floats, places: int | None = None) -> Style:
     """Shares are shown as percentages. `places` are the user's, and count in what is shown."""
     suffix = "" if symbol.unit not in _FRACTIONS else " pp" if symbol.unit is Unit.POINTS else "%"
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    is_formula = symbol.decimals is None
+    if is_formula and symbol.unit is Unit.PERCENT and (sizes > _LARGEST_PERCENTAGE).any():
+        suffix = ""
     if places is not None:
         return Style(places, suffix)
-    sizes = np.abs(values[np.isfinite(values) & (values != 0)]) * (100 if suffix else 1)
+    sizes = sizes * (100 if suffix else 1)
     if len(sizes) and sizes.max() >= _LARGEST_IN_FULL:
         return Style(None, suffix)
     if len(sizes) and not suffix and sizes.max() >= 1e9 and sizes.min() >= 1e7:
@@ -61,6 +66,13 @@ def style_of(symbol: Symbol, values: Floats, places: int | None = None) -> Style
         return Style(None, suffix)
     # The smallest keeps two significant digits.
     return Style(max(_places_for(sizes.max()), _places_for(sizes.min()) - 2), suffix)
+
+
+def as_quoted(table: Table, measure: str) -> Symbol:
+    """A measure's symbol. The field quotes dependency ratios per hundred."""
+    symbol = table.offered()[measure]
+    is_ratio = table.word == "dependency"
+    return Symbol(symbol.meaning, Unit.PERCENT, symbol.decimals) if is_ratio else symbol
 
 
 def is_in_years(table: Table, measure: str) -> bool:

@@ -84,8 +84,11 @@ def review(old: Version, new: Version, request: Request) -> Review:
     warnings += map(new.own, found[0].warnings if isinstance(found[0], Results) else ())
     outcome = Review(old, new, changes, request.method, warnings=warnings)
     if failed:
-        errors = [v.own(one) for v, problem in reversed(failed) for one in problem.diagnostics]
-        return replace(outcome, errors=errors, broken=[version for version, _ in reversed(failed)])
+        # An error in a block that both versions share is the new one's.
+        owners = {one: v for v, problem in reversed(failed) for one in problem.diagnostics}
+        errors = [version.own(one) for one, version in owners.items()]
+        broken = [version for version, _ in reversed(failed)]
+        return replace(outcome, errors=errors, broken=broken)
     if not old.exists or not new.exists:
         return outcome
     effects = list(attribution.effects())

@@ -14,10 +14,13 @@ from wltlang.compiler.mentions import words_in
 from wltlang.diagnostics import WltError
 from wltlang.engine.attribution import Frame, Split, Subject, Variants
 from wltlang.engine.evaluator import Engine, Tabulation
+from wltlang.engine.percentiles import with_median
 from wltlang.engine.results import Results, axes_of
+from wltlang.grammar.syntax import Syntax
 from wltlang.methods import shapley
 from wltlang.model.coalitions import Coalition, Design, design_for
 from wltlang.model.graph import BASE
+from wltlang.model.node import Node
 from wltlang.model.table import Measure, Table
 from wltlang.review.changes import Change
 from wltlang.review.edits import Edit
@@ -43,6 +46,7 @@ class Effect:
     subject: Subject  # in the new version
     figure: KeyFigure | None = None
     paths: int | None = None  # on which it was split, where that is not all of them
+    is_estimated: bool = False  # from only some of the orders of the changes
 
 
 @dataclass(frozen=True)
@@ -111,19 +115,23 @@ class Attribution:
             words = words_in(figure.syntax)
             named = words.intersection(new.model.graphs) or {BASE}
             with suppress(WltError):
-                a, b = (compile_figure(figure.syntax, side) for side in (old, new))
+                a, b = (with_median(compile_figure(figure.syntax, side)) for side in (old, new))
                 read = {node.table.where.name for node in b.walk() if isinstance(node, Measure)}
                 is_asked_for = not tables or not read.isdisjoint(tables)
                 if a == b or not is_asked_for or not named <= set(scenarios or named):
                     continue
                 edits = [self.specs.behind(word, one) for word in words for one in {BASE, *named}]
                 behind = self._among(frozenset[Edit]().union(*edits))
-                compiled = partial(self.specs.value, syntax=figure.syntax)
+                compiled = partial(self._figure_with, syntax=figure.syntax)
                 task = _Task(
                     "", BASE, (a, b), behind, compiled, figure, self._paths((a, b), behind)
                 )
                 if not task.variants(self.engine).frame.is_empty:
                     self._tasks.append(task)
+
+    def _figure_with(self, made: list[Edit], syntax: Syntax) -> Node | None:
+        found = self.specs.value(made, syntax)
+        return found and with_median(found)
 
     def _among(self, edits: Collection[Edit]) -> tuple[Change, ...]:
         return tuple(change for change in self.changes if change.edit in edits) or (_UNLISTED,)
@@ -159,7 +167,8 @@ class Attribution:
     def _effect(self, task: _Task) -> Effect:
         variants = task.variants(self.engine)
         # Asked again, since a version may fail in some paths and not in the rehearsal's one.
-        split = variants.split(self._design(task, variants.stands))
+        design = self._design(task, variants.stands)
+        split = variants.split(design)
         if task.paths:
             variants = Variants(1, lambda made: task.ends[bool(made)], self.engine)
             split = _on_all_paths(split, variants)
@@ -167,7 +176,7 @@ class Attribution:
         if task.changes == (_UNLISTED,) and not moved(split).any():
             split, groups = replace(split, groups=(), parts=split.parts[:0]), ()
         removed, added = map(partial(_cells_outside, split.frame), variants.ends)
-        about = task.ends[1], task.figure, task.paths
+        about = task.ends[1], task.figure, task.paths, design.is_estimated
         return Effect(task.table, task.scenario, split, groups, added, removed, *about)
 
 

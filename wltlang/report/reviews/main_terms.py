@@ -41,7 +41,10 @@ def main_terms(found: Explanation, most_lines: int) -> tuple[list[str], bool]:
             continue
         details = list(_details(branch.term, words))
         forms = branch.forms_above | {_form(branch.term)}
-        terms = _listed(_inputs(branch.term, forms))
+        if isinstance(branch.term, Pair) and _repeats(branch.term, branch.forms_above):
+            terms = _start_of(branch.term, forms)
+        else:
+            terms = _listed(_inputs(branch.term, forms))
         if len(details) + len(terms) > room and branch is not root:
             is_cut = True
             continue
@@ -68,8 +71,28 @@ def _is_leaf(term: Term) -> bool:
 
 
 def _leads_on(branch: _Branch) -> bool:
-    """Not so the year before, or the next age, which is worked out as the step above it is."""
-    return not _repeats(branch.term, branch.forms_above)
+    """Not so the year before, or the next age, unless something new differs where they start."""
+    term, forms = branch.term, branch.forms_above
+    return not _repeats(term, forms) or (isinstance(term, Pair) and bool(_start_of(term, forms)))
+
+
+def _start_of(pair: Pair, forms: frozenset[_Form]) -> list[Term | str]:
+    """What differs where a run of like steps starts, and is of no kind that each of them takes."""
+
+    def earlier(step: Pair) -> Pair | None:
+        same = (one for one in step.inputs() if isinstance(one, Pair) and one.kind == pair.kind)
+        return next((one for one in same if _repeats(one, forms)), None)
+
+    first, skipped = pair, 0
+    while before := earlier(first):
+        first, skipped = before, skipped + 1
+    usual = {one.kind for one in pair.inputs()} - {pair.kind}
+    new = [one for one in first.inputs() if one.kind not in usual and not _is_leaf(one)]
+    return [_going_back(skipped + 1), *_by_size(new)] if new and skipped else []
+
+
+def _going_back(steps: int) -> str:
+    return f"… {steps} step{'s' * (steps > 1)} like those above, back to:"
 
 
 def _repeats(term: Term, forms: frozenset[_Form]) -> bool:
@@ -88,8 +111,7 @@ def _inputs(term: Term, forms: frozenset[_Form]) -> list[Term | str]:
     while terms and all(isinstance(one, Pair) and _repeats(one, forms) for one in terms):
         assert isinstance(terms[0], Pair)
         terms, skipped = _by_size(terms[0].inputs()), skipped + 1
-    note = f"… {skipped} step{'s' * (skipped > 1)} like those above, back to:"
-    return [note, *terms] if skipped else [*terms]
+    return [_going_back(skipped), *terms] if skipped else [*terms]
 
 
 def _by_size(terms: Sequence[Term]) -> list[Term]:
@@ -158,7 +180,8 @@ def _heading(term: Term, words: StepWords) -> str:
     other = "" if left.name == right.name or not right.name[:1].isalpha() else f"{right.name} = "
     own = f"{left.name} = " if left.name else ""
     meaning = words.meanings.pop(left.name.split("[")[0], "")
-    gap = f"{'+' if term.gap > 0 else ''}{number(float(f'{term.gap:.4g}'))}"
+    size = float(f"{term.gap:.0f}" if abs(term.gap) >= 1e4 else f"{term.gap:.4g}")
+    gap = f"{'+' if size > 0 else ''}{number(size)}"
     notes = "; ".join(filter(None, (gap, meaning)))
     return f"{own}{number(left.value)} against {other}{number(right.value)}  ({notes})"
 

@@ -12,8 +12,8 @@ from wltlang.model.graph import BASE
 from wltlang.model.report import MEASURE, Report
 from wltlang.model.table import Measure, Symbol, Table
 from wltlang.model.values import Select
-from wltlang.report.figures import Style, is_in_years, ordinal, style_of
-from wltlang.report.tables.contents import as_quoted, places_of, report_of, settings_of
+from wltlang.report.figures import Style, as_quoted, is_in_years, ordinal, style_of
+from wltlang.report.tables.contents import places_of, report_of, settings_of
 from wltlang.report.tables.differences import LEVELS, source_of
 from wltlang.review.changes import Change
 from wltlang.review.diff import Review
@@ -133,11 +133,13 @@ class Moves:
         return sorted(views, key=lambda view: (not view.rows, view.name not in self.final))
 
     def about_intervals(self) -> list[str]:
-        found = (_percentiles(effect) for effect in self.effects if moved(effect.split).any())
-        ends = {(own[1].min(), own[1].max()) for own in found if own and len(own[1]) > 1}
+        axes = (_percentiles(effect) for effect in self.effects if moved(effect.split).any())
+        found = [levels for _, levels in filter(None, axes)]
+        ends = {(levels.min(), levels.max()) for levels in found if len(levels) > 1}
         ranges = [f"{ordinal(f'{low:g}')} to {ordinal(f'{high:g}')}" for low, high in sorted(ends)]
         between = f"the {' or '.join(ranges)} percentiles in brackets"
-        return [f"Simulated figures are medians, with {between}."] if ranges else []
+        unless = "" if all(50 in levels for levels in found) else " unless a percentile is named"
+        return [f"Simulated figures are medians{unless}, with {between}."] if ranges else []
 
     def _tier(self, effect: Effect) -> int:
         if effect.figure:
@@ -176,10 +178,10 @@ class Moves:
         for own in self.by_table.get(table.where.name, ()):
             if measure in (measures := own.split.frame.measures):
                 values.append(own.split.new[measures.index(measure)].ravel())
-        places, symbol = places_of(measure, self.report), as_quoted(table, table.offered()[measure])
+        places, symbol = places_of(measure, self.report), as_quoted(table, measure)
         if (inner := table.compared()) and MEASURE in figure.cell:  # its rows differ in kind
             inner, name = source_of(inner, str(figure.cell[MEASURE]))
-            style = style_of(inner.offered()[name], effect.split.new[figure.at][None], places)
+            style = style_of(as_quoted(inner, name), _levels_beside(figure), places)
             return replace(style, suffix=" pp") if style.suffix and measure not in LEVELS else style
         return style_of(symbol, np.concatenate(values or [effect.split.new.ravel()]), places)
 
@@ -252,6 +254,13 @@ def _column(figure: Figure) -> tuple[Table | None, str]:
     while isinstance(subject, Select):
         subject = subject.of
     return (subject.table, subject.name) if isinstance(subject, Measure) else (None, "")
+
+
+def _levels_beside(figure: Figure) -> Floats:
+    """In a table of differences, the figures that a cell is about. Failing those, itself."""
+    split = figure.effect.split
+    rows = [i for i, measure in enumerate(split.frame.measures) if measure in LEVELS]
+    return np.array([split.new[i, *figure.at[1:]] for i in rows or figure.at[:1]])
 
 
 def _percentiles(effect: Effect) -> tuple[int, Floats] | None:

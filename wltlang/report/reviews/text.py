@@ -8,7 +8,6 @@ from markupsafe import Markup
 
 from wltlang.arrays import describe_cell
 from wltlang.diagnostics import Span, render
-from wltlang.model.coalitions import EXACT
 from wltlang.model.report import TEMPLATE_ENDINGS
 from wltlang.report import sandbox
 from wltlang.report.escapes import plain
@@ -46,8 +45,8 @@ def document(review: Review, form: str, top: int) -> str:
 
 
 def _about_errors(review: Review) -> Iterator[str]:
-    effects = [one for one in review.effects if one.split.errors is not None]
-    if any(len(effect.groups) > EXACT for effect in effects):
+    effects = [*review.key_figures, *review.effects]
+    if any(effect.is_estimated for effect in effects):
         yield "With this many changes the parts are estimated. They still sum exactly. " + (
             "± is one standard error."
             if review.method.samples

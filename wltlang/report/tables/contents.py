@@ -10,12 +10,11 @@ from wltlang.frozen import frozen
 from wltlang.grammar import syntax as s
 from wltlang.model.graph import BASE, Block
 from wltlang.model.report import Arrangement, Layout, Report
-from wltlang.model.table import ByAge, Symbol, Table
-from wltlang.report.figures import Style, style_of
+from wltlang.model.table import ByAge
+from wltlang.report.figures import Style, as_quoted, style_of
 from wltlang.report.tables.cells import Cells
 from wltlang.report.tables.differences import styles_by_label, without_baseline
 from wltlang.report.wording import summary, written
-from wltlang.units import Unit
 
 _FEW = 4
 _KINDS = {
@@ -101,7 +100,8 @@ def shown_of(table: TableResult, block: Block, report: Report, names_scenario: b
     measures = {name: cells.measures[name] for name in wanted or table.symbols}
     cells = without_baseline(table.table, Cells(cells.labels, cells.codes, measures))
     places = {name: places_of(name, layout, report) for name in measures}
-    symbols = {name: as_quoted(table.table, symbol) for name, symbol in table.symbols.items()}
+    own = table.table.offered()  # another scenario may have more
+    symbols = {**table.symbols, **{name: as_quoted(table.table, name) for name in own}}
     styles = {name: style_of(symbols[name], measures[name], places[name]) for name in measures}
     axes = layout if layout.rows or layout.columns else report
     return Shown(
@@ -118,12 +118,6 @@ def shown_of(table: TableResult, block: Block, report: Report, names_scenario: b
         axes.columns,
         names_scenario,
     )
-
-
-def as_quoted(table: Table, symbol: Symbol) -> Symbol:
-    """The field quotes dependency ratios per hundred."""
-    is_ratio = table.word == "dependency"
-    return Symbol(symbol.meaning, Unit.PERCENT, symbol.decimals) if is_ratio else symbol
 
 
 def summed(shown: Shown, results: Results) -> Shown:

@@ -8,7 +8,7 @@ import numpy as np
 from wltlang.model.report import CHANGE, MEASURE
 from wltlang.model.table import Measure, Symbol, Table
 from wltlang.model.values import Select
-from wltlang.report.figures import Style, style_of
+from wltlang.report.figures import Style, as_quoted, style_of
 from wltlang.report.tables.cells import Cells, distinct
 
 LEVELS = ("baseline", "value", "from", "to", "held")  # the other measures are differences
@@ -24,8 +24,7 @@ def source_of(table: Table, name: str) -> tuple[Table, str]:
 
 
 def _symbol(table: Table, name: str) -> Symbol:
-    table, name = source_of(table, name)
-    return table.offered()[name]
+    return as_quoted(*source_of(table, name))
 
 
 def style_within(symbol: Symbol, name: str, values: Cells, places: int | None) -> Style:

@@ -17,6 +17,7 @@ from wltlang.model.tables.life import Life
 from wltlang.model.values import Select, Value
 from wltlang.report.figures import (
     Style,
+    as_quoted,
     at_exact_age,
     full_label,
     is_in_years,
@@ -114,7 +115,7 @@ def _stated(value: Value, results: Results, settings: Report) -> Headline:
         is_formula = inner.table.word == "measures"
         title = inner.name if is_formula else sentence(inner.table.offered()[inner.name].meaning)
         unit = "years" * is_in_years(inner.table, inner.name)
-        symbol = inner.table.offered()[inner.name]
+        symbol = as_quoted(inner.table, inner.name)
         about = sentence(text.partition("[")[2].rstrip("]"))
     style = style_of(symbol, np.array([number]), places_of(getattr(inner, "name", ""), settings))
     return Headline(name or title, about, unit, (Figure("", brief(style, number), ()),))
