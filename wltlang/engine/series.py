@@ -199,7 +199,7 @@ def past_for(node: Series, engine: Engine, need: Need) -> Past | None:
 
 
 @evaluates(Series)
-def _series(node: Series, engine: Engine, need: Need) -> Labelled:
+def with_future(node: Series, engine: Engine, need: Need) -> Labelled:
     if not (pasts := pasts_for(node, engine, need)):
         history = history_of(node, engine, need.of_a_factor())
         return history.but(trace=partial(passed_on, history))

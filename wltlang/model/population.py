@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 from wltlang.model.node import Invalid, Node
 from wltlang.model.ranges import Ages
 from wltlang.model.series import Decrement
-from wltlang.model.values import Amount, Count, Share
+from wltlang.model.transition import Transition
+from wltlang.model.values import Amount, Count, Share, Value
 
 
 class Population(Node):
@@ -19,6 +20,10 @@ class Population(Node):
     """`50..109`, `0..100+`, groups such as `0, 1, 5..85+ step 5`, or `55+` for the data's own."""
     decrements: tuple[Decrement, ...] = ()
     """The ways out."""
+    transitions: tuple[Transition, ...] = ()
+    """The moves between states, grades or regions."""
+    start: Value | None = None
+    """The mix of states at the first age, as shares or counts."""
     probabilities: Literal["single", "competing"] = "single"
     """Whether each decrement's probability is for its cause acting alone, or among the others."""
     radix: float = Field(default=100_000.0, gt=0, le=1e15)
@@ -35,11 +40,24 @@ class Population(Node):
     """The share with a disability, for a `dependency` table."""
 
     @model_validator(mode="after")
-    def _each_decrement_once(self) -> Self:
-        names = [decrement.where.name for decrement in self.decrements if decrement.where.name]
-        for name in names:
-            if names.count(name) > 1:
-                raise Invalid(f"`{name}` is listed twice", "list it once", "decrements")
+    def _each_listed_once(self) -> Self:
+        for field in ("decrements", "transitions"):
+            names = [series.where.name for series in getattr(self, field) if series.where.name]
+            for name in names:
+                if names.count(name) > 1:
+                    raise Invalid(f"`{name}` is listed twice", "list it once", field)
+        return self
+
+    @model_validator(mode="after")
+    def _moves_add_up(self) -> Self:
+        first: dict[str, Transition] = {}
+        for one in self.transitions:
+            other = first.setdefault(one.along, one)
+            if (other.unit, other.step) != (one.unit, one.step):
+                names = f"`{other.where.name}` and `{one.where.name}`"
+                message = f"{names} both move people along {one.along}, but cannot be added up"
+                fix = "give both as rates, or both as probabilities or counts with the same `step`"
+                raise Invalid(message, fix, "transitions", "E740")
         return self
 
     @model_validator(mode="after")
