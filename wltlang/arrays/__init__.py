@@ -9,8 +9,10 @@ from wltlang.arrays.axes import (
     Cell,
     Labels,
     describe_cell,
+    in_numeric_order,
     joined,
     pieces,
+    united,
     whole,
 )
 from wltlang.arrays.facts import Copied, Doubt, Facts
@@ -33,9 +35,11 @@ __all__ = [
     "Origin",
     "cell_at",
     "describe_cell",
+    "in_numeric_order",
     "joined",
     "pieces",
     "shape_of",
     "take",
+    "united",
     "whole",
 ]

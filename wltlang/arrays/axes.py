@@ -1,5 +1,6 @@
 """The two kinds of axis, and how axes of one name meet."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -9,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from wltlang.bands import OPEN, SEXES, Band, describe, singles
 from wltlang.frozen import frozen
-from wltlang.limits import OLDEST_AGE
+from wltlang.limits import LIST_ITEMS, OLDEST_AGE
+from wltlang.numerals import extent_of, is_wide, is_within, number_of
 
 Ints = NDArray[np.intp]
 Cell = Mapping[str, int | str]  # one label per axis; a band is named by any age or year in it
@@ -110,10 +112,15 @@ class Bands:
 
 @frozen
 class Labels:
-    """An axis of names: `sex`, or one of the user's own."""
+    """An axis of names: `sex`, or one of the user's own.
+
+    A label such as `0-4` or `10+` holds the numbers in it. `spare` labels are those that a range or
+    a formula supplies: like ages, they are kept only as far as the values that they meet go.
+    """
 
     name: str
     labels: tuple[str, ...]
+    spare: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -127,13 +134,37 @@ class Labels:
         return np.array([self.index(label) for label in other.labels], dtype=np.intp)
 
     def index(self, label: int | str) -> int:
-        return self._positions.get(str(label), self._positions.get(OTHERWISE, -1))
+        label = str(label)
+        if label in self._positions:
+            return self._positions[label]
+        if holders := [group for group in self.groups if is_within(label, group)]:
+            return self._positions[holders[0]] if len(holders) == 1 else -1
+        rest = self._positions.get(OTHERWISE, -1)
+        return -1 if rest < 0 or self._is_partly_listed(label) else rest
+
+    def _is_partly_listed(self, label: str) -> bool:
+        """Beside `0..2`, neither `0-4` nor `1.5` is one of the rest."""
+        if is_wide(label):
+            return any(is_within(own, label) for own in self.labels)
+        number = number_of(label)
+        return (
+            number is not None and {str(math.floor(number)), str(math.ceil(number))} <= self.spare
+        )
+
+    @cached_property
+    def groups(self) -> tuple[str, ...]:
+        return tuple(filter(is_wide, self.labels))
+
+    @cached_property
+    def has_numbers(self) -> bool:
+        return any(map(extent_of, self.labels))
 
     def label(self, index: int) -> str:
         return self.labels[index]
 
     def take(self, indices: Iterable[int]) -> "Labels":
-        return Labels(self.name, tuple(self.labels[i] for i in indices))
+        labels = tuple(self.labels[i] for i in indices)
+        return Labels(self.name, labels, self.spare.intersection(labels))
 
     def describe(self) -> str:
         more = f" and {len(self) - 8} more" if len(self) > 8 else ""
@@ -176,12 +207,58 @@ def _join(axes: Sequence[Axis]) -> Axis:
     if banded := [axis for axis in axes if isinstance(axis, Bands)]:
         cut = pieces(banded)
         return cut.take(np.flatnonzero(np.all([axis.locate(cut) >= 0 for axis in banded], axis=0)))
-    names = dict.fromkeys(str(label) for axis in axes for label in axis.labels)
+    named = [axis for axis in axes if isinstance(axis, Labels)]
+    every = united(named)
+    numeric = [axis for axis in named if axis.has_numbers] if every.spare else []
+    lacking = {label for label in every.spare if any(axis.index(label) < 0 for axis in numeric)}
+    return every.take(i for i, label in enumerate(every.labels) if label not in lacking)
+
+
+def united(axes: Sequence[Labels]) -> Labels:
+    """Every label that any axis has. A group such as `3+` is cut where another lists its parts."""
+    name = axes[0].name
+    is_spare: dict[str, bool] = {}
+    for axis in axes:
+        for label in axis.labels:
+            is_spare[label] = is_spare.get(label, True) and label in axis.spare
     if not all(OTHERWISE in axis.labels for axis in axes):
-        names.pop(OTHERWISE, None)
-    return Labels(
-        first.name, tuple(sorted(names, key=SEXES.index) if first.name == "sex" else names)
-    )
+        is_spare.pop(OTHERWISE, None)
+    if name == "sex":
+        return Labels(name, tuple(sorted(is_spare, key=SEXES.index)))
+    cut = [
+        group
+        for group in dict.fromkeys(group for axis in axes for group in axis.groups)
+        if any(is_within(x, group) for a in axes if group not in a.labels for x in a.labels)
+    ]
+    was_spare = {group: is_spare.pop(group) for group in cut}
+    for group in cut:
+        for part in _unlisted_parts(group, list(is_spare)):
+            is_spare[part] = was_spare[group] or group.endswith("+")
+    labels = tuple(is_spare)
+    if cut or any(axis.spare for axis in axes):
+        labels = in_numeric_order(labels)
+    return Labels(name, labels, frozenset(label for label in labels if is_spare[label]))
+
+
+def _unlisted_parts(group: str, labels: Sequence[str]) -> list[str]:
+    """The whole numbers of a group that no label holds, and what is left of an open one."""
+    extent = extent_of(group)
+    assert extent is not None
+    inside = [found for x in labels if is_within(x, group) and (found := extent_of(x))]
+    first, last, tail = math.ceil(extent.low), extent.high, []
+    if last == math.inf:
+        last = max((x.low if x.high == math.inf else x.high for x in inside), default=first - 1)
+        tail = [] if any(x.high == math.inf for x in inside) else [f"{math.floor(last) + 1}+"]
+    if last - first > LIST_ITEMS:  # amounts rather than years: the group stays whole
+        return [group]
+    listed = Labels("", tuple(label for label in labels if label != OTHERWISE))
+    numbers = map(str, range(first, math.floor(last) + 1))
+    return [*(number for number in numbers if listed.index(number) < 0), *tail]
+
+
+def in_numeric_order(labels: Iterable[str]) -> tuple[str, ...]:
+    """Names keep their order, after the numbers."""
+    return tuple(sorted(labels, key=lambda label: extent_of(label) or (math.inf, math.inf)))
 
 
 def joined(*groups: Iterable[Axis]) -> tuple[Axis, ...]:

@@ -5,6 +5,7 @@ from functools import partial
 from wltlang import units
 from wltlang.compiler.annotations import Option
 from wltlang.compiler.forms import brief, call, form, make, mismatch
+from wltlang.compiler.own_axes import listed_axes, may_be_axis, numeric_axis
 from wltlang.compiler.scenarios import Reported
 from wltlang.compiler.scope import Scope
 from wltlang.compiler.selectors import rule_selectors, selector_of
@@ -20,6 +21,7 @@ from wltlang.model.values import (
     AxisValue,
     Case,
     Cases,
+    Condition,
     Equation,
     History,
     Number,
@@ -73,6 +75,9 @@ def _value(syntax: s.Syntax, scope: Scope) -> Value:
             return _signed(sign, value_of(operand, scope), place)
         case s.Binary():
             return _arithmetic(syntax, scope)
+        case s.Condition(_, left, operator, right):
+            first, second = _values(scope, left, right)
+            return make(Condition, place, left=first, operator=operator, right=second)
         case s.Name():
             return _named(syntax, scope)
         case s.Member():
@@ -162,9 +167,12 @@ def _named(name: s.Name, scope: Scope) -> Value:
         if not scope.defines(name.text):
             message = f"`{name.text}` has a meaning only in the rules of a schedule"
             raise error("E200", message, name.span, "select a year instead, as in `x[year 2006]`")
-    meaning = scope.resolve(
-        name, ["age", "year", "born", *["last", "observed"] * scope.in_schedule]
-    )
+    others = ["age", "year", "born", *["last", "observed"] * scope.in_schedule]
+    if may_be_axis(name.text, scope):
+        if axis := numeric_axis(name, scope):
+            return axis
+        others += listed_axes(scope)
+    meaning = scope.resolve(name, others)
     if not isinstance(meaning, Block):
         raise mismatch(
             name, "a value", f"`{name.text}` is `{brief(meaning)}`; use a number instead"

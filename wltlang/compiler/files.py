@@ -19,6 +19,7 @@ from wltlang.grammar.files import file_size
 from wltlang.model.data import File, RowSelector
 from wltlang.model.node import Place
 from wltlang.model.ranges import Selector, Term
+from wltlang.model.values import ConditionalSelector
 
 
 @frozen
@@ -47,7 +48,8 @@ def _files(syntax: s.Syntax, option: Option, scope: Scope) -> tuple[File, ...]:
 
 
 def _labels(selector: Selector) -> tuple[tuple[str, str], ...]:
-    if not selector.terms or any(len(term.names + term.bands) > 1 for term in selector.terms):
+    is_several = any(len(term.names + term.bands) > 1 for term in selector.terms)
+    if not selector.terms or is_several or isinstance(selector, ConditionalSelector):
         fix = 'give each file one label, as in `male: "men.csv"`'
         raise error("E207", "this does not label a file", selector.where.span, fix)
     return tuple((term.axis, str((term.names + term.bands)[0])) for term in selector.terms)

@@ -36,7 +36,7 @@ def _decimals(syntax: s.Syntax, option: Option, scope: Scope) -> tuple[Decimals,
     found = []
     selectors = rule_selectors([case.selector for case in syntax.cases], scope)
     for selector, case in zip(selectors, syntax.cases, strict=True):
-        if any(term.axis != MEASURE for term in selector.terms):
+        if case.selector.where or any(term.axis != MEASURE for term in selector.terms):
             raise mismatch(case.selector, "measures", "write `measure q, p: 4`, or `otherwise: 1`")
         names = selector.terms[0].names if selector.terms else (None,)
         found += [_places(name, case.value, Place(case.span), scope) for name in names]

@@ -2,19 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from wltlang import limits
 from wltlang.bands import BANDED_AXES, OPEN, SEXES, Band
 from wltlang.compiler import literals
 from wltlang.compiler.annotations import Option
-from wltlang.compiler.forms import form, mismatch, read_steps
+from wltlang.compiler.forms import form, mismatch, read, read_steps
 from wltlang.compiler.scope import Scope
 from wltlang.compiler.spec import set_twice
 from wltlang.diagnostics import WltError, closest, error, suggestion
 from wltlang.grammar import syntax as s
 from wltlang.model.node import Place
 from wltlang.model.ranges import Selector, Term
+from wltlang.model.values import ConditionalSelector, Value
+from wltlang.numerals import is_wide
 
 _SEX_WORDS = {"men": "male", "man": "male", "m": "male", "boys": "male", "both": "total"}
 _SEX_WORDS |= {"women": "female", "woman": "female", "f": "female", "girls": "female"}
@@ -73,6 +76,9 @@ def _names(axis: str, label: s.Syntax, scope: Scope) -> list[str]:
         return [label.text]
     if meant := closest(axis, BANDED_AXES, cutoff=0.66):
         raise error("E217", f"there is no axis `{axis}`", label.span, f"did you mean `{meant}`?")
+    if isinstance(label, s.Range) and isinstance(label.last, s.Open):  # `0..10+`
+        *inner, last = _names(axis, replace(label, last=label.last.first), scope)
+        return [*inner, f"{last}+"]
     if isinstance(label, s.Range):
         return [f"{x:.15g}" for x in read_steps(label, [Option(float)], scope)]
     return [f"{float(label.digits):.15g}" if isinstance(label, s.Quantity) else label.span.text]
@@ -81,7 +87,9 @@ def _names(axis: str, label: s.Syntax, scope: Scope) -> list[str]:
 def rule_selectors(written: Sequence[s.Selector], scope: Scope) -> list[Selector]:
     """The selectors of `cases` or of a schedule, where `otherwise` takes the rest."""
     selectors: list[Selector] = scope.each(partial(_rule, syntax, scope) for syntax in written)
-    scope.each(partial(_refuse_overlap, *pair) for pair in _with_rivals(selectors))
+    # Where a condition holds is known only from its values, so the engine checks those rules.
+    plain = [selector for selector in selectors if not isinstance(selector, ConditionalSelector)]
+    scope.each(partial(_refuse_overlap, *pair) for pair in _with_rivals(plain))
     return selectors
 
 
@@ -101,7 +109,10 @@ def _with_rivals(selectors: list[Selector]) -> Iterator[tuple[Selector, list[Sel
             for label in labels:
                 meeting |= on_label[term.axis, label]
                 on_label[term.axis, label] |= own
-            on_axis[term.axis] |= own
+            if any(map(is_wide, term.names)):  # `3+` may hold any other label
+                meeting = ~0
+            else:
+                on_axis[term.axis] |= own
             rivals &= meeting
         yield selector, [selectors[i] for i in range(rivals.bit_length()) if rivals >> i & 1]
 
@@ -113,7 +124,10 @@ def _rule(syntax: s.Selector, scope: Scope) -> Selector:
     if term := selector.term("scenario") or selector.term("percentile"):
         fix = "state the difference in a `scenario` block"
         raise error("E217", f"a rule cannot select a {term.axis}", term.where.span, fix)
-    return selector
+    if syntax.where is None:
+        return selector
+    condition = read(syntax.where.condition, [Option(Value)], scope)
+    return ConditionalSelector(terms=selector.terms, condition=condition, where=selector.where)
 
 
 def _refuse_overlap(selector: Selector, earlier: Sequence[Selector]) -> None:

@@ -15,12 +15,14 @@ from wltlang.arrays import (
     Floats,
     Input,
     Labelled,
+    Labels,
     Origin,
     cell_at,
 )
 from wltlang.arrays.axes import PATH
 from wltlang.bands import OPEN, Band
 from wltlang.diagnostics import WltError, error
+from wltlang.numerals import is_within
 from wltlang.units import Kind, Unit
 
 _ABOVE_1 = "a probability above 1 cannot be shared among the ages of its group"
@@ -58,6 +60,8 @@ def cut(value: Labelled, axes: Sequence[Axis]) -> Labelled:
     says why.
     """
     for target in axes:
+        if isinstance(target, Labels):
+            _refuse_to_copy(value, target)
         if (own := value.bands(target.name)) is None or not own.groups:
             continue
         assert isinstance(target, Bands)
@@ -70,6 +74,24 @@ def cut(value: Labelled, axes: Sequence[Axis]) -> Labelled:
         elif own.name == "age":
             value = copied(value)
     return value
+
+
+def _refuse_to_copy(value: Labelled, target: Labels) -> None:
+    """The people of `service 0-4` are not those of each year in it."""
+    own = value.axis(target.name)
+    if not isinstance(own, Labels) or not own.groups or own == target:
+        return
+    if value.kind is not Kind.TOTAL and not (value.unit is Unit.UNKNOWN and may_be_total(value)):
+        return
+    for part in (label for label in target.labels if label not in own.labels):
+        group = own.labels[index] if (index := own.index(part)) >= 0 else ""
+        is_whole = is_within(part, group) and group not in own.spare
+        if is_whole and np.nan_to_num(value.along(own.name)[..., index]).any():
+            message = f"`{value.name}` is for {own.name} {group} as a whole, not {part} alone"
+            fix = f"give it for each {own.name}, or write the other values for `{group}` too"
+            if value.kind is not Kind.TOTAL:
+                fix += "; if it holds for each, state it in an `assumption` as an `amount`"
+            raise error("E402", message, value.span, fix)
 
 
 def aligned(value: Labelled, axes: Sequence[Axis]) -> Floats:

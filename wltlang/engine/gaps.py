@@ -8,6 +8,7 @@ from wltlang.arrays import Axis, Bands, Cell, Input, Labelled, Origin, describe_
 from wltlang.diagnostics import Span, WltError, closest, error
 from wltlang.engine.cutting import may_be_total
 from wltlang.engine.dates import dates_of
+from wltlang.numerals import extent_of, is_within
 
 _ZEROS = "if what the data leave out is zero, say so with `|> fill(0)`"
 
@@ -96,6 +97,10 @@ def _short(name: str) -> str:
 
 def _remedy(axis: Axis, label: int | str) -> str:
     if not isinstance(axis, Bands):
+        if any(is_within(own, str(label)) for own in axis.labels):
+            return f"that is one group: give it one figure, with a rule for `{axis.name} {label}`"
+        if axis.has_numbers and extent_of(str(label)):
+            return f"add it to the data, or state it in `cases`, as in `{axis.name} {label}+: …`"
         if meant := closest(str(label), axis.labels, cutoff=0.85):
             return f"is it `{meant}` spelt another way? Labels must match exactly"
         one = describe_cell({axis.name: axis.labels[0]}) if axis.labels else "…"

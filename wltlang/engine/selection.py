@@ -17,6 +17,7 @@ from wltlang.engine.gaps import gap_error
 from wltlang.model.ranges import Term
 from wltlang.model.table import Measure
 from wltlang.model.values import Latest, Select
+from wltlang.numerals import is_within
 from wltlang.units import Kind
 
 
@@ -45,8 +46,7 @@ def selected(value: Labelled, term: Term, of_table: bool = False) -> Labelled:
     value = value.knowing(partial=value.facts.partial - {term.axis})
     if isinstance(own, Labels):
         _refuse_unknown_names(value, own, term)
-        names = [*(n for n in own.labels if n in term.names), *term.names]
-        target: Axis = Labels(own.name, tuple(dict.fromkeys(names)))
+        target: Axis = _labels_named(own, term)
     else:
         _refuse_outside(value, own, term, of_table)
         bands = _rows_named(value, own, term.bands)
@@ -62,6 +62,20 @@ def selected(value: Labelled, term: Term, of_table: bool = False) -> Labelled:
     if own.name == "year":
         value = value.knowing(has_chosen_years=True)
     return still_closed(value.but(axes=axes, values=values, trace=partial(passed_on, value)))
+
+
+def _labels_named(own: Labels, term: Term) -> Labels:
+    """`3+` is that label if there is one, and else every label from 3 on."""
+    names: list[str] = []
+    for name in term.names:
+        is_range = not term.single and name not in own.labels
+        names += [label for label in own.labels if is_range and is_within(label, name)] or [name]
+    return Labels(own.name, tuple(dict.fromkeys([*(n for n in own.labels if n in names), *names])))
+
+
+def is_on(own: Labels, name: str) -> bool:
+    """Whether an axis has a label, or some of the numbers in it."""
+    return own.index(name) >= 0 or any(is_within(label, name) for label in own.labels)
 
 
 def _rows_named(value: Labelled, own: Bands, bands: tuple[Band, ...]) -> tuple[Band, ...]:
@@ -118,7 +132,7 @@ def _without_axis(value: Labelled, term: Term) -> Labelled:
 
 
 def _refuse_unknown_names(value: Labelled, own: Labels, term: Term) -> None:
-    for name in term.names:
+    for name in _labels_named(own, term).labels:
         if own.index(name) < 0:
             message = f"`{value.name}` has no {own.name} `{name}`"
             known = [label for label in own.labels if label != OTHERWISE]

@@ -48,6 +48,11 @@ def _term(span: Span, first: s.Syntax, label: s.Syntax | None = None) -> s.Term:
     return s.Term(span, first, label) if isinstance(first, s.Name) else s.Term(span, None, first)
 
 
+def _selector(span: Span, *parts: s.Term | s.Where) -> s.Selector:
+    terms = tuple(part for part in parts if isinstance(part, s.Term))
+    return s.Selector(span, terms, parts[-1] if isinstance(parts[-1], s.Where) else None)
+
+
 def _phase(span: Span, name: s.Name, first: s.Syntax | None, *clauses: s.Argument) -> s.Phase:
     leading = (s.Argument(first.span, None, first),) if first else ()
     return s.Phase(span, name, leading + clauses)
@@ -71,10 +76,12 @@ _FORMS: dict[str, Callable[..., Any]] = {
     "bracketed": s.Bracketed,
     "unary": lambda span, sign, operand: s.Unary(span, sign.text, operand),
     "binary": lambda span, left, sign, right: s.Binary(span, left, sign.text, right),
-    "equation": s.Equation,
+    "equation": lambda span, left, sign, right: s.Equation(span, left, right),
+    "condition": lambda span, left, sign, right: s.Condition(span, left, sign.text, right),
+    "where": s.Where,
     "member": s.Member,
     "term": _term,
-    "selector": lambda span, *terms: s.Selector(span, terms),
+    "selector": _selector,
     "selection": s.Selection,
     "filter": s.Filter,
     "argument": s.Argument,

@@ -139,6 +139,8 @@ class _Layout:
                 return [self._arithmetic(value)]
             case s.Equation(_, left, right):
                 return self._joined((left, right), " == ")
+            case s.Condition(_, left, operator, right):
+                return self._joined((left, right), f" {operator} ")
             case s.Member(_, owner, name):
                 return self._joined((owner, name), ".")
             case s.Selection(_, of, selector):
@@ -167,6 +169,8 @@ class _Layout:
             if isinstance(label, s.Group) and axis not in BANDED_AXES:
                 label = label if "\n" in label.span.text else s.Name(label.span, "")
             parts += [", ", *self._joined([part for part in (word, label) if part], " ")]
+        if where := selector.where:
+            parts += [", ", _opening("where ", where), *self._value(where.condition)]
         return parts[1:]
 
     def _list(self, items: Sequence[s.Syntax]) -> Fold:

@@ -9,7 +9,18 @@ from wltlang.diagnostics import Diagnostic, Source, Span
 
 _CURLY_QUOTE = re.compile("[“”„‟‘’‚«»″]")
 _CLOSED_TEXT = re.compile(r'"(?:[^"\\]|\\.)*"')
-_LOOKALIKES = {"–": "-", "—": "-", "−": "-", "×": "*", "÷": "/", "…": "..", "％": "%"}
+_LOOKALIKES = {
+    "–": "-",
+    "—": "-",
+    "−": "-",
+    "×": "*",
+    "÷": "/",
+    "…": "..",
+    "≥": ">=",
+    "≤": "<=",
+    "≠": "!=",
+    "％": "%",
+}
 _FOREIGN = {
     "'": 'put text in double quotes: "…"',
     ";": "write one property a line, with no semicolon",
@@ -32,6 +43,11 @@ _EXPECTED = {
     "_NL": "the end of the line",
 }
 _HABITS = (
+    (r"\bwhere\b.*[<>=].*,[^:]*:", "", "`where` comes last in a rule; join conditions with `and`"),
+    (r"\bwhere\b[^:]*[<>]=?[^:<>]*[<>]", "", "compare two values at a time, joined with `and`"),
+    (r"\[[^\]]*\bwhere\b", "", "a condition belongs in a rule: `cases { where …: … }`"),
+    (r"\bwhere\b[^:]*:", "", "compare with `<`, `<=`, `==`, `!=`, `>=` or `>`"),
+    (r"^[^=:]*(<|[^|]>)[^:]*:", "", "begin a condition with `where`, as in `where age >= 60: …`"),
     (r"^\s*\w+\s*:", "EQUAL", "write `=` between a property and its value"),
     (r"=\s*[\w./\\-]+\.(csv|txt|tsv|xlsx?)\b", "", "put the file's name in double quotes"),
     (r"[=:(]\s*if\b", "", "write the alternatives as rules in `cases { … }`"),
@@ -67,7 +83,8 @@ def diagnose(problem: UnexpectedInput, source: Source, at: int) -> Diagnostic:
         if (not needs or needs in accepted) and re.search(pattern, line[:500])
     )
     message = "the line ends too soon" if ended else f"`{problem.token[:40]}` cannot stand here"
-    return Diagnostic("E100", message, span, next(habits, f"expected {wanted}"))
+    fix = _FOREIGN.get(problem.token[:1], f"expected {wanted}")
+    return Diagnostic("E100", message, span, next(habits, fix))
 
 
 def _stray_character(source: Source, at: int) -> Diagnostic:

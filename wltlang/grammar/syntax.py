@@ -101,8 +101,23 @@ class Term(Syntax):
 
 
 @frozen
+class Condition(Syntax):
+    """`a >= b`, or two conditions with `and` or `or` between them."""
+
+    left: Syntax
+    operator: str
+    right: Syntax
+
+
+@frozen
+class Where(Syntax):
+    condition: Condition
+
+
+@frozen
 class Selector(Syntax):
     terms: tuple[Term, ...]
+    where: Where | None = None  # only in a rule
 
 
 @frozen

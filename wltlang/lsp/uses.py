@@ -214,3 +214,5 @@ class _Reader:
                 yield _use(label, "scenario")
             elif label and (axis in BANDED_AXES or isinstance(label, s.Range)):
                 yield from self._value(label)
+        if selector.where:
+            yield from self._value(selector.where.condition)

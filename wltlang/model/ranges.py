@@ -8,6 +8,7 @@ from pydantic import Field
 from wltlang import limits
 from wltlang.bands import OPEN, Band, describe
 from wltlang.model.node import Node
+from wltlang.numerals import is_within
 
 Age = Annotated[int, Field(ge=0, le=limits.OLDEST_AGE)]
 Year = Annotated[int, Field(ge=limits.FIRST_YEAR, le=limits.LAST_YEAR)]
@@ -62,11 +63,12 @@ class Term(Node):
 
     def holds(self, label: int | str) -> bool:
         if isinstance(label, str):
-            return label in self.names
+            return label in self.names or any(is_within(label, name) for name in self.names)
         return any(band.first <= label <= band.last for band in self.bands)
 
     def overlap(self, other: "Term") -> "Term | None":
-        names = tuple(name for name in self.names if name in other.names)
+        shared = (*filter(other.holds, self.names), *filter(self.holds, other.names))
+        names = tuple(dict.fromkeys(shared))
         bands = tuple(both for a in self.bands for b in other.bands if (both := a.overlap(b)))
         return Term(axis=self.axis, names=names, bands=bands) if names or bands else None
 
@@ -80,12 +82,16 @@ class Selector(Node):
 
     terms: tuple[Term, ...]
 
+    @property
+    def is_otherwise(self) -> bool:
+        return not self.terms
+
     def term(self, axis: str) -> Term | None:
         return next((term for term in self.terms if term.axis == axis), None)
 
     def overlap(self, other: "Selector") -> "Selector | None":
         """The cells that both choose. `otherwise` meets only another `otherwise`."""
-        if bool(self.terms) != bool(other.terms):
+        if self.is_otherwise != other.is_otherwise:
             return None
         terms = {term.axis: term for term in self.terms}
         for term in other.terms:

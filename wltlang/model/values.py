@@ -70,6 +70,32 @@ class Select(Step):
     selector: Selector
 
 
+class Condition(Value):
+    """`age + service >= 85`, which is 1 where it holds and 0 where it does not."""
+
+    left: Value
+    operator: Literal["<", "<=", "==", "!=", ">=", ">", "and", "or"]
+    right: Value
+
+    def infer_unit(self) -> Unit:
+        units.common(self.left.unit, self.right.unit)
+        return Unit.NUMBER
+
+
+class ConditionalSelector(Selector):
+    """`male, where age + service >= 85`: the cells of the terms in which a condition holds."""
+
+    condition: Condition
+
+    @property
+    def is_otherwise(self) -> bool:
+        return False
+
+    def __str__(self) -> str:
+        terms = [super().__str__()] if self.terms else []
+        return ", ".join([*terms, f"where {self.condition.where.written}"])
+
+
 class Case(Node):
     selector: Selector
     value: Value

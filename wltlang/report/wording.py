@@ -110,9 +110,9 @@ class Wording:
 
     def _case(self, case: Case) -> str:
         value = self.value(case.value)
-        return (
-            f"{value} for {cells(case.selector)}" if case.selector.terms else f"otherwise {value}"
-        )
+        if case.selector.is_otherwise:
+            return f"otherwise {value}"
+        return f"{value} {'for ' * bool(case.selector.terms)}{cells(case.selector)}"
 
     def _operand(self, node: Value, level: int) -> str:
         is_loose = _OPERATORS[node.operator][1] < level if isinstance(node, Arithmetic) else False
@@ -168,7 +168,7 @@ class Wording:
         return [self._rule(rule, len(ordered)) for rule in ordered]
 
     def _rule(self, rule: Rule, count: int) -> str:
-        who = cells(rule.selector) if rule.selector.terms or count > 1 else "everyone"
+        who = cells(rule.selector) if count > 1 or not rule.selector.is_otherwise else "everyone"
         return f"{who[:1].upper()}{who[1:]}: {', then '.join(map(self._phase, rule.phases))}."
 
     def _phase(self, phase: Phase) -> str:
@@ -189,7 +189,7 @@ def cells(selector: Selector) -> str:
 
 
 def _line_of(node: Node, selector: Selector) -> tuple[bool, int]:
-    return not selector.terms, node.where.span.start if node.where.span else 0
+    return selector.is_otherwise, node.where.span.start if node.where.span else 0
 
 
 def _with_properties(words: str, node: Node, *without: str) -> str:

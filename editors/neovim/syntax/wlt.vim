@@ -4,8 +4,8 @@ if exists("b:current_syntax")
 endif
 
 syntax match wltNumber /\<\d[0-9_]*\(\.\d[0-9_]*\)\?\([eE][-+]\?\d\+\)\?\(\s*\(%\|pp\>\)\)\?/
-syntax match wltOperator /\.\.\||>\|[-+*\/^=]/
-syntax match wltKeyword /\<\(cases\|within\|then\|step\|to\|by\|in\|until\|otherwise\)\>/
+syntax match wltOperator /\.\.\||>\|!=\|[<>]\|[-+*\/^=]/
+syntax match wltKeyword /\<\(cases\|within\|then\|step\|to\|by\|in\|until\|otherwise\|where\|and\|or\)\>/
 syntax match wltConstant /\<\(male\|female\|total\|true\|false\)\>/
 syntax match wltCall /\<\K\k*\ze(/
 syntax match wltProperty /\<\K\k*\ze\s*==\@!/

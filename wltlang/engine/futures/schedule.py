@@ -12,7 +12,17 @@ from wltlang.engine.alignment import aligned, governed
 from wltlang.engine.dates import read_on
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.probabilities import in_terms_of
-from wltlang.engine.rules import covered, in_writing_order, rule_axes, rule_for, uncovered
+from wltlang.engine.rules import (
+    Sheet,
+    conditions_of,
+    covered,
+    in_writing_order,
+    rule_axes,
+    rule_for,
+    uncovered,
+    under_condition,
+)
+from wltlang.engine.selection import is_on
 from wltlang.engine.series import Past
 from wltlang.methods import trajectories
 from wltlang.model.futures.schedule import (
@@ -25,7 +35,7 @@ from wltlang.model.futures.schedule import (
     StepPhase,
 )
 from wltlang.model.node import Node
-from wltlang.model.values import History, Latest
+from wltlang.model.values import Condition, History, Latest, Value
 
 
 @evaluates(Schedule)
@@ -40,18 +50,28 @@ def _schedule(node: Schedule, engine: Engine, past: Past) -> Labelled:
         if isinstance(phase, Move | GrowPhase)
     }
     cuts = rule_axes([rule.selector for rule in rules])
-    axes = governed(past.last.axes, cuts, *(value.without("year") for value in inputs.values()))
-    values = np.full(shape_of((*axes, past.years)), np.nan)
+    holds = {one: _holds(given, engine, past) for one, given in conditions_of(rules).items()}
+    read = (value.without("year") for value in (*inputs.values(), *holds.values()))
+    axes = governed(past.last.axes, cuts, *read)
+    sheet = Sheet((*axes, past.years), holds)
     for rule in rules:
-        part, index = covered(rule.selector, axes)
-        values[index] = _path(rule, part, inputs, past)
+        part, _ = covered(rule.selector, axes)
+        sheet.write(rule.selector, _path(rule, part, inputs, past))
 
     def trace(cell: Cell) -> Origin:
-        if (rule := rule_for(rules, cell)) is None:
+        if (rule := rule_for(rules, cell, holds)) is None:
             return uncovered(node.where.span, "hold")
-        return _origin(rule, cell, inputs, past)
+        return under_condition(_origin(rule, cell, inputs, past), holds.get(rule.selector), cell)
 
-    return Labelled((*axes, past.years), values, trace=trace)
+    return Labelled((*axes, past.years), sheet.filled(), trace=trace)
+
+
+def _holds(condition: Condition, engine: Engine, past: Past) -> Labelled:
+    holds = engine.value(_with_history(condition, past), past.need)
+    if "year" in holds.names or "born" in holds.names:
+        fix = "give the years in the phases, or select one, as in `x[year 2020]`"
+        raise error("E722", "a schedule's condition cannot vary by year", holds.span, fix)
+    return holds
 
 
 def _applies(rule: Rule, rules: Sequence[Rule], past: Past) -> bool:
@@ -61,8 +81,9 @@ def _applies(rule: Rule, rules: Sequence[Rule], past: Past) -> bool:
     for index in np.argwhere(past.groups.values == 1):
         cell = {a.name: a.label(int(i)) for a, i in zip(past.groups.axes, index, strict=True)}
         terms = [term for term in rule.selector.terms if term.axis in cell]
-        if rule_for(rules, cell) is rule or (
-            rule.selector.terms and all(term.holds(cell[term.axis]) for term in terms)
+        plain = [other for other in rules if other.selector not in conditions_of(rules)]
+        if rule_for(plain, cell, {}) is rule or (
+            not rule.selector.is_otherwise and all(term.holds(cell[term.axis]) for term in terms)
         ):
             return True
     return False
@@ -79,13 +100,13 @@ def _check(rule: Rule, rules: Sequence[Rule], past: Past) -> None:
             message = f"`{past.series.where.name}` does not vary by {term.axis}"
             raise error("E407", message, term.where.span, suggestion(term.axis, past.last.names))
         for name in term.names if isinstance(own, Labels) and own.name != "sex" else ():
-            if isinstance(own, Labels) and own.index(name) < 0:
+            if isinstance(own, Labels) and not is_on(own, name):
                 message = f"`{past.series.where.name}` has no {term.axis} `{name}`"
                 raise error("E406", message, term.where.span, suggestion(name, own.labels))
 
 
-def _input(phase: Move | GrowPhase, engine: Engine, past: Past) -> Labelled:
-    """A phase's target or growth rate, with `last` and `observed` filled in."""
+def _with_history(value: Value, past: Past) -> Value:
+    """With `last` and `observed` filled in."""
     observed = past.series.but(future=None)
 
     def fill_in(node: Node) -> Node | None:
@@ -93,10 +114,16 @@ def _input(phase: Move | GrowPhase, engine: Engine, past: Past) -> Labelled:
             return None
         return Latest(of=observed, where=node.where) if node.part == "last" else observed
 
+    filled: Value = value.rewritten(fill_in)
+    return filled
+
+
+def _input(phase: Move | GrowPhase, engine: Engine, past: Past) -> Labelled:
+    """A phase's target or growth rate."""
     if isinstance(phase, GrowPhase):
-        return past.on_own_groups(engine.value(phase.rate.rewritten(fill_in), past.need))
+        return past.on_own_groups(engine.value(_with_history(phase.rate, past), past.need))
     assert phase.end is not None
-    target = engine.value(phase.to.rewritten(fill_in), Need(Band(phase.end, phase.end)))
+    target = engine.value(_with_history(phase.to, past), Need(Band(phase.end, phase.end)))
     units.require(target.unit, past.history.unit)
     return in_terms_of(past.last, target)
 
