@@ -21,10 +21,10 @@ from wltlang.model.values import (
     AxisValue,
     Case,
     Cases,
-    Condition,
     Equation,
     History,
     Number,
+    Predicate,
     Select,
     Value,
 )
@@ -77,7 +77,7 @@ def _value(syntax: s.Syntax, scope: Scope) -> Value:
             return _arithmetic(syntax, scope)
         case s.Condition(_, left, operator, right):
             first, second = _values(scope, left, right)
-            return make(Condition, place, left=first, operator=operator, right=second)
+            return make(Predicate, place, left=first, operator=operator, right=second)
         case s.Name():
             return _named(syntax, scope)
         case s.Member():

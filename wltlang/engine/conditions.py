@@ -12,7 +12,7 @@ from wltlang.bands import Band
 from wltlang.engine.alignment import cellwise
 from wltlang.engine.cohorts import on_one_clock
 from wltlang.engine.evaluator import Engine, Need, evaluates
-from wltlang.model.values import Condition
+from wltlang.model.values import Predicate
 from wltlang.units import Kind, Unit
 
 _ROUNDING = 1e-12  # as a share of the sides: 0.1 + 0.2 is not above 0.3
@@ -26,8 +26,8 @@ _COMPARISONS: dict[str, Callable[[Floats, float], NDArray[np.bool_]]] = {
 }
 
 
-@evaluates(Condition)
-def _condition(node: Condition, engine: Engine, need: Need) -> Labelled:
+@evaluates(Predicate)
+def _condition(node: Predicate, engine: Engine, need: Need) -> Labelled:
     nodes, need = (node.left, node.right), need.but(unit=Unit.UNKNOWN, fill=True)
     sides = on_one_clock(nodes, [engine.value(side, need) for side in nodes], engine, need)
     units.common(sides[0].unit, sides[1].unit)

@@ -47,7 +47,7 @@ from wltlang.engine.dates import (
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.kinds import strongest
 from wltlang.model.ranges import Selector, Term
-from wltlang.model.values import Cases, Condition, ConditionalSelector
+from wltlang.model.values import Cases, ConditionalSelector, Predicate
 from wltlang.numerals import extent_of
 from wltlang.units import Kind
 
@@ -65,7 +65,7 @@ def in_writing_order(rules: Sequence[R]) -> list[R]:
     return sorted(rules, key=lambda rule: not rule.selector.is_otherwise)
 
 
-def conditions_of(rules: Sequence[R]) -> dict[Selector, Condition]:
+def conditions_of(rules: Sequence[R]) -> dict[Selector, Predicate]:
     selectors = (rule.selector for rule in rules)
     return {one: one.condition for one in selectors if isinstance(one, ConditionalSelector)}
 

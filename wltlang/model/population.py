@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from wltlang.model.node import Invalid, Node
-from wltlang.model.ranges import Ages
+from wltlang.model.ranges import Ages, Word
 from wltlang.model.series import Decrement
 from wltlang.model.transition import Transition
 from wltlang.model.values import Amount, Count, Share, Value
@@ -22,6 +22,8 @@ class Population(Node):
     """The ways out."""
     transitions: tuple[Transition, ...] = ()
     """The moves between states, grades or regions."""
+    advances: tuple[Word, ...] = ()
+    """The axes that go up by one each year, as age does, such as `service`."""
     start: Value | None = None
     """The mix of states at the first age, as shares or counts."""
     probabilities: Literal["single", "competing"] = "single"
@@ -46,6 +48,19 @@ class Population(Node):
             for name in names:
                 if names.count(name) > 1:
                     raise Invalid(f"`{name}` is listed twice", "list it once", field)
+        return self
+
+    @model_validator(mode="after")
+    def _can_advance(self) -> Self:
+        for name in self.advances:
+            if name in ("age", "year", "born", "sex"):
+                fix = "list axes of your own, such as `service`; age advances by itself"
+                raise Invalid(f"`{name}` cannot be listed here", fix, "advances", "E723")
+            if self.advances.count(name) > 1:
+                raise Invalid(f"`{name}` is listed twice", "list it once", "advances")
+            if any(transition.along == name for transition in self.transitions):
+                message = f"`{name}` advances, and a transition moves people along it too"
+                raise Invalid(message, "keep one of the two", "advances", "E723")
         return self
 
     @model_validator(mode="after")

@@ -70,7 +70,7 @@ class Select(Step):
     selector: Selector
 
 
-class Condition(Value):
+class Predicate(Value):
     """`age + service >= 85`, which is 1 where it holds and 0 where it does not."""
 
     left: Value
@@ -85,7 +85,7 @@ class Condition(Value):
 class ConditionalSelector(Selector):
     """`male, where age + service >= 85`: the cells of the terms in which a condition holds."""
 
-    condition: Condition
+    condition: Predicate
 
     @property
     def is_otherwise(self) -> bool:

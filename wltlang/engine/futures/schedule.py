@@ -35,7 +35,7 @@ from wltlang.model.futures.schedule import (
     StepPhase,
 )
 from wltlang.model.node import Node
-from wltlang.model.values import Condition, History, Latest, Value
+from wltlang.model.values import History, Latest, Predicate, Value
 
 
 @evaluates(Schedule)
@@ -66,7 +66,7 @@ def _schedule(node: Schedule, engine: Engine, past: Past) -> Labelled:
     return Labelled((*axes, past.years), sheet.filled(), trace=trace)
 
 
-def _holds(condition: Condition, engine: Engine, past: Past) -> Labelled:
+def _holds(condition: Predicate, engine: Engine, past: Past) -> Labelled:
     holds = engine.value(_with_history(condition, past), past.need)
     if "year" in holds.names or "born" in holds.names:
         fix = "give the years in the phases, or select one, as in `x[year 2020]`"
