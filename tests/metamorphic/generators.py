@@ -239,6 +239,17 @@ def comparison(draw):
 
 
 @generator
+def uncertainty(draw):
+    death = mortality(draw, fitted=True, random=True)
+    shocked = "future = hold |> shocks(sd = 2%, scale = logit, paths = 20)"
+    lines = ("method = sullivan", death.when(draw), "ages = 55, 65", "measures = ewl")
+    people = death.people(draw, "decrements = death", "participation = work")
+    rows = table("working_life", "population = people", *lines, name="w")
+    work = block("assumption work", "share = d.p", shocked)
+    return death.spec(work, people, rows, table("uncertainty", "of = w"))
+
+
+@generator
 def fit(draw):
     death = mortality(draw, fitted=True)
     return death.spec(table("fit", "series = death", "show = diagnostics"))

@@ -189,3 +189,42 @@ def test_axes_are_labelled_whatever_the_users_own_settings(values, percent, tick
         (svg,) = drawn(Figure("t", "n", "Title", "", "Year", "Size", (chart,), percent))
     size = "Size (billions)" if values[0] == 3e9 else "Size"
     assert {"Male", "base", "Year", "2030", size, tick} <= set(texts(svg))
+
+
+RANDOM = """
+assumption a {
+  amount = (1)[year 2020]
+  future = mixture(hold, grow(1%), paths = 3_000) |> shocks(sd = 3%, seed = 1)
+}
+assumption b {
+  amount = (1)[year 2020]
+  future = hold |> shocks(sd = 4%, seed = 2, paths = 3_000)
+}
+table m: measures {
+  one = 1 + 0 * year
+  time = year
+  three = 3 + 0 * year
+  product = a * b
+  years = 2021, 2030
+}
+"""
+
+
+def test_every_column_that_spreads_out_has_a_fan(figures):
+    found, results = figures(RANDOM)
+    assert [name for about, name in found if about == "m"] == ["one", "time", "product"]
+    (fan,) = found["m", "product"].charts[0].lines
+    expected = results.tables["m"].columns()["product"].reshape(2, 3).T
+    assert_allclose([fan.bands[0][0], fan.y, fan.bands[0][1]], expected)
+    assert found["a", "by year"].charts[0].lines[-1].bands  # on fewer paths than the table's
+
+
+def test_sources_of_uncertainty_are_drawn_along_time_or_as_bars(figures):
+    tables = "table u: uncertainty {\n of = m\n}\n"
+    found, results = figures(
+        RANDOM + tables + "table v: uncertainty {\n of = m.product[year 2021]\n}"
+    )
+    tidy = results.tables["u"].columns()
+    shares = tidy["share"][(tidy["measure"] == "product") & (tidy["source"] == "b")]
+    assert_allclose(lines(found["u", "product"].charts[0])["b"].y, shares)
+    assert_allclose([bar.end for bar in found["v", "product"].charts[0].bars][1], shares[0])

@@ -252,3 +252,7 @@ class Engine:
     def each_chunk(self, name: str, paths: int, task: Callable[["Engine"], T]) -> Iterator[T]:
         """What a task gives for each chunk of the paths. Both must pickle."""
         raise NotImplementedError(_NEEDS_SIMULATOR)
+
+    def each_batch(self, name: str, paths: int, task: Callable[["Engine"], T]) -> Iterator[T]:
+        """As `each_chunk`, in batches of the size that suits the task."""
+        raise NotImplementedError(_NEEDS_SIMULATOR)

@@ -10,6 +10,7 @@ from wltlang.model.values import Value
 
 MEASURE = "measure"  # a table's measures, arranged as if they were one more axis
 CHANGE = "change"  # the axis of a comparison that says what a contribution is due to
+SOURCE = "source"  # the axis that says which random input some uncertainty is due to
 TEMPLATE_ENDINGS = {"html": ".html.j2", "latex": ".tex.j2", "markdown": ".md.j2", "text": ".txt.j2"}
 
 

@@ -21,10 +21,11 @@ from wltlang.methods import shapley
 from wltlang.model.coalitions import Coalition, Design, design_for
 from wltlang.model.graph import BASE
 from wltlang.model.node import Node
+from wltlang.model.randomness import with_paths
 from wltlang.model.table import Measure, Table
 from wltlang.review.changes import Change
 from wltlang.review.edits import Edit
-from wltlang.review.fewer_paths import paths_to_split_on, with_paths
+from wltlang.review.fewer_paths import paths_to_split_on
 from wltlang.review.figures import compile_figure
 from wltlang.review.key_figures import KeyFigure, key_figures
 from wltlang.review.partial_specs import PartialSpecs

@@ -1,13 +1,10 @@
 """Splitting a move on some of a simulation's paths, where each version would need all of them."""
 
 from collections.abc import Sequence
-from typing import TypeVar
 
 from wltlang.methods.draws import CHUNK
 from wltlang.model.node import Node
 from wltlang.model.series import Future
-
-N = TypeVar("N", bound=Node)
 
 _FEWEST_CHANGES = 3  # two need only four versions, of which two are simulated in full anyway
 _FEWEST_PATHS = 1_000  # to split on: fewer would drown a small part in noise
@@ -27,15 +24,3 @@ def paths_to_split_on(ends: Sequence[Node], changes: int) -> int | None:
 
 def _paths(node: Node) -> int:
     return (node.simulated() or 0) if isinstance(node, Future) else 0
-
-
-def with_paths(node: N, paths: int) -> N:
-    """With each of its projections cut to its first paths."""
-
-    def replacement(part: Node) -> Node | None:
-        if _paths(part) <= paths or "paths" not in type(part).model_fields:
-            return None
-        return with_paths(part.but(paths=paths), paths)  # a mixture's parts have their own
-
-    found: N = node.rewritten(replacement)
-    return found

@@ -12,6 +12,8 @@ LEE_CARTER = "lee_carter(paths = 30, jump_off = fitted)"
 BOOTSTRAP = "block_bootstrap(block = 4, groups = 0, 1, 5, donors = 0+, paths = 30)"
 AUTOREGRESSIVE = "autoregressive(groups = 0, 1, 5, paths = 30, errors = normal)"
 MIXTURE = "mixture(hold, lee_carter(paths = 30), paths = 30)"
+SHOCKS = "improve(by = 1%) |> shocks(sd = 4%, persistence = 90%, paths = 30)"
+LINEAR = "trend(oldest_age = 8) |> shocks(sd = 1%, scale = linear, paths = 30)"
 PROBABILITIES = "probability = d.q"
 GROUPS = (
     "deaths = d.deaths |> group_ages(0, 1, 5, 8+)\nexposure = d.exposure |> group_ages(0, 1, 5, 8+)"
@@ -90,8 +92,13 @@ def numbers(result):
         (LEE_CARTER, "0..9+", TWO_ENDS, "4"),
         (MIXTURE, "0..9+", None, "0, 8"),
         (MIXTURE, "0, 1, 5+", PROBABILITIES, "1"),
+        (SHOCKS, "0..9+", None, "1, 4, 5"),
+        (SHOCKS, "0..8", PROBABILITIES, "3, 8"),
+        (SHOCKS, "0+", GROUPS, "1, 8"),
+        (SHOCKS, "0..8+", NQX, "2, 6"),
+        (LINEAR, "0..9", None, "1, 6"),
     ],
-    ids=range(11),
+    ids=range(16),
 )
 def test_it_equals_the_whole_table_of_each_path(project, monkeypatch, future, ages, given, shown):
     text = spec(project, future, tables(shown), children(), ages, given)

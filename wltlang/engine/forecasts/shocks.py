@@ -44,6 +44,13 @@ class Shocked:
             raise _out_of_range(self, "below zero", "log")
         return 1 + u
 
+    def changes(self, years: Ints, engine: Engine) -> Floats:
+        """The logarithm of the factor, laid out as a fitted future's changes in log m."""
+        is_log = self.shocks.scale == "log"
+        u = self.u(years, engine) if is_log else np.log(self.factor(years, engine))
+        engine.reserve(2 * (int(years.max()) - self.origin) * u.shape[1])
+        return u[:, None, None]
+
 
 def shocked(node: Node, engine: Engine, need: Need) -> Shocked | None:
     """Splits a series whose future ends in `shocks`, so that no table holds paths × years × cells.
@@ -62,6 +69,15 @@ def shocked(node: Node, engine: Engine, need: Need) -> Shocked | None:
     if past is None or past.history.facts.closing_age is not None:
         return None
     return Shocked(node.but(future=node.future.of), node.future, past.year)
+
+
+def scaled(values: Floats, factor: Floats, unit: Unit) -> Floats:
+    """A probability moves as its rate. Certain death stays certain."""
+    if unit is Unit.PROBABILITY:
+        return scale_rate_of(values, factor)
+    if unit is Unit.RATE and (is_certain := values == separation.CERTAIN_RATE).any():
+        return np.where(is_certain, values, values * factor)
+    return values * factor
 
 
 def _out_of_range(found: Shocked, where: str, scale: str) -> WltError:
@@ -89,14 +105,7 @@ def _shocks(node: Shocks, engine: Engine, past: Past) -> Labelled:
     shape_of(axes)
     factor = Labelled((years, *engine.path_axes), found.factor(years.firsts, engine)).onto(axes)
     given = aligned(central, axes)
-    if scale == "logit":
-        values = scale_odds_of(given, factor)
-    elif unit is Unit.PROBABILITY:
-        values = scale_rate_of(given, factor)
-    else:
-        values = given * factor
-    if unit is Unit.RATE and (is_certain := given == separation.CERTAIN_RATE).any():
-        values = np.where(is_certain, given, values)
+    values = scale_odds_of(given, factor) if scale == "logit" else scaled(given, factor, unit)
     if unit is Unit.SHARE and scale != "logit" and (values > 1).any():
         raise _out_of_range(found, "above 100%", "logit")
 

@@ -6,7 +6,6 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from wltlang.diagnostics import error
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.simulation.batch import BatchEngine, Common
 from wltlang.methods.draws import CHUNK
@@ -49,15 +48,6 @@ def _batch_size(cells: int) -> int:
         return chunks * CHUNK
     # A batch that cuts a chunk draws all of it, so the cuts are few and even.
     return next((n for n in (CHUNK, 125, 50, 25, 10, 5) if n * cells <= _CHUNK_CELLS), 1)
-
-
-def paths_for(node: Node, engine: Engine) -> int:
-    paths, *others = counts = sorted(engine.paths(node))
-    if others:
-        message = f"this rests on simulations of {' and '.join(f'{n:,}' for n in counts)} paths"
-        fix = "paths are combined one by one, so give each projection the same `paths`"
-        raise error("E620", message, node.where.span, fix)
-    return paths
 
 
 def name_of(nodes: Sequence[Node]) -> str:

@@ -49,6 +49,12 @@ class Simulator(Engine):
 
         return results_of(replace(Job.of(name, paths, task, self), size=CHUNK), self)
 
+    def each_batch(self, name: str, paths: int, task: Callable[[Engine], T]) -> Iterator[T]:
+        from wltlang.engine.simulation.jobs import Job
+        from wltlang.engine.simulation.workers import results_of
+
+        return results_of(Job.of(name, paths, task, self), self)
+
     def _summarised(self, node: Value, need: Need, *wanted: tuple[float, ...]) -> Labelled:
         from wltlang.engine.simulation.summaries import of_value
 

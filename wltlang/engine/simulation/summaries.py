@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wltlang.arrays import CENTRAL, PATH, Cell, Floats, Input, Labelled, Origin
-from wltlang.diagnostics import error, warning
+from wltlang.diagnostics import error
 from wltlang.engine.evaluator import Engine, Need, Quantile, Tabulation, named_after
 from wltlang.engine.percentiles import (
     MOST_BYTES,
@@ -18,15 +18,14 @@ from wltlang.engine.percentiles import (
     repeated,
     warn_of_fractions,
 )
+from wltlang.engine.random_inputs import paths_for, warn_of_shared_seeds
 from wltlang.engine.selection import selected
 from wltlang.engine.simulation.batch import BatchEngine, Common
-from wltlang.engine.simulation.jobs import Job, name_of, paths_for
+from wltlang.engine.simulation.jobs import Job, name_of
 from wltlang.engine.simulation.workers import results_of
 from wltlang.methods.percentiles import Tally, values_held
 from wltlang.methods.workforce import mixture_quantile
-from wltlang.model.node import Node
 from wltlang.model.ranges import Selector, Term
-from wltlang.model.series import Series
 from wltlang.model.table import Measure, Table
 from wltlang.model.values import Select, Value
 
@@ -232,39 +231,10 @@ def _summaries(wanted: Sequence[Wanted], engine: Engine) -> list[Tabulation]:
     return [done.get(i) or trial.summary(found.get(i)) for i, trial in enumerate(trials)]
 
 
-def _random_within(node: Node, engine: Engine) -> list[Node]:
-    found = [node]
-    for one in found:
-        found += [c for c in dict.fromkeys(one.children) if engine.paths(c) and c not in found]
-    return found
-
-
-def _streams(series: Series) -> Iterator[tuple[str, int]]:
-    """The method and seed of each random future that a series follows."""
-    for future in series.future.with_parts() if series.future else []:
-        if future.simulated() and (seed := future.seed_for(series)) is not None:
-            yield future.word, seed
-
-
-def _warn_of_shared_seeds(table: Table, engine: Engine) -> None:
-    """One series should share its draws between scenarios, but two series seldom should."""
-    first: dict[tuple[str, int], Series] = {}
-    for series in _random_within(table, engine):
-        if not isinstance(series, Series):
-            continue
-        for stream in _streams(series):
-            other = first.setdefault(stream, series)
-            if other.where.name != series.where.name:
-                names = f"`{other.where.name}` and `{series.where.name}`"
-                message = f"{names} draw the same random numbers, so their paths move together"
-                fix = "if they should be independent, give one projection another `seed`"
-                engine.warn(warning("W608", message, series.where.of("future"), fix))
-
-
 def of_tables(tables: Sequence[Table], engine: Engine) -> list[Tabulation]:
     for table in tables:
         warn_of_fractions(table.percentiles, table.where.of("percentiles"), engine)
-        _warn_of_shared_seeds(table, engine)
+        warn_of_shared_seeds(table, engine)
     return _summaries([Wanted(table, table.percentiles) for table in tables], engine)
 
 

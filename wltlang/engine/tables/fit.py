@@ -12,6 +12,7 @@ from wltlang.engine.series import Past, each_from_its_own, pasts_of
 from wltlang.engine.tables.mortality import death_of
 from wltlang.model.futures.combined import Mixture, Percentile
 from wltlang.model.futures.fitted import Fitted
+from wltlang.model.futures.shocks import Shocks
 from wltlang.model.series import Future
 from wltlang.model.tables.fit import Fit
 
@@ -22,7 +23,7 @@ _SHOWN = {"age": "ages", "year": "years", "": "diagnostics"}
 def _fit(table: Fit, engine: Engine) -> Tabulation:
     series = death_of(table.population) if table.population else table.series
     future = table.projection or (series.future if series else None)
-    while isinstance(future, Percentile):
+    while isinstance(future, Percentile | Shocks):
         future = future.of
     found: Mapping[str, Labelled]
     fits: list[Learned] = []

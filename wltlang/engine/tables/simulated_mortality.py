@@ -1,4 +1,4 @@
-"""The simulated rates of a life table, one age at a time, straight from a fitted future.
+"""The simulated rates of a life table, one age at a time, straight from a fit or from shocks.
 
 No batch then holds the series for every age and year, of which a cohort reads only a diagonal.
 """
@@ -11,11 +11,13 @@ from wltlang.arrays import PATH, Axis, Bands, Floats, Labelled
 from wltlang.bands import Band
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.forecasts.forecast import Forecast, forecast_of
-from wltlang.engine.series import past_for
+from wltlang.engine.forecasts.shocks import Shocked, scaled
+from wltlang.engine.series import Past, past_for
 from wltlang.engine.tables.mortality import Grid, death_of, mortality_on
 from wltlang.engine.tables.rows import need_of
 from wltlang.methods import Ints, separation
 from wltlang.model.futures.fitted import Stochastic
+from wltlang.model.futures.shocks import Shocks
 from wltlang.model.tables.life import Life
 from wltlang.units import Unit
 
@@ -26,11 +28,11 @@ _TINY = 1e-300  # a rate that changes no figure, and can be divided by
 class FittedCells:
     """m = start * exp(loading * change). The arrays have one shape, and broadcast on `axes`."""
 
-    forecast: Forecast
+    forecast: Forecast | Shocked
     grid: Grid
     axes: tuple[Axis, ...]  # of the table, but for the path
     unit: Unit
-    steps: Ints  # those of the forecast that the table reads
+    steps: Ints  # those of the forecast that the table reads; of shocks, the years
     start: Floats
     loading: Floats  # 0 where the rate is observed, or death is certain
     change: tuple[Ints, Ints, Ints]  # the place in `steps`, the series and the group
@@ -77,21 +79,23 @@ class FittedRates:
 def fitted_cells(
     table: Life, grid: Grid, axes: tuple[Axis, ...], central: Labelled, engine: Engine
 ) -> FittedCells | None:
-    """From the mortality of the central path. None if more than a fitted future makes it."""
+    """From the mortality of the central path. None if more than one random future makes it."""
     death = death_of(table.population)
     future = death.future
-    if not isinstance(future, Stochastic) or PATH not in central.names:
+    if not isinstance(future, Stochastic | Shocks) or PATH not in central.names:
         return None
     if any(engine.paths(child) for child in death.children if child is not future):
         return None
     if (past := past_for(death, engine, need_of(table, table.population.ages.extent))) is None:
         return None
-    forecast, time = forecast_of(future, past, engine), axes[-2]
+    time = axes[-2]
     assert isinstance(time, Bands)
     years = time.firsts[:, None] + grid.intervals.firsts * (time.name == "born")
     if not (is_later := years > past.year).any():
         return None
-
+    if isinstance(future, Shocks):
+        return _shocked_cells(future, past, years, table, grid, axes, central, engine)
+    forecast = forecast_of(future, past, engine)
     firsts = Bands("age", tuple(Band(band.first, band.first) for band in grid.intervals.labels))
 
     def placed(values: np.ndarray) -> Floats:
@@ -120,3 +124,41 @@ def fitted_cells(
     # A table may do more than read the series, as where an open group borrows its rate.
     shockless = FittedRates(cells, engine).given(np.arange(len(grid.intervals)))
     return cells if np.allclose(shockless, given, rtol=1e-12, atol=0) else None
+
+
+def _shocked_cells(
+    shocks: Shocks,
+    past: Past,
+    years: Ints,
+    table: Life,
+    grid: Grid,
+    axes: tuple[Axis, ...],
+    central: Labelled,
+    engine: Engine,
+) -> FittedCells | None:
+    """The central rates are the start, and every age has the one change of its year."""
+    if shocks.scale == "logit" or engine.paths(shocks.of):
+        return None
+
+    def given(series: Labelled) -> Floats:
+        return mortality_on(series, axes, grid, engine, table.where.span, table.ax is not None)[0]
+
+    def trial_factor(years: Ints) -> Floats:
+        return np.where(years > past.year, 1.1 + years % 7 / 100, 1.0)
+
+    unit, values, own_years = central.unit, given(central), central.bands("year")
+    assert own_years is not None
+    moves = (years > past.year) & (values != (separation.CERTAIN_RATE if unit is Unit.RATE else 1))
+    moves[..., -1] &= grid.is_open  # death is certain in a closed last interval
+    # A table may do more than read the series, so shocks must be seen to pass through it.
+    factor = Labelled((own_years,), trial_factor(own_years.firsts)).onto(central.axes)
+    tried = given(central.but(values=scaled(central.values, factor, unit)))
+    expected = scaled(values, np.where(moves, trial_factor(years), 1.0), unit)
+    if not np.allclose(tried, expected, rtol=1e-12, atol=0):
+        return None
+    steps = np.array(sorted(set(years[years > past.year].tolist())))
+    start = values if unit is Unit.RATE else separation.rate(values)
+    start, loading, step = np.broadcast_arrays(start, 1.0 * moves, np.searchsorted(steps, years))
+    found = Shocked(past.series.but(future=shocks.of), shocks, past.year)
+    first = np.zeros_like(step)
+    return FittedCells(found, grid, axes[1:], unit, steps, start, loading, (step, first, first))

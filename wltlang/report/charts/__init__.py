@@ -14,7 +14,7 @@ from wltlang.report.charts.chart import Figure
 from wltlang.report.charts.profiles import age_structure, exits_by_cause, survival, with_history
 from wltlang.report.charts.series import series_figures
 from wltlang.report.charts.trends import bars, together, trend
-from wltlang.report.charts.waterfalls import by_age, sweeps, waterfalls
+from wltlang.report.charts.waterfalls import by_age, sources, sweeps, waterfalls
 from wltlang.report.documents.assumptions import scenarios_of
 from wltlang.report.tables.contents import Shown, summed
 from wltlang.report.tables.headlines import leading
@@ -55,6 +55,8 @@ def _of_table(shown: Shown, results: Results) -> list[Maker]:
             return [partial(sweeps, shown, list(results.model.graphs))]
         case "comparison" | "decomposition":
             return [partial(waterfalls, shown), partial(by_age, shown)]
+        case "uncertainty":
+            return [partial(sources, shown, list(results.model.graphs))]
         case "multiple_decrement":
             return [partial(survival, shown, results), partial(exits_by_cause, shown, results)]
         case "entry_exit":
@@ -68,12 +70,25 @@ def _of_table(shown: Shown, results: Results) -> list[Maker]:
         case "dependency" if "total" in shown.cells.labels.get("sex", ()):
             shown = replace(shown, cells=shown.cells.only("sex", ["total"]))
     drawn = leading(table, [name for name in measures if not name.endswith("_se")])[:2]
+    drawn += [name for name in _fanned(shown) if name not in drawn]
     makers: list[Maker] = [partial(_of_measure, shown, name, results) for name in drawn]
     if table.word in ("life", "working_life"):
         makers.append(partial(survival, shown, results))
     elif table.word == "workforce":
         makers.append(partial(age_structure, shown, results))
     return makers
+
+
+def _fanned(shown: Shown) -> list[str]:
+    """The measures that the spec asks for by name, and that spread out over time."""
+    table, cells = shown.table.table, shown.cells
+    is_chosen = table.measures or table.word == "measures"
+    if not is_chosen or not {"year", "born"}.intersection(cells.varying()):
+        return []
+    levels = [level for level in cells.labels.get("percentile", ()) if level]
+    low, high = (cells.only("percentile", end).measures for end in (levels[:1], levels[-1:]))
+    names = [name for name in shown.styles if not name.endswith("_se")] if levels else []
+    return [name for name in names if (np.abs(high[name] - low[name]) > 0).any()]
 
 
 def _of_measure(shown: Shown, measure: str, results: Results) -> list[Figure]:

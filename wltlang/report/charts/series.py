@@ -13,10 +13,10 @@ from wltlang.engine.results import Results, axes_of
 from wltlang.engine.series import history_of
 from wltlang.limits import FIRST_YEAR, LAST_YEAR
 from wltlang.model.graph import BASE
-from wltlang.model.node import Node
 from wltlang.model.population import Population
+from wltlang.model.randomness import with_paths
 from wltlang.model.ranges import Selector, Term
-from wltlang.model.series import Decrement, Future, Series
+from wltlang.model.series import Decrement, Series
 from wltlang.model.values import Select, Value
 from wltlang.report.charts.chart import HISTORY, MOST_LINES, Chart, Figure, Line, merged, sentences
 from wltlang.report.documents.assumptions import last_observed
@@ -93,7 +93,8 @@ class _Drawing:
         need = Need(Band(self.years.label(0), self.years.label(-1)) if self.years else None)
         found = {}
         for scenario, series in self.series.items():
-            node, wanted = _with_fewer_paths(series), need
+            node: Value = with_paths(series, _FAN_PATHS, in_summaries=False)
+            wanted = need
             if self.years and self.engine.paths(series):
                 start = self.observed or self.years.label(0)
                 later = range(self.years.label(-1), start, -1)
@@ -225,16 +226,6 @@ class _Drawing:
         apart = f"Not drawn, being in another unit: {', '.join(self.apart)}" * bool(self.apart)
         note, up = sentences(*notes, apart), unit.value.capitalize()
         return Figure(self.name, name, title, note, across, up, tuple(charts), unit is Unit.SHARE)
-
-
-def _with_fewer_paths(series: Series) -> Value:
-    def fewer(node: Node) -> Node | None:
-        if isinstance(node, Future) and (node.simulated() or 0) > _FAN_PATHS:
-            return node.but(paths=_FAN_PATHS)
-        return node if getattr(node, "summarises", False) else None
-
-    found: Value = series.rewritten(fewer)
-    return found
 
 
 def _line(label: str, value: Labelled, cell: Sequence[Axis], across: Bands, colour: int) -> Line:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wltlang.bands import SEXES
+from wltlang.model.report import SOURCE
 from wltlang.model.table import Table
 from wltlang.report.charts.chart import MOST_LINES, Bar, Chart, Figure, Line, merged, sentences
 from wltlang.report.figures import (
@@ -25,6 +26,7 @@ _UNITS = {
     ("workforce", "count"): "People",
     ("workforce", "income"): "Earnings",
     ("backtest", "mae"): "Error",
+    ("uncertainty", "share"): "Share of the variance",
     **{("dependency", name): "Ratio" for name in ("odr", "aodr", "poadr", "addr")},
 }
 _AXIS_LABELS = {"born": "Year of birth"}
@@ -122,7 +124,7 @@ def trend(
     for title, part in found.panels():
         lines = [
             line_of(
-                label if by == "scenario" else f"{by} {label}",
+                label if by in ("scenario", SOURCE) else f"{by} {label}",
                 cells,
                 across,
                 measure,
@@ -184,7 +186,7 @@ def bars(shown: Shown, measure: str) -> list[Figure]:
     cells = shown.cells
     down = sorted(
         (axis for axis in cells.varying() if axis != "percentile"),
-        key=lambda axis: (axis != "method", axis == "sex", -len(cells.labels[axis])),
+        key=lambda axis: (axis not in ("method", SOURCE), axis == "sex", -len(cells.labels[axis])),
     )[:1]
     found, charts = cut(cells, down, shown.names_scenario), []
     for title, part in found.panels() if down else ():

@@ -1,14 +1,14 @@
-"""Comparisons, decompositions and sweeps."""
+"""Tables about other tables: comparisons, decompositions, sweeps and sources of uncertainty."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from wltlang.model.report import CHANGE, MEASURE
+from wltlang.model.report import CHANGE, MEASURE, SOURCE
 from wltlang.model.tables.comparison import Sensitivity
 from wltlang.report.charts.chart import Bar, Chart, Figure, sentences
-from wltlang.report.charts.trends import cut, line_of, names_of, trend
+from wltlang.report.charts.trends import bars, cut, line_of, names_of, trend
 from wltlang.report.figures import Style, full_label, sentence
 from wltlang.report.tables.cells import Cells
 from wltlang.report.tables.contents import Shown
@@ -44,16 +44,12 @@ def waterfalls(shown: Shown) -> list[Figure]:
         wholes, falls = [], []
         for label, panel in found.panels():
             steps = {s: _steps(x, parts, style) for (s,), x in panel.groups(["scenario"])}
-            totals = [
-                bars[-1]._replace(label=s, is_total=False) for s, bars in steps.items() if bars
-            ]
+            totals = [own[-1]._replace(label=s, is_total=False) for s, own in steps.items() if own]
             wholes += [Chart(label, bars=tuple(totals[: 2 * _MOST_CHARTS]))] * (len(totals) > 1)
-            for place, (scenario, bars) in enumerate(steps.items()):
-                if len(bars) > (2 if len(totals) > 1 else 0):
+            for place, (scenario, own) in enumerate(steps.items()):
+                if len(own) > (2 if len(totals) > 1 else 0):
                     words = (label, f"scenario {scenario}" * shown.names_scenario)
-                    falls.append(
-                        (place, Chart(sentence(", ".join(filter(None, words))), bars=bars))
-                    )
+                    falls.append((place, Chart(sentence(", ".join(filter(None, words))), bars=own)))
         charts = tuple(chart for _, chart in sorted(falls, key=lambda pair: pair[0]))
         facts = ", ".join(
             filter(None, [found.facts, *(full_label("percentile", x) for x in middle)])
@@ -129,3 +125,21 @@ def sweeps(shown: Shown, scenarios: Sequence[str]) -> list[Figure]:
         for name, one, title, unit in _each_measure(shown)
         for figure in trend(one, column, across, scenarios, by)
     ]
+
+
+def sources(shown: Shown, scenarios: Sequence[str]) -> list[Figure]:
+    """Each random input's share of the variance: along time, or else as bars."""
+    if "share" not in shown.cells.measures or len(shown.cells.labels[SOURCE]) < 2:
+        return []
+    figures, spread = [], shown.cells.take(np.isfinite(shown.cells.measures["share"]))
+    varying = [label for (label,), part in spread.groups([MEASURE]) if len(part)]
+    for name, one, title, _ in _each_measure(
+        replace(shown, cells=shown.cells.only(MEASURE, varying))
+    ):
+        if along := [axis for axis in ("year", "born") if axis in one.cells.varying()]:
+            drawn = trend(one, "share", along[0], scenarios, by=SOURCE)
+        else:
+            drawn = bars(one, "share")
+        title = f"{title}: what makes it uncertain"
+        figures += [replace(figure, name=name, title=title, from_zero=True) for figure in drawn]
+    return figures

@@ -19,6 +19,7 @@ from wltlang.review.changes import Change
 from wltlang.review.diff import Review
 from wltlang.review.effects import Effect, moved
 from wltlang.review.key_figures import final_tables
+from wltlang.units import Unit
 
 # Where a table has these, they stand for its other columns, whose sizes follow the radix.
 _RANKS = {"ewf": 0, "e": 0, "ewl": 1, "enf": 2, "enl": 2, "count": 3, "income": 4, "difference": 5}
@@ -179,7 +180,8 @@ class Moves:
             if measure in (measures := own.split.frame.measures):
                 values.append(own.split.new[measures.index(measure)].ravel())
         places, symbol = places_of(measure, self.report), as_quoted(table, measure)
-        if (inner := table.compared()) and MEASURE in figure.cell:  # its rows differ in kind
+        inner = table.compared()
+        if inner and MEASURE in figure.cell and symbol.unit is Unit.UNKNOWN:  # rows differ in kind
             inner, name = source_of(inner, str(figure.cell[MEASURE]))
             style = style_of(as_quoted(inner, name), _levels_beside(figure), places)
             return replace(style, suffix=" pp") if style.suffix and measure not in LEVELS else style

@@ -29,6 +29,7 @@ _PHRASES = {
     "fit": "What the projection has learnt",
     "comparison": "Scenarios against {baseline}, for {of}",
     "sensitivity": "Sensitivity of {of}",
+    "uncertainty": "Sources of the uncertainty in {of}",
     "decomposition": "The gap from {from} to {to}",
 }
 _METHODS = {"exact_age": "participation at exact ages", "sullivan": "by Sullivan's method"}

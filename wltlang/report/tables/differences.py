@@ -10,6 +10,7 @@ from wltlang.model.table import Measure, Symbol, Table
 from wltlang.model.values import Select
 from wltlang.report.figures import Style, as_quoted, style_of
 from wltlang.report.tables.cells import Cells, distinct
+from wltlang.units import Unit
 
 LEVELS = ("baseline", "value", "from", "to", "held")  # the other measures are differences
 _OF_EACH_CHANGE = {"contribution": "due to {}", "error": "error for {}"}
@@ -43,6 +44,7 @@ def styles_by_label(
         (name, label): style_within(_symbol(inner, label), name, part, places[name])
         for (label,), part in cells.groups([MEASURE])
         for name in cells.measures
+        if table.offered()[name].unit is Unit.UNKNOWN  # the others have a unit of their own
     }
 
 
