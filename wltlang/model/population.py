@@ -8,7 +8,7 @@ from wltlang.model.node import Invalid, Node
 from wltlang.model.ranges import Ages, Word
 from wltlang.model.series import Decrement
 from wltlang.model.transition import Transition
-from wltlang.model.values import Amount, Count, Share, Value
+from wltlang.model.values import Amount, Count, Factor, Rate, Share, Value
 
 
 class Population(Node):
@@ -40,6 +40,14 @@ class Population(Node):
     """Income per person and year."""
     disability: Share | None = None
     """The share with a disability, for a `dependency` table."""
+    fertility: Rate | None = None
+    """Yearly births per woman, by age."""
+    boys_per_girl: Factor | None = None
+    """The sex ratio at birth, such as 1.05."""
+    newborns: tuple[Transition, ...] = ()
+    """Gives some of the newborn another label than their mother's, which is the `from`."""
+    hours: Amount | None = None
+    """Hours worked a year, per member of the labour force."""
 
     @model_validator(mode="after")
     def _each_listed_once(self) -> Self:

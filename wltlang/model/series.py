@@ -102,7 +102,7 @@ class Assumption(Series):
     """Any other series: participation, earnings, a number of entrants."""
 
     keyword = "assumption"
-    one_of = (("share",), ("amount",), ("count",))
+    one_of = (("share",), ("amount",), ("count",), ("rate",))
 
     share: Share | None = None
     """A fraction of people, from 0% to 100%."""
@@ -110,3 +110,5 @@ class Assumption(Series):
     """Money, or any other quantity per person."""
     count: Count | None = None
     """A number of people."""
+    rate: Rate | None = None
+    """Events per person-year, such as births per woman."""

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from itertools import product
 
 import numpy as np
 
 from wltlang.arrays import (
+    PATH,
     Axis,
     Bands,
     Cell,
@@ -22,16 +23,18 @@ from wltlang.arrays import (
     shape_of,
     whole,
 )
-from wltlang.bands import Band
-from wltlang.diagnostics import error, warning
+from wltlang.bands import OPEN, Band
+from wltlang.diagnostics import error, suggestion, warning
 from wltlang.engine.alignment import complete, on_grid
 from wltlang.engine.evaluator import Engine, Need, Tabulation, evaluates
 from wltlang.engine.series import in_unit
+from wltlang.engine.tables.moving_ages import share_within
 from wltlang.engine.workforce.basis import groups_of, warn_of_copies
 from wltlang.methods.dependency import share_beyond, threshold_age
 from wltlang.methods.life_table import ratio
 from wltlang.model.ranges import Ages
-from wltlang.model.tables.dependency import Dependency
+from wltlang.model.tables.cohort_component import CohortComponent
+from wltlang.model.tables.dependency import Dependency, MovingAges
 from wltlang.model.tables.life import Life
 from wltlang.units import Unit
 
@@ -39,6 +42,7 @@ _BOTH = Labels("sex", ("male", "female"))
 # The input that each ratio needs beside the count.
 _INPUTS = {"aodr": "participation", "addr": "disability", "poadr": "e"}
 _FEW_ARE_OLDER = 99
+_ALWAYS_KEPT = (PATH, "sex", "year")
 
 
 @dataclass(frozen=True)
@@ -47,15 +51,29 @@ class _Census:
     outer: tuple[Axis, ...]  # every axis but age
     inputs: dict[str, Labelled]
 
-    def ages(self, limits: Ages) -> Bands:
+    def ages(self, field: str) -> Bands:
         """The count's own groups within the limits, and whatever it lacks between them."""
         own = (self.inputs["count"].bands("age") or whole("age")).spelled_out()
-        wanted = limits.extent.overlap(self.table.population.ages.extent)
+        limits, followed = getattr(self.table, field), self.table.population.ages.extent
+        wanted = limits.extent.overlap(followed) if isinstance(limits, Ages) else followed
         assert wanted is not None
         if wanted.is_open:  # it ends with the data
             wanted = Band(wanted.first, max(own.labels[-1].last, wanted.first))
         cut = pieces([own, Bands("age", (wanted,))])
-        return Bands("age", tuple(band for band in cut.labels if wanted.holds(band)))
+        ages = Bands("age", tuple(band for band in cut.labels if wanted.holds(band)))
+        if isinstance(limits, Ages):
+            return ages
+        within = self.within(field, ages).values
+        return ages.take(np.flatnonzero(within.any(axis=tuple(range(within.ndim - 1)))))
+
+    def within(self, field: str, ages: Bands) -> Labelled:
+        """For limits that move, the share of each group that is within them."""
+        names = (f"{field}.first", f"{field}.last")
+        ends = [self.inputs[name] for name in names if name in self.inputs]
+        if isinstance(limits := getattr(self.table, field), Ages):
+            points = [limits.first] if limits.is_open else [limits.first, limits.last]
+            ends = [Labelled((), np.array(float(age))) for age in points]
+        return share_within(ends, self.outer, ages, self.table.where.of(field))
 
     def on(self, name: str, ages: Bands) -> Labelled:
         value = on_grid(self.inputs[name], (*self.outer, ages))
@@ -63,38 +81,45 @@ class _Census:
         return value
 
     def people(
-        self, noun: str, limits: Ages, share: Labelled | str | None = None, rest: bool = False
+        self, noun: str, field: str, share: Labelled | str | None = None, rest: bool = False
     ) -> Labelled:
-        """Those within the limits: all, a share of them, or the `rest` beside that share."""
-        ages = self.ages(limits)
-        axes, count = (*self.outer, ages), self.on("count", ages)
-        part = self.on(share, ages) if isinstance(share, str) else share
-        values = np.broadcast_to(count.onto(axes), shape_of(axes))
-        if part is not None:
+        """Those within some limits: all, a share of them, or the `rest` beside that share."""
+        ages = self.ages(field)
+        axes, factors = (*self.outer, ages), [self.on("count", ages)]
+        if isinstance(getattr(self.table, field), MovingAges):
+            factors.append(self.within(field, ages))
+        values = np.broadcast_to(
+            reduce(np.multiply, (f.onto(axes) for f in factors)), shape_of(axes)
+        )
+        term = " * ".join(["{}"] * len(factors))
+        if (part := self.on(share, ages) if isinstance(share, str) else share) is not None:
             values = values * (1 - part.onto(axes) if rest else part.onto(axes))
-        factors = [count] if part is None else [count, part]
-        term = "{}" if part is None else "{} * (1 - {})" if rest else "{} * {}"
+            factors.append(part)
+            term += " * (1 - {})" if rest else " * {}"
+        by = self.table.by
+        summed = [a for a in self.outer if by is not None and a.name not in (*by, *_ALWAYS_KEPT)]
 
         def trace(cell: Cell) -> Origin:
-            pairs = product(ages.firsts.tolist(), factors)
-            inputs = tuple(Input(value, {**cell, "age": age}) for age, value in pairs)
+            names = [axis.name for axis in (*summed, ages)]
+            labels = product(*([a.label(i) for i in range(len(a))] for a in (*summed, ages)))
+            cells = [{**cell, **dict(zip(names, each, strict=True))} for each in labels]
+            inputs = tuple(Input(value, one) for one in cells for value in factors)
             slots = (f"{{{i}}}" for i in range(len(inputs)))
-            return Origin("computed", " + ".join([term] * len(ages)).format(*slots), inputs)
+            return Origin("computed", " + ".join([term] * len(cells)).format(*slots) or "0", inputs)
 
-        return Labelled(self.outer, values.sum(axis=-1), Unit.COUNT, None, trace, noun)
+        kept = tuple(axis for axis in self.outer if axis not in summed)
+        total = values.sum(axis=(*map(self.outer.index, summed), -1))
+        return Labelled(kept, total, Unit.COUNT, None, trace, noun)
 
 
 @evaluates(Dependency)
 def _dependency(table: Dependency, engine: Engine) -> Tabulation:
     census = _census(table, engine)
-    people, working, old, adults = (
-        census.people,
-        table.working_ages,
-        table.old_ages,
-        table.adult_ages,
-    )
+    people, working, old, adults = census.people, "working_ages", "old_ages", "adult_ages"
     for field in table.limits():
         _warn_of_the_uncounted(census, field, engine)
+    if old in table.limits():
+        _refuse_overlap(census)
     measures = {}
     for name in table.shown():
         if name == "odr":
@@ -115,10 +140,22 @@ def _census(table: Dependency, engine: Engine) -> _Census:
     population, years = table.population, table.years
     need = Need(Band(years.first, years.points[-1]) if years else None)
     inputs = {}
-    for name in ("count", *(_INPUTS[name] for name in table.shown() if name in _INPUTS)):
-        if name == "e":
-            life = Life(population=population, years=years, measures=("e",), where=table.where)
-            inputs[name] = engine.table(life).measures["e"]
+    ends = {
+        f"{field}.{end}": node
+        for field in table.limits()
+        if isinstance(limits := getattr(table, field), MovingAges)
+        for end, node in (("first", limits.first), ("last", limits.last))
+        if node is not None
+    }
+    for name in ("count", *(_INPUTS[name] for name in table.shown() if name in _INPUTS), *ends):
+        if name in ends:
+            inputs[name] = in_unit(ends[name], Unit.AMOUNT, engine, need, ends[name].where.span)
+        elif name == "count" and population.fertility is not None:
+            inputs[name] = _projected(table, engine)
+        elif name == "e":
+            rules = {a: getattr(table.projection, a, None) for a in ("a0", "ax")}
+            life = Life(population=population, years=years, where=table.where, **rules)
+            inputs[name] = engine.table(life.but(measures=("e",))).measures["e"]
         else:
             unit, span = Unit.COUNT if name == "count" else Unit.SHARE, population.where.of(name)
             inputs[name] = in_unit(getattr(population, name), unit, engine, need, span)
@@ -128,16 +165,53 @@ def _census(table: Dependency, engine: Engine) -> _Census:
     count, *others = inputs.values()
     outer = groups_of([count], others)
     warn_of_copies(count, [axis for axis in outer if axis.name == "sex"], engine)
+    names = [axis.name for axis in outer if axis.name != PATH]
+    for name in table.by or ():
+        if name not in (*names, "year"):
+            message = f"`{population.where.name}` has no ratios by {name}"
+            raise error("E705", message, table.where.of("by"), suggestion(name, names))
+    for axis in outer if table.by is not None else ():
+        if axis.name not in (*count.names, *(table.by or ()), *_ALWAYS_KEPT):
+            message = f"the count does not vary by {axis.name}, so it cannot be summed over it"
+            raise error("E764", message, table.where.of("by"), f"add `{axis.name}` to `by`")
     return _Census(table, (*outer, *([Bands("year", years.bands())] if years else [])), inputs)
+
+
+def _projected(table: Dependency, engine: Engine) -> Labelled:
+    """The counts of a whole population, by every axis."""
+    from wltlang.engine.populations.table import projected_counts
+
+    if table.years is None:
+        message = f"`{table.where.name}` does not say which years it is for"
+        raise error("E413", message, table.where.span, "add `years = …`")
+    like = table.projection or CohortComponent(population=table.population, years=table.years)
+    counts = like.but(years=table.years, measures=("count",), by=(), ages=None, where=table.where)
+    return projected_counts(counts, table.projection and table.projection.years.first, engine)
+
+
+def _refuse_overlap(census: _Census) -> None:
+    """Where both limits are fixed, the spec's own check has done this."""
+    table = census.table
+    if isinstance(table.working_ages, Ages) and isinstance(table.old_ages, Ages):
+        return
+    ages = census.ages("working_ages")
+    working, old = (census.within(field, ages).values for field in ("working_ages", "old_ages"))
+    if (twice := working + old > 1 + 1e-9).any():
+        cell = describe_cell(cell_at((*census.outer, ages), twice))
+        fix = "let both move together, as in `15..pension_age - 1` and `pension_age+`"
+        field = "old_ages" if "old_ages" in table.where.properties else "working_ages"
+        message = f"the working ages overlap the old ages for {cell}"
+        raise error("E771", message, table.where.of(field), fix)
 
 
 def _warn_of_the_uncounted(census: _Census, field: str, engine: Engine) -> None:
     """Open age limits promise everyone older, but end with the population's ages or the count's."""
     table, count = census.table, census.inputs["count"]
     limits, ages = getattr(table, field), table.population.ages
-    counted = census.ages(limits)
-    if not limits.is_open or counted.labels[-1].is_open:
+    is_open = limits.is_open if isinstance(limits, Ages) else limits.last is None
+    if not is_open or not (counted := census.ages(field)).labels or counted.labels[-1].is_open:
         return
+    limits = limits if isinstance(limits, Ages) else Ages(points=(counted.label(0),), last=OPEN)
     last, own = counted.labels[-1].last, count.bands("age") or whole("age")
     older = own.take(np.flatnonzero(own.lasts > last))
     message = f"`{field}` are {limits.extent}, but nobody older than {last} is counted"
@@ -163,7 +237,7 @@ def _stops_short(count: Labelled, ages: Bands) -> bool:
 
 def _near_the_end(census: _Census, engine: Engine) -> Labelled:
     """The share of each age group that has no more than `remaining_life` to live."""
-    table, e, ages = census.table, census.inputs["e"], census.ages(census.table.adult_ages)
+    table, e, ages = census.table, census.inputs["e"], census.ages("adult_ages")
     rows = e.bands("age")
     assert rows is not None
     rows = rows.take(range(rows.index(ages.label(0)), len(rows)))

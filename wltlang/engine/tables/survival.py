@@ -124,7 +124,7 @@ class Survival:
     def __init__(self, basis: Basis, engine: Engine) -> None:
         self._basis, self._engine = basis, engine
         self._rates = _rates_of(basis, engine)
-        self._rules, self._last = _rules(basis), len(basis.grid.intervals) - 1
+        self._rules, self._last = rules_of(basis), len(basis.grid.intervals) - 1
         # Then a is 1/2, but for infants and very high rates, and no age depends on its neighbours.
         is_half = not isinstance(self._rules.ax, np.ndarray) and self._rules.ax in (None, "half")
         self._is_by_year = is_half and bool((self._rules.widths == 1).all())
@@ -212,7 +212,7 @@ class Survival:
         return a
 
 
-def _rules(basis: Basis) -> separation.Rules:
+def rules_of(basis: Basis) -> separation.Rules:
     """The choice of a(x), for every interval but the last."""
     table, outer = basis.table, basis.axes[:-1]
     closed = basis.grid.intervals.take(range(len(basis.grid.intervals) - 1))

@@ -6,11 +6,20 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from wltlang.bands import OPEN, merged
-from wltlang.model.node import Invalid
+from wltlang.model.node import Invalid, Node
 from wltlang.model.population import Population
-from wltlang.model.ranges import Ages, Years
+from wltlang.model.ranges import Ages, Word, Years
 from wltlang.model.table import Symbol, Table
+from wltlang.model.tables.cohort_component import CohortComponent, check_whole
+from wltlang.model.values import Value
 from wltlang.units import Unit
+
+
+class MovingAges(Node):
+    """`15..pension_age - 1` or `pension_age+`, where an end varies by year, cohort or group."""
+
+    first: Value
+    last: Value | None = None
 
 
 class Dependency(Table):
@@ -28,14 +37,18 @@ class Dependency(Table):
     """Who is counted. `aodr` needs its `participation`, `poadr` its deaths, `addr` `disability`."""
     years: Years | None = None
     """The years shown."""
-    working_ages: Ages = Ages(points=tuple(range(15, 65)), last=64)
+    working_ages: MovingAges | Ages = Ages(points=tuple(range(15, 65)), last=64)
     """The denominator of `odr` and `aodr`: `15..64` by default."""
-    old_ages: Ages = Ages(points=(65,), last=OPEN)
+    old_ages: MovingAges | Ages = Ages(points=(65,), last=OPEN)
     """The numerator of `odr` and `aodr`: `65+` by default."""
-    adult_ages: Ages = Ages(points=(20,), last=OPEN)
+    adult_ages: MovingAges | Ages = Ages(points=(20,), last=OPEN)
     """Who counts in `poadr` and `addr`: `20+` by default."""
     remaining_life: float = Field(default=15.0, gt=0)
     """The life expectancy at or below which `poadr` counts a person as old."""
+    by: tuple[Word, ...] | None = None
+    """The axes that have ratios of their own, beside sex; all by default."""
+    projection: CohortComponent | None = None
+    """For a population with `fertility`: the table whose `a0`, `ax` and `mothers` project it."""
 
     def offered(self) -> Mapping[str, Symbol]:
         population = self.population
@@ -63,16 +76,23 @@ class Dependency(Table):
             raise Invalid("`years` has no end", "give a range, as in `2020..2050`", "years")
         if "poadr" in self.shown():
             self.population.death()
-        for field in self.limits():
-            ages: Ages = getattr(self, field)
+        if self.projection and self.projection.population != self.population:
+            message = f"`{self.projection.where.name}` projects another population than `{name}`"
+            raise Invalid(message, "give both tables the same `population`", "projection", "E760")
+        if self.population.fertility is not None:
+            check_whole(self.population)
+        fixed = {f: ages for f in self.limits() if isinstance(ages := getattr(self, f), Ages)}
+        for field, ages in fixed.items():
             if not ages.is_open and merged(ages.bands()) != [ages.extent]:
                 raise Invalid(f"`{field}` has holes", "give one range, as in `15..64`", field)
             end = ages.first if ages.is_open else ages.last
             if ages.first < followed.first or end > followed.last:
                 message = f"`{field}` are {ages.extent}, and the ages of `{name}` only {followed}"
                 raise Invalid(message, f"set `{field}` within them, or widen the population", field)
-        if "old_ages" in self.limits() and self.working_ages.extent.overlap(self.old_ages.extent):
-            working, old = self.working_ages.extent, self.old_ages.extent
+        if not {"working_ages", "old_ages"} <= fixed.keys():
+            return self
+        working, old = fixed["working_ages"].extent, fixed["old_ages"].extent
+        if working.overlap(old):
             field = "old_ages" if "old_ages" in self.where.properties else "working_ages"
             fix = "set both `working_ages` and `old_ages`, as in `15..59` and `60+`"
             raise Invalid(f"the working ages {working} overlap the old ages {old}", fix, field)

@@ -1,0 +1,1 @@
+"""Whole populations, projected by the cohort-component method."""
