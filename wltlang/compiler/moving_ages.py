@@ -14,10 +14,8 @@ from wltlang.model.values import Arithmetic, Number, Value
 def _moving_ages(syntax: s.Syntax, option: Option, scope: Scope) -> Node:
     """Whole constants are plain ages."""
     ends: list[s.Syntax] = []
-    if isinstance(syntax, s.Open):
-        ends = [syntax.first]
-    elif isinstance(syntax, s.Range) and not syntax.step and not isinstance(syntax.last, s.Open):
-        ends = [syntax.first, syntax.last]
+    if isinstance(syntax, s.Range) and not syntax.step:
+        ends = [end for end in (syntax.first, syntax.last) if not isinstance(end, s.Open)]
     values = [read(end, [Option(Value)], scope) for end in ends]
     pairs = zip(values, ends, strict=True)
     if all(_is_constant(v) and read(end, [Option(float)], scope) % 1 == 0 for v, end in pairs):

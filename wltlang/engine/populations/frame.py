@@ -48,7 +48,7 @@ def clock_of(table: CohortComponent, count: Labelled) -> Clock:
     for year in table.years.points:
         if (year - start) % n:
             message = f"steps of {n} years from {start} do not reach {year}"
-            fix = f"write `years = {start}..{table.years.points[-1]} step {n}`"
+            fix = f"write `years = {start}..{max(table.years.points[-1], start + n)} step {n}`"
             fix += ", or give the population single ages"
             raise error("E762", message, span, fix, related=related)
     return Clock(ages, n, start, table.years.points[-1])

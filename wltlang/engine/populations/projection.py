@@ -176,7 +176,8 @@ class Projection:
 
         years = self.clock.years_in(self.steps)
         transitions, newborns = (
-            moves.moves_along(population, field, self.frame, years, self.engine) for field in _MOVING
+            moves.moves_along(population, field, self.frame, years, self.engine)
+            for field in _MOVING
         )
         if transitions:
             found["move"] = partial(moves.move_survivors, transitions)

@@ -198,7 +198,7 @@ def _refuse_overlap(census: _Census) -> None:
     working, old = (census.within(field, ages).values for field in ("working_ages", "old_ages"))
     if (twice := working + old > 1 + 1e-9).any():
         cell = describe_cell(cell_at((*census.outer, ages), twice))
-        fix = "let both move together, as in `15..pension_age - 1` and `pension_age+`"
+        fix = "let both move together, as in `15..pension_age - 1` and `pension_age..100+`"
         field = "old_ages" if "old_ages" in table.where.properties else "working_ages"
         message = f"the working ages overlap the old ages for {cell}"
         raise error("E771", message, table.where.of(field), fix)

@@ -1,0 +1,34 @@
+# A rate that varies by an axis which the count lacks
+wlt 1
+
+let people = cases {
+  male: 1000 * 0.98 ^ age
+  female: 1000 * 0.99 ^ age
+}
+
+let births = cases {
+  age 20..39: 0.1
+  otherwise: 0
+}
+
+decrement death {
+  rate = 0.0001 * 1.09 ^ age
+}
+
+let level = cases {
+  variant high: 1.2
+  variant low: 0.8
+}
+
+population town {
+  ages = 0..100+
+  count = people[year 2020]
+  decrements = death
+  fertility = births * level
+  boys_per_girl = 1.05
+}
+
+table outlook: cohort_component {
+  population = town
+  years = 2020..2022
+}
