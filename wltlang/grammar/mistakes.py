@@ -56,6 +56,7 @@ _HABITS = (
     (r"\w\s*:.*,.*\w\s*:", "", "write one rule a line"),
     (r"=.*,\s*\w+\s*=", "", "write one property a line"),
     (r"(\.\.|ages?\b\W*)\d+\s+\+\s*$", "", "write an open age with no space, as in `85+`"),
+    (r"_ages\s*=\s*[^\W\d]\w*\+\s*$", "", "from a named age on, write `pension_age..100+`"),
     (r"\d \d{3}\b", "", "group digits with `_`, as in `100_000`"),
     (r"\d\s+to\s+\d", "", "write a range with two dots, as in `50..75`"),
     (r"^\s*//", "", "start a comment with `#`"),

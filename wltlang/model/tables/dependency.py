@@ -16,7 +16,7 @@ from wltlang.units import Unit
 
 
 class MovingAges(Node):
-    """`15..pension_age - 1` or `pension_age..100+`, where an end varies by year, cohort or group."""
+    """`15..pension_age - 1` or `pension_age..100+`, whose ends may be any values."""
 
     first: Value
     last: Value | None = None
