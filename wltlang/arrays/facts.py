@@ -56,6 +56,7 @@ class Facts:
     cohort: Cohort | None = None
     is_summed: bool = False  # over every axis that it lacks, as a workforce's totals are
     partial: frozenset[str] = frozenset()  # the axes on which a table shows only some rows
+    totals: frozenset[str] = frozenset()  # the axes whose label `total` stands for all the others
 
     def mapped(self, change: "Callable[[Labelled], Labelled]") -> "Facts":
         """With each array changed as the value's own figures were, such as by a selection."""

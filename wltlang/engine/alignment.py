@@ -88,6 +88,7 @@ def facts_of(inputs: Sequence[Labelled], kind: Kind, leading: Sequence[int] | No
         has_chosen_years=any(facts.has_chosen_years for facts in every),
         cohort=next((facts.cohort for facts in every if facts.cohort), None),
         partial=frozenset().union(*(facts.partial for facts in every)),
+        totals=frozenset().union(*(facts.totals for facts in every)),
     )
 
 

@@ -119,7 +119,7 @@ def check_inputs(
             if isinstance(node, Measure | History) or any(child.key in later for child in inputs):
                 later.add(node.key)
             elif isinstance(node, Data | Value):
-                with findings.recording(scenario):
+                with findings.recording(scenario), engine.rehearsal():
                     _check(node, node is root, engine)
 
 

@@ -137,6 +137,8 @@ def _refuse_unknown_names(value: Labelled, own: Labels, term: Term) -> None:
             message = f"`{value.name}` has no {own.name} `{name}`"
             known = [label for label in own.labels if label != OTHERWISE]
             fix = f"it has {listing(known)}" if own.name == "sex" else suggestion(name, known)
+            if (own.name, name) == ("from", "total"):
+                fix = "give the population a `start`: the mix of states at its first age"
             raise error("E406", message, term.where.span, fix)
 
 

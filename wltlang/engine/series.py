@@ -185,7 +185,7 @@ def _note_different_ends(series: Series, last_year: Labelled, engine: Engine) ->
 def pasts_for(node: Series, engine: Engine, need: Need) -> list[Past]:
     if not node.future or not need.years:
         return []
-    if any(engine.paths(child) for child in node.children if child is not node.future):
+    if engine.paths(node.history):
         pasts = pasts_of(node, engine)
     else:  # the same in every path, so it is not read again for each batch
         pasts = engine.shared(("pasts", node.key), partial(pasts_of, node))

@@ -88,6 +88,10 @@ class Node(BaseModel):
     def depth(self) -> int:
         return 1 + max((child.depth for child in self.children), default=0)
 
+    def simulated(self) -> int | None:
+        """The number of paths, if this node draws random numbers itself."""
+        return None
+
     def walk(self, seen: set[int] | None = None) -> Iterator["Node"]:
         """Every node that this one rests on, inputs first, and then itself."""
         seen = set() if seen is None else seen

@@ -10,7 +10,7 @@ N = TypeVar("N", bound=Node)
 
 
 def paths_of(node: Node, known: dict[str, frozenset[int]]) -> frozenset[int]:
-    """The numbers of paths of the futures that make a node random; none where it is certain.
+    """The numbers of paths of the draws that make a node random; none where it is certain.
 
     A node whose class sets `summarises` is certain whatever it rests on: it is evaluated once,
     and any random value that it asks for comes as percentiles.
@@ -21,7 +21,8 @@ def paths_of(node: Node, known: dict[str, frozenset[int]]) -> frozenset[int]:
         elif getattr(node, "summarises", False) or selects_percentile(node):
             known[node.key] = frozenset()
         else:
-            known[node.key] = frozenset().union(*(paths_of(c, known) for c in node.children))
+            own = frozenset(filter(None, [node.simulated()]))
+            known[node.key] = own.union(*(paths_of(child, known) for child in node.children))
     return known[node.key]
 
 

@@ -26,10 +26,6 @@ class Future(Node):
     suits: ClassVar[tuple[Unit, ...]] = tuple(Unit)
     stays_in_range: ClassVar[bool] = False  # by its own form, so that its values need no check
 
-    def simulated(self) -> int | None:
-        """The number of paths, if this future is stochastic."""
-        return None
-
     def with_parts(self) -> "list[Future]":
         """This future, and those that it is made of."""
         parts = [child for child in self.children if isinstance(child, Future)]

@@ -1,7 +1,7 @@
 """The `transition` block: moves between the labels of one axis."""
 
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -12,6 +12,7 @@ from wltlang.model.values import Count, Probability, Rate, Step, Value
 from wltlang.units import Unit
 
 _NOT_STATES = ("age", "year", "born", "sex", "from", "to", "scenario", "percentile")
+_ESTIMATION = ("fit", "degree", "separately", "paths", "seed")
 
 
 class StatedMoves(Step):
@@ -28,9 +29,17 @@ class EstimatedMoves(Step):
     """The probabilities of moving that counts of observed moves give."""
 
     step: int
+    fit: Literal["ratios", "logit"]
+    degree: int
+    separately: tuple[Word, ...]
+    paths: int | None
+    seed: int
 
     def infer_unit(self) -> Unit:
         return Unit.PROBABILITY
+
+    def simulated(self) -> int | None:
+        return self.paths
 
 
 class Transition(Series):
@@ -52,6 +61,19 @@ class Transition(Series):
     """People seen in `from` and, a step later, in `to`. It includes those who stayed."""
     step: int = Field(default=1, ge=1, le=20)
     """The years that a probability or a count spans, as 2 for a two-yearly panel."""
+    fit: Literal["ratios", "logit"] = "ratios"
+    """How counts become probabilities: each row's own shares, or one multinomial logit."""
+    degree: int = Field(default=2, ge=0, le=6)
+    """Of the logit's polynomial in age. Each label of every other axis has an effect of its own."""
+    separately: tuple[Word, ...] = ()
+    """Axes whose labels each get a logit of their own, such as `from` or `sex`."""
+    paths: int | None = Field(default=None, ge=1)
+    """How many sets of probabilities are drawn, to show the sampling error of the counts."""
+    seed: int = Field(default=1, ge=0)
+    """Chooses the random numbers."""
+
+    def simulated(self) -> int | None:
+        return self.paths
 
     @model_validator(mode="after")
     def _can_move(self) -> Self:
@@ -60,13 +82,22 @@ class Transition(Series):
             raise Invalid(f"people cannot move along `{self.along}`", fix, "along")
         if self.rate and self.step > 1:
             raise Invalid("a rate is for a year, whatever the step", "remove this line", "step")
+        for field in _ESTIMATION:
+            if getattr(self, field) == type(self).model_fields[field].default:
+                continue
+            if not self.count:
+                fix = "give the moves as a `count`, or remove this line"
+                raise Invalid(f"`{field}` is for counts of observed moves", fix, field)
+            if field in ("degree", "separately") and self.fit != "logit":
+                raise Invalid(f"`{field}` is for a logit", "add `fit = logit`", field)
         return self
 
     @cached_property
     def _moves(self) -> Value:
         place = Place(self.where.of(self.given), self.where.name)
         if self.count:
-            return EstimatedMoves(of=self.count, step=self.step, where=place)
+            settings = {field: getattr(self, field) for field in _ESTIMATION}
+            return EstimatedMoves(of=self.count, step=self.step, where=place, **settings)
         stated = getattr(self, self.given)
         return StatedMoves(of=stated, step=self.step, are_rates=bool(self.rate), where=place)
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from wltlang.methods.draws import CHUNK
 from wltlang.model.node import Node
-from wltlang.model.series import Future
 
 _FEWEST_CHANGES = 3  # two need only four versions, of which two are simulated in full anyway
 _FEWEST_PATHS = 1_000  # to split on: fewer would drown a small part in noise
@@ -23,4 +22,4 @@ def paths_to_split_on(ends: Sequence[Node], changes: int) -> int | None:
 
 
 def _paths(node: Node) -> int:
-    return (node.simulated() or 0) if isinstance(node, Future) else 0
+    return node.simulated() or 0

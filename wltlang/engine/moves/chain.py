@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from wltlang.bands import Band, singles
 from wltlang.diagnostics import Span, error, listing
 from wltlang.engine.alignment import supplied
 from wltlang.engine.evaluator import Engine, Need
+from wltlang.engine.moves.exits import yearly_risks
 from wltlang.engine.moves.movement import Movement, movements_of
 from wltlang.engine.moves.transitions import rounding_of
 from wltlang.engine.tables.mortality import Grid
@@ -36,6 +38,13 @@ from wltlang.units import Kind, Unit
 LAST_AGE = "last_age"  # the cause of leaving at a closed last age, where none is plainly death
 _CERTAIN = 700.0  # a force at which nobody is left
 _NOBODY_LEFT = 110
+
+
+class Rates(NamedTuple):
+    """P is `staying` times the exponential, at each age that someone lives through."""
+
+    matrix: Floats  # with all the ways out that share the exponential as one last column
+    staying: Floats  # the chance of escaping the other decrements
 
 
 @dataclass(frozen=True)
@@ -54,6 +63,8 @@ class Chain:
     movement: Movement
     risks: Risks
     mix: Labelled | None  # what `start` was read from
+    lived: dict[str, Floats]  # by cause: the years lived by its leavers, where that is not half
+    rates: "Rates | None"  # what P follows from, where moves are rates
 
 
 def chain_of(
@@ -83,9 +94,11 @@ def chain_of(
     axes = (*outer, grid.intervals.take(range(count)))
     engine.reserve(3 * math.prod(shape_of((*axes, states, states))))
 
+    lived: dict[str, Floats] = {}
+    rates = None
     if grid is years:
-        given = [supplied(value, (*axes, states), span) for value in risks.given.values()]
-        P, exits = _through_a_year(movement, risks, given, states, axes, span)
+        given, lived = yearly_risks(population, risks, (*axes, states), engine, need, span)
+        P, exits, rates = _through_a_year(movement, risks, given, states, axes, span)
     else:
         P, exits = _through_a_step(movement, risks, states, axes, span)
     if grid.is_open:
@@ -95,7 +108,16 @@ def chain_of(
     P = np.broadcast_to(P, (*P.shape[:-3], len(grid.intervals), *P.shape[-2:]))
     exits = {c: np.broadcast_to(q, P.shape[:-1]) for c, q in exits.items()}
     start = _start(population, mix, outer, states) if mix else None
-    return Chain(grid, (*outer, grid.intervals), states, P, exits, start, movement, risks, mix)
+    if not grid.is_open:
+        lived = {c: _with_last_age(a, 0.5, count) for c, a in lived.items()}
+    axes = (*outer, grid.intervals)
+    return Chain(grid, axes, states, P, exits, start, movement, risks, mix, lived, rates)
+
+
+def _with_last_age(column: Floats, figure: float, ages: int) -> Floats:
+    column = np.broadcast_to(column, (*column.shape[:-2], ages, column.shape[-1]))
+    last = np.full((*column.shape[:-2], 1, column.shape[-1]), figure)
+    return np.concatenate([column, last], axis=-2)
 
 
 def _movement(population: Population, engine: Engine, need: Need) -> Movement:
@@ -144,14 +166,14 @@ def _through_a_year(
     states: Labels,
     axes: Sequence[Axis],
     span: Span | None,
-) -> tuple[Floats, dict[str, Floats]]:
+) -> tuple[Floats, dict[str, Floats], Rates | None]:
     """`given` are the decrements' probabilities, by the state in which the year starts."""
     staying = risks.staying(given, (*axes, states))
     if movement.are_rates:
         return _at_constant_rates(movement, risks, given, states, axes, span)
     moves = movement.yearly(states, axes, span)
     exits = dict(zip(risks.given, risks.competing(given), strict=True))
-    return _after_decrements(moves.matrix(), moves.exits, staying, exits)
+    return *_after_decrements(moves.matrix(), moves.exits, staying, exits), None
 
 
 def _after_decrements(
@@ -172,7 +194,7 @@ def _at_constant_rates(
     states: Labels,
     axes: Sequence[Axis],
     span: Span | None,
-) -> tuple[Floats, dict[str, Floats]]:
+) -> tuple[Floats, dict[str, Floats], Rates]:
     """Decrements of constant force follow people from state to state within the year."""
     moves, n = movement.stated(states, axes, span), len(states)
     single = dict(zip(risks.given, map(np.nan_to_num, risks.single(given)), strict=True))
@@ -180,7 +202,8 @@ def _at_constant_rates(
     steady = [name for name, timing in timings.items() if timing == "constant_force"]
     forces = [np.minimum(-np.log1p(-single.pop(name)), _CERTAIN) for name in steady]
     columns = [*np.moveaxis(moves.off_diagonal(), -1, 0), *forces]
-    matrix = exponential(np.stack(np.broadcast_arrays(*columns), axis=-1))
+    rates = np.stack(np.broadcast_arrays(*columns), axis=-1)
+    matrix = exponential(rates)
 
     # Beside the other decrements, all the ways out of that matrix act as one of constant force.
     gone = np.minimum(matrix[..., n:].sum(axis=-1), 1.0)
@@ -191,7 +214,9 @@ def _at_constant_rates(
     for k, label in enumerate((*moves.exits, *steady)):
         own = together * np.where(gone > 0, matrix[..., n + k] / gone, 0.0)
         exits[label] = exits.get(label, 0.0) + own
-    return matrix[..., :n] * decrements.staying([*single.values()])[..., None], exits
+    staying = decrements.staying([*single.values()])
+    rates = np.concatenate([rates[..., :n], rates[..., n:].sum(axis=-1, keepdims=True)], axis=-1)
+    return matrix[..., :n] * staying[..., None], exits, Rates(rates, staying)
 
 
 def _through_a_step(

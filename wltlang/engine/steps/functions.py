@@ -108,6 +108,8 @@ def _over(value: Labelled, name: str, node: Reduction) -> Labelled:
     own, rest = value.axis(name), value.without(name)
     assert own is not None
     (axis,) = without_total([own])
+    if name in value.facts.totals and len(axis) > 1:
+        axis = axis.take(i for i, label in enumerate(axis.labels) if label != "total")
     data = value.onto((*rest, axis))
     if not len(axis):
         raise error(
