@@ -32,7 +32,7 @@ jobs:
             *) echo "::error::Commit a wltlang wheel to tools/, or set the variable WLTLANG_SOURCE."; exit 1 ;;
           esac
 
-      # To fail on a large move, add for example: --fail-over 'cohort.ewf > 0.25'
+      # To fail on a large move, add for example: --fail-over 'canada.wlt: cohort.ewf > 0.25'
       # For licensed data on the runner, add --allow FOLDER here and to the last step.
       - name: Review
         env:
@@ -64,8 +64,9 @@ jobs:
             gh api --silent --method POST "$issues/$NUMBER/comments" -F "body=@$RUNNER_TEMP/comment.md"
           fi
 
+      # An error or a failed `expect` fails this step.
       - name: Check
         if: ${{ !cancelled() }}
         run: |
           git ls-files -z -- '*.wlt' | xargs -0 -r wltlang fmt --check --root . --
-          git ls-files -z -- ':(glob)*.wlt' | xargs -0 -r wltlang check --root . --
+          git ls-files -z -- ':(glob)*.wlt' | xargs -0 -r -n 1 wltlang run --root . --

@@ -213,6 +213,17 @@ def test_the_script_passes_a_mended_spec_and_fails_a_wrong_call(repository):
     assert "error[E100]" in done.stdout and "the spec is new" in done.stdout
     wrong = repository.shell("bash", ".github/review.sh", "HEAD", "HEAD", "--fail-over", "no.e > 1")
     assert wrong.returncode == 2
+    unchecked = ("HEAD^", "--fail-over", "canada.wlt: cohort.ewf > 1")
+    assert repository.shell("bash", ".github/review.sh", *unchecked).returncode == 2
+
+
+def test_a_limit_names_its_spec_and_a_failed_expect_fails_the_workflow(repository):
+    Path("other.wlt").write_text("wlt 1\nlet x = 1\nexpect x = 2\n")
+    repository.commit().edit("canada.wlt", HIGH).commit()
+    for limit, code in (("canada.wlt: cohort.ewf > 0.25", 1), ("kanada.wlt: cohort.ewf > 9", 2)):
+        done = repository.shell("bash", ".github/review.sh", "HEAD^", "--fail-over", limit)
+        assert done.returncode == code and "E200" not in done.stderr
+    assert repository.shell("bash", "-ec", workflow_step("Check")["run"]).returncode != 0
 
 
 def test_the_workflow_installs_nothing_by_name(repository):

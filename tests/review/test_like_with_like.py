@@ -100,3 +100,61 @@ def test_a_dependency_ratio_is_a_percentage_wherever_it_is_shown(pair):
     pair.project.write("old.wlt", f'wlt 1\ninclude "india.wlt"\n{more}')
     assert re.search(r"2040\): [\d.]+%\n", invoke("run", "old.wlt", "--format", "markdown").stdout)
     assert re.search(r"-[\d.]+ pp", invoke("run", "old.wlt", "--table", "gap").stdout)
+
+
+COUNTRIES = """wlt 1
+data d {
+  file = "pay.csv"
+  rows = [country ROWS]
+}
+table t: measures {
+  pay = VALUE
+  years = 2020, 2021
+}
+"""
+
+
+@pytest.mark.parametrize(
+    ("rows", "value"),
+    [("DEU", "d.pay"), ("DEU, ITA", "d.pay[country DEU]")],
+    ids=["rows", "select"],
+)
+def test_one_country_is_not_set_against_another(pair, rows, value):
+    figures = "country,year,pay\nDEU,2020,30\nDEU,2021,31\nITA,2020,20\nITA,2021,21\n"
+    pair.project.write("pay.csv", figures)
+    pair.project.write("old.wlt", COUNTRIES.replace("ROWS", rows).replace("VALUE", value))
+    pair.project.write("new.wlt", COUNTRIES.replace("ROWS", "DEU, ITA").replace("VALUE", "d.pay"))
+    result = pair.diff("--fail-over", "t.pay > 0.1")
+    assert result.exit_code == 0 and "t: no figure moved, 2 added" in result.stdout
+    back = invoke("diff", "new.wlt", "old.wlt", "--fail-over", "t.pay > 0.1").stdout
+    assert "did not move; not checked for 2 figures that the new version lacks" in back
+
+
+REFORM = """wlt 1
+let pay = 100
+let rise = 10
+let extra = 0
+scenario reform { extra = rise }
+table t: measures { cost = pay + extra }
+report r { headlines = t.cost }
+expect t.cost = 100
+"""
+
+
+def test_a_review_opens_with_what_failed_and_names_the_scenario_that_moved_most(pair):
+    text = review(pair, REFORM, ("pay = 100", "pay = 101"), ("rise = 10", "rise = 50"))
+    opening = text.split("2 changes")[0]
+    assert opening.index("FAILED expect") < opening.index("What moved")
+    assert opening.count("100 → 101") == 1 and "scenario reform: 110 → 151" in opening
+
+
+def test_a_short_run_opens_with_its_stated_headlines(project):
+    text = REFORM.replace("headlines = t.cost", "headlines = 7 * t.cost")
+    assert "700" in invoke("run", project.write("spec.wlt", text)).stdout
+
+
+def test_a_long_sum_is_shown_from_its_first_term_that_is_not_zero(project):
+    project.write("n.csv", "age,n\n" + "".join(f"{x},{max(x - 14, 0)}\n" for x in range(30)))
+    text = 'wlt 1\ndata d { file = "n.csv" }\nlet all = d.n |> sum(age)\n'
+    found = invoke("explain", project.write("spec.wlt", text), "all").stdout
+    assert re.search(r"…\W+1\W+2\W+3\W+…\W+15", found), found

@@ -70,7 +70,8 @@ def _names(axis: str, label: s.Syntax, scope: Scope) -> list[str]:
         word = label.span.text.strip('"')
         fix = suggestion(_SEX_WORDS.get(word.lower(), word), [*SEXES, "otherwise"])
         if not fix.startswith("did"):
-            fix = "write `male`, `female` or `total`, or name the axis: `region north`"
+            kinds = f"`region {word}` or `scenario {word}`"
+            fix = f"write `male`, `female` or `total`, or say what it is, as in {kinds}"
         raise error("E218", f"`{word}` is not a sex", label.span, fix)
     if isinstance(label, s.Name | s.Text):
         return [label.text]

@@ -121,24 +121,29 @@ class Split:
     errors: Floats | None  # of the parts, where they are sampled
 
 
+def tabulated(subject: Subject, engine: Engine) -> Tabulation:
+    if isinstance(subject, Table):
+        return engine.table(subject)
+    return Tabulation({"": engine.value(subject)})
+
+
 class Variants:
     """A table with any set of some changes made. `table_of` gives None if it does not compile."""
 
     def __init__(
-        self, count: int, table_of: Callable[[Coalition], Subject | None], engine: Engine
+        self,
+        count: int,
+        table_of: Callable[[Coalition], Subject | None],
+        engine: Engine,
+        frame: Frame | None = None,
     ) -> None:
         self.table_of, self.engine = table_of, engine
         self._values: dict[str, Floats | None] = {}
         ends = [table_of(made) for made in (frozenset[int](), frozenset(range(count)))]
-        self.ends = [self._evaluated(table) for table in ends if table]
-        self.frame = Frame.of(*self.ends)
+        self.ends = [tabulated(table, self.engine) for table in ends if table]
+        self.frame = frame or Frame.of(*self.ends)
         self.old, self.new = map(self.frame.values, self.ends)
         self._is_known = ~np.isnan(self.old + self.new)
-
-    def _evaluated(self, subject: Subject) -> Tabulation:
-        if isinstance(subject, Table):
-            return self.engine.table(subject)
-        return Tabulation({"": self.engine.value(subject)})
 
     def stands(self, made: Coalition) -> bool:
         return self._found(made) is not None
@@ -150,7 +155,7 @@ class Variants:
         if table.key not in self._values:
             self._values[table.key] = None
             try:
-                part = self._evaluated(table)
+                part = tabulated(table, self.engine)
             except WltError:
                 return None
             if self.frame.fits(part):

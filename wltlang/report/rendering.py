@@ -85,14 +85,17 @@ def context_of(
         "title": settings.title or results.model.title,
         "source": report.source if report else "",
         "note": report.note if report else "",
+        "headlines": [],
         "tables": [view_of(shown, most_cells) for shown in contents],
         "checks": [check_of(verdict) for verdict in results.verdicts],
     }
-    if in_full:
-        from wltlang.report.documents.assumptions import assumptions_of
+    if in_full or settings.headlines:
         from wltlang.report.tables.headlines import headlines_of
 
         context["headlines"] = headlines_of(results, settings, contents)
+    if in_full:
+        from wltlang.report.documents.assumptions import assumptions_of
+
         context["assumptions"] = assumptions_of(results)
     return context
 

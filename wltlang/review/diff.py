@@ -90,7 +90,7 @@ def review(old: Version, new: Version, request: Request) -> Review:
         broken = [version for version, _ in reversed(failed)]
         return replace(outcome, errors=errors, broken=broken)
     if not old.exists or not new.exists:
-        return outcome
+        return replace(outcome, judgements=[Judgement(one) for one in request.thresholds])
     effects = list(attribution.effects())
     assert isinstance(found[0], Results) and isinstance(found[1], Results)
     graphs = new.compiled.model.graphs

@@ -1,6 +1,5 @@
 """What the changes did to each table and key figure, and how much of it each one did."""
 
-import math
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -12,10 +11,10 @@ from numpy.typing import NDArray
 from wltlang.compiler import Compiled
 from wltlang.compiler.mentions import words_in
 from wltlang.diagnostics import WltError
-from wltlang.engine.attribution import Frame, Split, Subject, Variants
-from wltlang.engine.evaluator import Engine, Tabulation
+from wltlang.engine.attribution import Split, Subject, Variants
+from wltlang.engine.evaluator import Engine
 from wltlang.engine.percentiles import with_median
-from wltlang.engine.results import Results, axes_of
+from wltlang.engine.results import Results
 from wltlang.grammar.syntax import Syntax
 from wltlang.methods import shapley
 from wltlang.model.coalitions import Coalition, Design, design_for
@@ -28,6 +27,7 @@ from wltlang.review.edits import Edit
 from wltlang.review.fewer_paths import paths_to_split_on
 from wltlang.review.figures import compile_figure
 from wltlang.review.key_figures import KeyFigure, key_figures
+from wltlang.review.like_with_like import cells_outside, frame_for
 from wltlang.review.partial_specs import PartialSpecs
 
 # Where graphs differ and no fact does, as when a file is saved again. Its part is then zero.
@@ -80,7 +80,7 @@ class _Task:
         return self._subjects[made]
 
     def variants(self, engine: Engine) -> Variants:
-        return Variants(len(self.changes), self.subject, engine)
+        return Variants(len(self.changes), self.subject, engine, frame_for(*self.ends, engine))
 
 
 class Attribution:
@@ -171,12 +171,12 @@ class Attribution:
         design = self._design(task, variants.stands)
         split = variants.split(design)
         if task.paths:
-            variants = Variants(1, lambda made: task.ends[bool(made)], self.engine)
+            variants = Variants(1, lambda made: task.ends[bool(made)], self.engine, split.frame)
             split = _on_all_paths(split, variants)
         groups = tuple(tuple(task.changes[i] for i in sorted(group)) for group in split.groups)
         if task.changes == (_UNLISTED,) and not moved(split).any():
             split, groups = replace(split, groups=(), parts=split.parts[:0]), ()
-        removed, added = map(partial(_cells_outside, split.frame), variants.ends)
+        removed, added = map(partial(cells_outside, split.frame), variants.ends)
         about = task.ends[1], task.figure, task.paths, design.is_estimated
         return Effect(task.table, task.scenario, split, groups, added, removed, *about)
 
@@ -196,13 +196,6 @@ def _on_all_paths(split: Split, whole: Variants) -> Split:
     parts = shapley.summing_to(move, parts, np.abs(parts))
     errors = np.hypot(noise * (parts != 0), 0 if split.errors is None else split.errors)
     return replace(split, old=whole.old, new=whole.new, parts=parts, errors=errors)
-
-
-def _cells_outside(frame: Frame, part: Tabulation) -> int:
-    own = {axis.name for axis in axes_of(part)}
-    shared = math.prod(len(axis) for axis in frame.axes if axis.name in own) * len(frame.measures)
-    whole = math.prod(len(axis) for axis in axes_of(part)) * len(part.measures)
-    return whole if frame.is_empty else whole - shared
 
 
 def moved(split: Split) -> NDArray[np.bool_]:

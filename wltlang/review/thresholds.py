@@ -1,7 +1,7 @@
 """`--fail-over 'cohort.ewf > 0.25'`: how far a result may move."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,12 +9,14 @@ from wltlang.arrays import Floats, cell_at
 from wltlang.compiler import Compiled
 from wltlang.compiler.mentions import walk
 from wltlang.diagnostics import WltError, error
-from wltlang.engine.attribution import Frame
-from wltlang.engine.evaluator import Engine, Tabulation
+from wltlang.engine.attribution import tabulated
+from wltlang.engine.evaluator import Engine
 from wltlang.grammar import syntax as s
 from wltlang.model.graph import BASE
 from wltlang.model.table import Measure
+from wltlang.model.values import Value
 from wltlang.review.figures import compile_figure, parse_figure
+from wltlang.review.like_with_like import cells_outside, frame_for
 
 
 @dataclass(frozen=True)
@@ -47,24 +49,28 @@ class Judgement:
     cell: dict[str, int | str] | None = None
     old: float = np.nan
     new: float = np.nan
+    gone: int = 0  # figures of the old version that the new one lacks, and so cannot judge
 
 
 def judge(
     threshold: Threshold, old: Compiled, new: Compiled, scenarios: tuple[str, ...], engine: Engine
 ) -> Judgement:
     compile_figure(threshold.figure, new)  # a slip in its name must not pass for a small move
-    worst, size = Judgement(threshold), -1.0
+    worst, size, gone = Judgement(threshold), -1.0, 0
     terms = (node for node in walk(threshold.figure) if isinstance(node, s.Term) and node.label)
     is_chosen = any(term.word and term.word.text == "scenario" for term in terms)
     for scenario in (BASE,) if is_chosen else scenarios or tuple(new.model.graphs):
         after = compile_figure(threshold.figure, new, scenario)
-        tables = [node.table for node in after.walk() if isinstance(node, Measure)]
-        if not is_chosen and tables and scenario not in (tables[-1].scenarios or [scenario]):
-            continue
-        found = Tabulation({"": engine.value(after)})
+        is_shown = is_chosen or _shows(after, scenario)
+        found = tabulated(after, engine) if is_shown else None
         with suppress(WltError):  # the old version has no such figure
-            before = Tabulation({"": engine.value(compile_figure(threshold.figure, old, scenario))})
-            if (frame := Frame.of(before, found)).is_empty:
+            earlier = compile_figure(threshold.figure, old, scenario)
+            if found is None:
+                gone += engine.value(earlier).values.size if _shows(earlier, scenario) else 0
+                continue
+            before, frame = tabulated(earlier, engine), frame_for(earlier, after, engine)
+            gone += cells_outside(frame, before)
+            if frame.is_empty:
                 continue
             a, b = frame.values(before)[0], frame.values(found)[0]
             moves = _moves(a, b, threshold.is_relative)
@@ -75,7 +81,12 @@ def judge(
                     threshold.is_inclusive and size == threshold.limit
                 )
                 worst = Judgement(threshold, crossed, cell, a[is_worst][0], b[is_worst][0])
-    return worst
+    return replace(worst, gone=gone)
+
+
+def _shows(figure: Value, scenario: str) -> bool:
+    tables = [node.table for node in figure.walk() if isinstance(node, Measure)]
+    return not tables or scenario in (tables[-1].scenarios or [scenario])
 
 
 def _moves(old: Floats, new: Floats, is_relative: bool) -> Floats:

@@ -92,7 +92,7 @@ def _start_of(pair: Pair, forms: frozenset[_Form]) -> list[Term | str]:
 
 
 def _going_back(steps: int) -> str:
-    return f"… {steps} step{'s' * (steps > 1)} like those above, back to:"
+    return f"… {steps} step{'s' * (steps > 1)} of the same kind, back to:"
 
 
 def _repeats(term: Term, forms: frozenset[_Form]) -> bool:
@@ -178,7 +178,7 @@ def _heading(term: Term, words: StepWords) -> str:
         return words.heading(term)
     left, right = term.left, term.right
     other = "" if left.name == right.name or not right.name[:1].isalpha() else f"{right.name} = "
-    own = f"{left.name} = " if left.name else ""
+    own = "" if left.name in ("", number(left.value)) else f"{left.name} = "
     meaning = words.meanings.pop(left.name.split("[")[0], "")
     size = float(f"{term.gap:.0f}" if abs(term.gap) >= 1e4 else f"{term.gap:.4g}")
     gap = f"{'+' if size > 0 else ''}{number(size)}"

@@ -24,6 +24,7 @@ from wltlang.units import Unit
 # Where a table has these, they stand for its other columns, whose sizes follow the radix.
 _RANKS = {"ewf": 0, "e": 0, "ewl": 1, "enf": 2, "enl": 2, "count": 3, "income": 4, "difference": 5}
 _MOST_LEADING = 6
+_MOST_PARTS = 5  # of a move, in a row
 _HEADLINE, _EXPECT, _FINAL_TABLE, _OTHER_TABLE = range(4)
 
 
@@ -86,20 +87,24 @@ class Moves:
 
     def leading(self) -> list[str]:
         """The key figures that moved, and the leading figure of each table that no other reads."""
-        found: dict[str, Figure] = {}
+        found: dict[str, list[Figure]] = {}
         candidates = [one for e in self.effects for one in _leading(e, e.split.new - e.split.old)]
         for figure in sorted(candidates, key=self._precedence):
             key_figure = figure.effect.figure
             if self._tier(figure.effect) != _OTHER_TABLE or not found:
-                found.setdefault(key_figure.name if key_figure else figure.effect.table, figure)
-        # Many `expect` lines must leave room for the tables.
-        figures = list(found.values())
+                name = key_figure.name if key_figure else figure.effect.table
+                found.setdefault(name, []).append(figure)
+        distinct: dict[tuple[str, str, str], Figure] = {}  # a headline may be its table's figure
+        for figure in (one for own in found.values() for one in _with_outlier(own)):
+            distinct.setdefault(self._texts(figure), figure)
+        # A move that is lost in rounding gives way, and `expect` lines leave room for the tables.
+        figures = sorted(distinct.values(), key=lambda one: not _shows(one.size, self._style(one)))
         expects = [one for one in figures if self._tier(one.effect) == _EXPECT]
         left_out = expects[max(_MOST_LEADING // 2, _MOST_LEADING - len(figures) + len(expects)) :]
         kept = [one for one in figures if all(one is not other for other in left_out)]
-        lines = list(dict.fromkeys(map(self._sentence, kept[:_MOST_LEADING])))
-        more = len(figures) - len(kept[:_MOST_LEADING])
-        return lines + ([f"and {more} more"] if more else [])
+        kept = figures if len(figures) == _MOST_LEADING + 1 else kept[:_MOST_LEADING]
+        more = len(figures) - len(kept)
+        return [*map(self._sentence, kept), *([f"and {more} more"] if more else [])]
 
     def effect_of(self, change: Change) -> str:
         """The change's part in the figure that comes first, of those that it moves."""
@@ -241,11 +246,20 @@ class Moves:
             if _shows(sizes[i], style):
                 group = "+".join(str(self.numbers.get(c, c.label)) for c in figure.effect.groups[i])
                 parts.append(f"[{group}] {_step(sizes[i], style)}{_error(figure, int(i), style)}")
+        if len(parts) > _MOST_PARTS + 1:
+            parts[_MOST_PARTS:] = [f"and {len(parts) - _MOST_PARTS} smaller"]
         return [figure.measure, describe_cell(figure.cell), *self._texts(figure), ", ".join(parts)]
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _with_outlier(figures: Sequence[Figure]) -> list[Figure]:
+    """The first, and the same measure in another scenario if it moved twice as far there."""
+    first = figures[0]
+    most = max((one for one in figures if one.measure == first.measure), key=lambda one: one.size)
+    return [first, most] if most.size >= 2 * first.size else [first]
 
 
 def _column(figure: Figure) -> tuple[Table | None, str]:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from wltlang.diagnostics import Span
 from wltlang.review.explain import COMMAND_LINE, Explanation, Step
@@ -21,7 +21,7 @@ def formula_of(step: Step, in_full: bool = True) -> str:
     """With the numbers in. The middle of a long sum or list is left out, unless `in_full`."""
     formula, slots = step.origin.formula, list(_SLOT.finditer(step.origin.formula))
     if not in_full and len(step.inputs) > LONG + 1 and len(slots) == len(step.inputs):
-        formula = f"{formula[: slots[3].start()]}…{formula[slots[-2].end() :]}"
+        formula = _shortened(formula, slots, [one.value for one in step.inputs])
 
     def filled(slot: re.Match[str]) -> str:
         value = step.inputs[int(slot.group(1))].value
@@ -30,6 +30,18 @@ def formula_of(step: Step, in_full: bool = True) -> str:
         return f"({number(value)})" if value < 0 and (is_operand or is_base) else number(value)
 
     return _SLOT.sub(filled, formula).replace("{{", "{").replace("}}", "}")
+
+
+def _shortened(formula: str, slots: Sequence[re.Match[str]], values: Sequence[float]) -> str:
+    """Three terms and the last, from past any opening run of zeros, such as children at work."""
+    first = next((i for i, slot in enumerate(slots) if values[int(slot.group(1))] != 0), 0)
+    first = min(first, len(slots) - 5) if first >= 3 else 0
+    passed = (
+        f"{formula[: slots[0].start()]}…{formula[slots[first - 1].end() : slots[first].start()]}"
+    )
+    opening = passed if first else formula[: slots[0].start()]
+    terms = formula[slots[first].start() : slots[first + 3].start()]
+    return f"{opening}{terms}…{formula[slots[-2].end() :]}"
 
 
 def place(span: Span) -> str:

@@ -37,7 +37,9 @@ def document(review: Review, form: str, top: int) -> str:
         "errors": [render(one).split("\n") for one in review.errors[:_MOST_ERRORS]],
         "warnings": [one.message for one in review.warnings if one.code == "W800"],
         "failing": [_failing(check_of(verdict), review.new) for verdict in review.failing],
-        "judgements": [(one.is_crossed, judgement(one)) for one in review.judgements],
+        "judgements": [
+            (one.is_crossed, one.cell is not None, judgement(one)) for one in review.judgements
+        ],
         "code": _code,
         "verbatim": lambda line: Markup(plain(line)),
     }
@@ -105,12 +107,19 @@ def _cells(cells: Cells, version: Version) -> str:
 
 
 def judgement(found: Judgement) -> str:
-    text = " ".join(found.threshold.text.split())
+    text = f"{' '.join(found.threshold.text.split())}: {_move(found)}"
+    if found.gone and found.cell is not None:
+        return f"{text}; not checked for {counted(found.gone, 'figure')} that the new version lacks"
+    return text
+
+
+def _move(found: Judgement) -> str:
     if found.cell is None:
-        return f"{text}: the two versions have no such figure in common"
+        return "not checked, as the two versions have no such figure in common"
     if found.old == found.new or (math.isnan(found.old) and math.isnan(found.new)):
-        return f"{text}: it did not move"
+        return "it did not move"
     old, new = ("empty" if math.isnan(x) else f"{x:,.7g}" for x in (found.old, found.new))
-    step = "" if math.isnan(found.new - found.old) else f" ({found.new - found.old:+,.4g})"
+    size = found.new - found.old
+    step = f"{size:+,.0f}" if abs(size) >= 1_000 else f"{size:+.4g}"
     where = f" most for {describe_cell(found.cell)}," if found.cell else ""
-    return f"{text}: it moved{where} {old} → {new}{step}"
+    return f"it moved{where} {old} → {new}" + ("" if math.isnan(size) else f" ({step})")
