@@ -67,13 +67,16 @@ def differences(before, after, added=None, same_draws=True):
         new = after.tables[name]
         if added and added[0] in new.index.names:
             new = new.xs(added[1], level=added[0])
+        if "age" in new.index.names and "age" not in old.index.names:  # as `+ 0 * age` gives it
+            new = new.droplevel("age")
         if new.index.names != old.index.names:
             found.append(f"`{name}` has the axes {new.index.names}, not {old.index.names}")
             continue
         if len(lost := old.index.difference(new.index, sort=False)):
             found.append(f"`{name}` has lost the row {lost[0]}")
             continue
-        new = new.loc[old.index]
+        new = new[new.index.isin(old.index)]
+        old = old.loc[new.index]
         for measure in old if same_draws else ():
             a, b = old[measure].to_numpy(float), new[measure].to_numpy(float)
             noise = _ROUNDING * np.nanmax(abs(a), initial=1e-3)
