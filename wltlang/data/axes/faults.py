@@ -61,6 +61,15 @@ def _one_row_each(
             groups, apart = Coded(groups.texts, numbers), [*apart, (name, cells)]
         if numbers.max() + 1 == len(rows):
             return _as_axes(rows, axes, apart, request)
+    if (
+        (dates := rows.keys.get("year"))
+        and dates.heading
+        and dates.cells[row] != dates.cells[first]
+    ):
+        period = period_of(dates.cells[row])
+        if period and period.part == "date":
+            line = f"add `day = {quoted(dates.heading)}`"
+            return f"a month has several dates: to make them an axis of their own, {line}"
     for name in ("age", "year"):
         if (key := rows.keys.get(name)) and key.cells[row] != key.cells[first]:
             spelt = {

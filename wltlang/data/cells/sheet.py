@@ -2,9 +2,11 @@
 
 import datetime
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 UNCALCULATED = "#UNCALCULATED"  # stands for a formula with no result, and is a missing value
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
@@ -19,6 +21,16 @@ class Sheet:
 def shows_scaled(number_format: str) -> bool:
     bare = re.sub(r'"[^"]*"|\[[^\]]*\]|[\\_*].', "", number_format).partition(";")[0]
     return "%" in bare or bool(re.search(r"[0#?],+(?![0#?,])", bare))
+
+
+def with_footnote_marks(runs: Iterable[tuple[str, bool]]) -> str:
+    """The runs of a text, each with whether it is raised. A raised 1 after 1963 makes no 19631."""
+    text = ""
+    for run, is_raised in runs:
+        if is_raised and re.search(r"\d$|% ?$", text) and run.strip()[:1].isdecimal():
+            run = re.sub(r"\D", "", run).translate(_RAISED)
+        text += run
+    return text
 
 
 def cell_text(value: object) -> str:

@@ -6,6 +6,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Protocol
 from xml.etree.ElementTree import ParseError
 
@@ -19,7 +20,13 @@ from wltlang.data.bytes.files import (
 )
 from wltlang.data.cells import xlsx
 from wltlang.data.cells.grid import Grid, Row, batched
-from wltlang.data.cells.sheet import UNCALCULATED, Sheet, cell_text, shows_scaled
+from wltlang.data.cells.sheet import (
+    UNCALCULATED,
+    Sheet,
+    cell_text,
+    shows_scaled,
+    with_footnote_marks,
+)
 from wltlang.data.cells.window import column_letters
 from wltlang.data.frame import KEPT_CELLS
 from wltlang.data.units.numbers import is_number
@@ -129,8 +136,13 @@ class _OtherBook:
             )
             codes = {key: one.format_str or "" for key, one in book.format_map.items()}
             scaled = [shows_scaled(codes.get(style.format_key, "")) for style in book.xf_list]
-            rows = book.sheet_by_index(self.names.index(name)).get_rows() if any(scaled) else ()
-            for i, row in enumerate(rows):
+            own = book.sheet_by_index(self.names.index(name))
+            for (i, j), fonts in own.rich_text_runlist_map.items():
+                if text := sheet.rows.get(i + 1, {}).get(j + 1):
+                    raised = {0: False} | {at: book.font_list[n].escapement == 1 for at, n in fonts}
+                    runs = ((text[a:b], raised[a]) for a, b in pairwise([*raised, len(text)]))
+                    sheet.rows[i + 1][j + 1] = with_footnote_marks(runs)
+            for i, row in enumerate(own.get_rows() if any(scaled) else ()):
                 for j, cell in enumerate(row):
                     if cell.ctype == xlrd.XL_CELL_NUMBER and scaled[cell.xf_index]:
                         sheet.scaled.setdefault(j + 1, []).append(i + 1)

@@ -14,7 +14,13 @@ from xml.etree.ElementTree import Element, iterparse
 
 from defusedxml.ElementTree import fromstring
 
-from wltlang.data.cells.sheet import UNCALCULATED, Sheet, cell_text, shows_scaled
+from wltlang.data.cells.sheet import (
+    UNCALCULATED,
+    Sheet,
+    cell_text,
+    shows_scaled,
+    with_footnote_marks,
+)
 from wltlang.data.cells.window import column_number
 
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), 45, 47, *range(50, 59)}
@@ -32,8 +38,15 @@ def _all(element: Element, tag: str) -> Iterator[Element]:
 
 def _string(element: Element) -> str:
     """The runs of a text, without the guides to its pronunciation."""
-    runs = (t.text or "" for part in element if _tag(part) != "rPh" for t in _all(part, "t"))
-    return re.sub(r"_x(00[0-9A-F]{2})_", lambda code: chr(int(code[1], 16)), "".join(runs))
+    runs = (
+        (t.text or "", any(one.get("val") == "superscript" for one in part.iter()))
+        for part in element
+        if _tag(part) != "rPh"
+        for t in _all(part, "t")
+    )
+    return re.sub(
+        r"_x(00[0-9A-F]{2})_", lambda code: chr(int(code[1], 16)), with_footnote_marks(runs)
+    )
 
 
 def _is_date(code: str) -> bool:

@@ -43,7 +43,17 @@ def read_headings(
         columns, titles = _read(header, positions, taken, profile)
     columns = [column for column in columns if not is_total(column.labels.get("year", ""))]
     _give_names(columns, profile)
+    _label_totals(columns)
     return columns, titles
+
+
+def _label_totals(columns: list[ValueColumn]) -> None:
+    """A column with nothing under its heading, beside that heading's men and women, is of both."""
+    sexes = {(column.name, sex_of(column.labels.get("sex", ""))) for column in columns}
+    for column in columns:
+        has_parts = (column.name, "male") in sexes and (column.name, "total") not in sexes
+        if has_parts and "sex" not in column.labels:
+            column.labels["sex"] = "Total"
 
 
 def _runs_leftwards(header: list[Row], positions: list[int]) -> bool:

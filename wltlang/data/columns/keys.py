@@ -13,6 +13,8 @@ from wltlang.data.columns.codes import contradict, meant_labels
 from wltlang.data.columns.roles import SHARED_AXES, Column
 from wltlang.data.frame import Coded, Frame, Key
 from wltlang.data.labels.meanings import meanings_for
+from wltlang.data.labels.periods import period_of
+from wltlang.data.labels.sexes import sex_of, sex_word
 from wltlang.data.labels.words import clean, name_of, plain
 from wltlang.data.request import Request
 from wltlang.data.suggestions import cells_line, labels_line
@@ -50,7 +52,38 @@ def keys_of(
             left = Window.of(request.cells).up_to(grid.column_number(column.index) - 1)
             fix = f"to read the table on the left, {cells_line(request, left.ranges())}"
             raise error("E512", message, frame.header, fix)
-    return _with_age_ends(list(keys.values()))
+    return _with_nested_sexes(_with_age_ends(list(keys.values())))
+
+
+def _with_nested_sexes(keys: list[Key]) -> list[Key]:
+    """`Swiss`, `Male`, `Female`, `Foreign`, `Male`…: one column holds groups and their sexes."""
+    for position, key in enumerate(keys):
+        taken = {other.name for other in keys if other is not key}
+        if "sex" in taken or key.role == "note" or not (groups := _heads_of_sexes(key.cells)):
+            continue
+        name = "group" if key.name == "sex" else key.name
+        if name == "group" and "year" not in taken and all(map(period_of, groups.texts)):
+            name = "year"
+        sexes = key.cells.mapped(lambda text: text if sex_word(text) else "Total")
+        split = [replace(key, name=name, cells=groups), Key("sex", "", sexes, "dimension")]
+        return [*keys[:position], *split, *keys[position + 1 :]]
+    return keys
+
+
+def _heads_of_sexes(cells: Coded) -> Coded | None:
+    """For each row its group, if several groups each stand over one row of each sex."""
+    if not {"male", "female"} <= set(map(sex_word, cells.texts[:20])):
+        return None
+    is_male = cells.where(lambda text: sex_word(text) == "male")
+    is_female = cells.where(lambda text: sex_word(text) == "female")
+    is_part = is_male | is_female
+    heads = np.maximum.accumulate(np.where(is_part, 0, np.arange(len(is_part))))
+    men, women = heads[is_male], heads[is_female]
+    if is_part[0] or not np.array_equal(men, women) or len(np.unique(men)) < len(men):
+        return None
+    groups = cells.take(heads)
+    names = [text for text in groups.take(is_part).texts if not sex_of(text)]
+    return groups if len(names) > 1 else None
 
 
 def _with_alternatives_joined(columns: list[Column], body: Body) -> list[Column]:

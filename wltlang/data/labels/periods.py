@@ -25,6 +25,7 @@ _MONTHS += ("october", "november", "december")
 PARTS = {"month": 12, "quarter": 4, "half": 2, "week": 53}  # of a year, and how many it has
 
 _YEAR = re.compile(r"[xy]?([12])[, .']?(\d{3})(?:[.,]0+)?(?: ?\(?[pre]\)?| \d\)?| \[ ?\d{4}\])?")
+_MARKED_YEAR = re.compile(r"(\d{4}) ?(?:[a-z\d][/)]|\([a-z*]\**\)|\(\*+[a-z]\))")  # `2020a/`
 _SPAN = re.compile(r"x?(\d{4}) ?(?:-+|/|to|\.\.?|_| (?=\d{4})) ?(\d{4}|\d\d)")
 _GAP = r"[-/.,_ ]*"
 _PART = rf"(?P<part>{'|'.join(PARTS)})"
@@ -71,6 +72,8 @@ def period_of(label: str) -> Period | None:
 def _bare(label: str) -> str:
     label = re.sub(r"^\(\d\d?\) ?", "", label)
     text = plain(label)
+    if marked := _MARKED_YEAR.fullmatch(text):
+        return marked[1]
     if not re.search(r"[^\W\d_]", text) or _ISO_DATE.fullmatch(text):
         return re.sub(r"^(\d{4})\.? ?([1-4])/4$", r"\1 quarter \2", text)
     text = re.sub(r"(?i)(?<=\d)([qt])(?=i+v?$)", r"\1 ", unmarked(label))

@@ -11,7 +11,7 @@ _PLAINER: dict[int, int | None] = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u20
 _PLAINER |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _DASHES = dict.fromkeys(map(ord, "‐‑‒–—−〜~"), "-")
 _ENTITY = re.compile(r"&(#\d+|#x[\da-f]+|[a-z]+\d*);", re.I)
-_FOOTNOTE = re.compile(r"( ?(\[[a-z\d]\]|\[note \d+\]|\(\d\)|[*¹²³⁴⁵⁶⁷⁸⁹†‡])){1,8}$", re.I)
+_FOOTNOTE = re.compile(r"( ?(\[[a-z\d]\]|\[note \d+\]|\(\d\)|[*⁰¹²³⁴⁵⁶⁷⁸⁹†‡])){1,8}$", re.I)
 _SYMBOL = re.compile(r"(?<![^\W_])(\d*[A-Za-z])\([xX](?:\s*,[^)]*)?\)")
 _TOTAL = re.compile(r"(grand |sub-?)?totals?\b(?! fertility).*|.*: ?total|all categories(: .*)?")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")

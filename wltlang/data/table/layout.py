@@ -241,6 +241,7 @@ def _is_header(row: Row, above: Row) -> bool:
     if filled(above) >= filled(row) and (above[0] or _names_an_axis(above)):
         return False  # every cell has its heading already
     if years and len(across) < len(row):
+        labels = labels[:-1] if len(labels) > 5 else labels  # a link or a note may end a long row
         return all(fits("year", text) for text in labels) and (len(labels) > 1 or not above)
     rising = len(ages) == len(labels) > 2 and all(0 < b - a <= 10 for a, b in pairwise(ages))
     return rising and len(across) < len(row) and not _names_an_axis(above)

@@ -101,10 +101,13 @@ def _read(
     values = with_numbers(frame, values, rows.body)
     _check_headings(grid, values, top, request)
     titles += [*grid.shared_titles, *rows.unit_notes]
-    _check_units(frame, values, titles, scale_from_titles(values, titles), request)
+    unused_titles = scale_from_titles(values, titles, rows.body.columns)
+    _check_units(frame, values, titles, unused_titles, request)
     add_series(frame, grid, values, rows.body, request)
     if profile.unit is not Unit.UNKNOWN:
         frame.series = [replace(series, unit=profile.unit) for series in frame.series]
+    if "sex" in implied and "sex" not in {*(key.name for key in frame.keys), *values[0].labels}:
+        frame.notes.append(f"the sex, {implied['sex']}, is taken from a title or the sheet's name")
     _check_encoding(frame, grid)
     return frame
 

@@ -1,11 +1,14 @@
 """What the lines around a table say of all its figures: a unit, a sex, a year."""
 
 import re
+from collections.abc import Mapping
 
 from wltlang.data.columns.packed import ValueColumn
+from wltlang.data.frame import Coded
 from wltlang.data.labels.periods import period_in_title, period_of
 from wltlang.data.labels.sexes import sex_in_title, sex_of
-from wltlang.data.labels.words import is_ratio, plain, symbol
+from wltlang.data.labels.words import clean, is_ratio, plain, symbol
+from wltlang.data.units.numbers import reading
 from wltlang.data.units.scales import PERCENT, Scale, scale_in_title, scale_of, split_scale
 from wltlang.units import Unit, of_column
 
@@ -24,7 +27,9 @@ def speaks_of_exact_ages(titles: list[str]) -> bool:
     return any(re.search(r"expectancy.*\bat exact age", plain(title)) for title in titles)
 
 
-def scale_from_titles(columns: list[ValueColumn], titles: list[str]) -> list[str]:
+def scale_from_titles(
+    columns: list[ValueColumn], titles: list[str], cells: Mapping[int, Coded]
+) -> list[str]:
     """Give the columns the unit of the titles. Returns the titles whose unit was given to none.
 
     A legend gives the unit of its symbol. Among several measures, `thousands` is the unit of
@@ -43,6 +48,8 @@ def scale_from_titles(columns: list[ValueColumn], titles: list[str]) -> list[str
         if not scale or not free or all(c.scale and c.scale.power for c in free):
             continue
         takers = free if alone else [c for c in free if _suits(c, scale, title)]
+        if scale.power < 0 and not alone:
+            takers = _without_counts(takers, cells)
         for column in takers:
             column.title_scale = scale
         for column in free if scale.power > 0 and not alone else ():
@@ -51,6 +58,19 @@ def scale_from_titles(columns: list[ValueColumn], titles: list[str]) -> list[str
         if not takers and scale.power and not legend:
             unused.append(title)
     return unused
+
+
+def _without_counts(columns: list[ValueColumn], cells: Mapping[int, Coded]) -> list[ValueColumn]:
+    """Whole numbers beside figures with decimals are the counts from which a rate is made."""
+
+    def has_decimals(text: str) -> bool:
+        figure = reading(clean(text))
+        return bool(figure and all(one is None or one % 1 for one in (figure.point, figure.comma)))
+
+    rates = {c.name for c in columns if any(map(has_decimals, cells[c.index].texts))}
+    rates |= {c.name for c in columns if rates and is_ratio(" ".join(c.words))}
+    is_long = all(len(cells[column.index].codes) > 4 for column in columns)
+    return [c for c in columns if c.name in rates] if rates and is_long else columns
 
 
 def _suits(column: ValueColumn, scale: Scale, title: str) -> bool:

@@ -21,7 +21,7 @@ _MISSING = re.compile(
 _NUMBER = re.compile(
     r"(?P<sign>[-+−–]?)(?:[$€£¥₹] ?)?(?P<digits>[.,]?\d[\d.,'’ ]*?)(?P<power>[eE][-+]?\d+)?"
     r" ?(?P<unit>[%‰$€£¥₹]?)"
-    r"(?: [bcdefimnprsuz]{1,4}| ?[A-Epre]| ?[*†]+| ?\([a-z]\)| ?\[[a-z]\])?",  # a quality flag
+    r"(?: [bcdefimnprsuz]{1,4}| ?[A-Epre]| ?[*†⁰¹²³⁴⁵⁶⁷⁸⁹]+| ?\([a-z]\)| ?\[[a-z]\])?",  # a flag
     re.A,
 )
 _FORMS = {

@@ -139,6 +139,7 @@ def without_unit(text: str) -> str:
 
 def split_scale(heading: str) -> tuple[str, Scale | None]:
     """A heading without its unit, and the unit. In `income_thousands` it is part of the name."""
+    heading = re.sub(r"(?<=%) ?[⁰¹²³⁴⁵⁶⁷⁸⁹]+$", "", heading)
     rest, scale = unit_in_brackets(heading)
     if scale and (scale.power or not _per(_english(rest))):
         return rest, scale
