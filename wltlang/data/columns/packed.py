@@ -76,6 +76,8 @@ def _sexes_or_years(columns: list[ValueColumn], axis: str) -> Found:
         hits = full or hits[-1:]
         if len(hits) == 1 and len(text) > 1:
             found.append((column, _without(text, *hits[0].span()), hits[0][0].strip()))
+    codes = _stems_of_codes(columns) if axis == "year" else set()
+    found = [one for one in found if name_of(one[1]) not in codes]
     kept: Found = []
     for alike in _siblings(found):
         labels = {sex_of(label) if axis == "sex" else label for _, _, label in alike}
@@ -86,6 +88,13 @@ def _sexes_or_years(columns: list[ValueColumn], axis: str) -> Found:
     # Where headings list their parts, a part that is a sex is one even with no sibling.
     listed = [one for one in found if one[1] and one[2] in SEPARATOR.split(" ".join(one[0].words))]
     return kept + [one for one in listed if one not in kept and sex_word(one[2])]
+
+
+def _stems_of_codes(columns: list[ValueColumn]) -> set[str]:
+    """Beside `pop_0509`, the `2024` of `pop_2024` is no year."""
+    texts = (unmarked(" ".join(column.words)) for column in columns)
+    codes = ((text, re.search(r"(?<!\d)0\d{3}(?!\d)", text)) for text in texts)
+    return {name_of(_without(text, *code.span())) for text, code in codes if code}
 
 
 def _sex_part(word: str) -> bool:

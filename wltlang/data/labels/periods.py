@@ -136,10 +136,19 @@ def periods(labels: Iterable[str], iso: bool, heading: str = "") -> dict[str, Pe
 
 
 def _short_spans(found: dict[str, Period]) -> dict[str, Period]:
-    """`2000-04` and `2005-09` are periods, since as such they are equally long."""
-    spans = {label: _span(plain(label)) for label, p in found.items() if p.part == "month"}
+    """`2000-04` and `2005-09` are periods, since as such they are equally long.
+
+    So are `1901-05` and `1906-9` beside `1911-15`, which can be no month.
+    """
+    months = [label for label, period in found.items() if period.part == "month"]
+    spans = {label: _span(plain(label)) for label in months}
     widths = {span.width if span else 0 for span in spans.values()}
-    if len(widths) != 1 or not 2 <= min(widths) <= 11:
+    if any(not p.part and re.fullmatch(r"\d{4}-\d\d", plain(text)) for text, p in found.items()):
+        for label in months:
+            if match := re.fullmatch(r"(\d{4})-(\d)", plain(label)):
+                first = int(match[1])
+                spans[label] = Band(first, first + (int(match[2]) - first) % 10)
+    elif len(widths) != 1 or not 2 <= min(widths) <= 11:
         return {}
     return {label: Period(span) for label, span in spans.items() if span}
 

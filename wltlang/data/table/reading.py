@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wltlang.data.cells.grid import Grid
+from wltlang.data.cells.grid import Grid, cell
 from wltlang.data.cells.window import Window, column_letters
 from wltlang.data.columns.codes import pair_codes
 from wltlang.data.columns.figures import add_series, with_numbers
@@ -26,6 +26,7 @@ from wltlang.data.table.layout import Layout, layout_of, where_to_look
 from wltlang.data.table.profile import Profile
 from wltlang.data.table.rows import data_rows
 from wltlang.data.table.titles import implied_labels, scale_from_titles, speaks_of_exact_ages
+from wltlang.data.units.numbers import is_number
 from wltlang.data.units.scales import doubtful_unit
 from wltlang.diagnostics import Span, error, warning
 from wltlang.units import Unit, of_column
@@ -93,6 +94,7 @@ def _read(
     frame.exact_ages = "age" not in taken and speaks_of_exact_ages(titles)
     frame.left_out, frame.warnings = rows.left_out, list(grid.warnings)
     _check_widths(frame, grid, rows.body, layout.width, request)
+    _check_margin(frame, grid, layout, request)
     frame.keys = keys_of(frame, grid, keys, rows.body, profile, filters, request) + rows.keys
     for key in rows.possible_keys:
         if _has_repeats(frame, len(rows.body.lines)):
@@ -208,6 +210,19 @@ def _check_widths(frame: Frame, grid: Grid, body: Body, width: int, request: Req
         )
         fix = "check that no cell was lost, and that the file is not cut short"
         frame.warnings.append(warning("W504", message, frame.place(row), fix))
+
+
+def _check_margin(frame: Frame, grid: Grid, layout: Layout, request: Request) -> None:
+    """In a sheet, what stands right of the header is a margin, unless it goes on with the table."""
+    going_on = sum(is_number(cell(row, layout.width)) for row in layout.sample)
+    if grid.separator or len(layout.sample) < 3 or 2 * going_on <= len(layout.sample):
+        return
+    first = column_letters(grid.column_number(layout.width))
+    message = f"the figures from column {first} on have no heading, and are left out"
+    rest = Window.of(request.cells).up_to(grid.column_number(layout.width - 1))
+    line = cells_line(request, rest.ranges())
+    fix = f"name all the header's rows with `header`; or to do without them, {line}"
+    frame.warnings.append(warning("W504", message, frame.header, fix))
 
 
 def _check_encoding(frame: Frame, grid: Grid) -> None:
