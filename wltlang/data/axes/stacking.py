@@ -201,9 +201,11 @@ def _joined(name: str, pieces: list[Piece]) -> Key:
         if key is None and first.role != "note":
             other = next(p for p, k in zip(pieces, keys, strict=True) if k).frame.file
             message = f"`{other}` has the axis `{name}`, and `{piece.frame.file}` lacks it"
-            if other == piece.frame.file:
-                message = f"in `{other}`, only some columns of one name have a {name}"
             fix = "stack files with the same columns, or supply the axis: `file = cases { … }`"
+            if other == piece.frame.file:
+                heading = next(iter(piece.series.values())).heading
+                message = f"in `{other}`, `{heading}` has no {name}, and others of its name have"
+                fix = "choose the columns of one table with `cells`, or name each with `header`"
             raise error("E532", message, fix=fix)
         cells = key.cells if key else Coded.constant("", len(piece.frame))
         codes.append(cells.recoded(book.encode(cells.texts)))

@@ -20,7 +20,7 @@ from wltlang.data.labels.words import (
 )
 from wltlang.data.table.layout import fits
 from wltlang.data.table.profile import Profile
-from wltlang.data.units.scales import scale_of, split_scale
+from wltlang.data.units.scales import PERCENT, scale_of, split_scale
 
 _VAGUE_UNIT = re.compile(r"no\.?|rate|ratio|-", re.I)
 _LETTER = re.compile(r"n?[a-zA-Z](_?x|\(x\))")
@@ -43,17 +43,20 @@ def read_headings(
         columns, titles = _read(header, positions, taken, profile)
     columns = [column for column in columns if not is_total(column.labels.get("year", ""))]
     _give_names(columns, profile)
-    _label_totals(columns)
+    _beside_the_sexes(columns, header[-1])
     return columns, titles
 
 
-def _label_totals(columns: list[ValueColumn]) -> None:
-    """A column with nothing under its heading, beside that heading's men and women, is of both."""
+def _beside_the_sexes(columns: list[ValueColumn], lowest: Row) -> None:
+    """Beside the men and women of a heading, a blank one is of both, and `%` is another measure."""
     sexes = {(column.name, sex_of(column.labels.get("sex", ""))) for column in columns}
     for column in columns:
-        has_parts = (column.name, "male") in sexes and (column.name, "total") not in sexes
-        if has_parts and "sex" not in column.labels:
+        if "sex" in column.labels or (column.name, "male") not in sexes:
+            continue
+        if not cell(lowest, column.index) and (column.name, "total") not in sexes:
             column.labels["sex"] = "Total"
+        elif column.scale == PERCENT:
+            column.name = "percent" if column.name == "value" else f"{column.name}_percent"
 
 
 def _runs_leftwards(header: list[Row], positions: list[int]) -> bool:
@@ -195,7 +198,7 @@ def _read_upper(
     ):
         return False
     elif axis is None and stub and not named and len(given) > 1 and _are_all_labels(columns):
-        axis = name_of(stub)
+        axis = name_of(stub) if name_of(stub) not in taken else None  # or it heads its own column
     text = ""
     for column, own in zip(columns, texts, strict=True):
         text = own or (text if column.heading and (axis or column.index not in ends) else "")

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -202,7 +203,15 @@ def is_no_label(name: str, label: str) -> bool:
 def blank(rows: Rows, name: str, request: Request) -> WltError:
     line = labels_line(request, [(name, "", SKIP)])
     fix = f"give the label that an empty cell stands for; to leave out such rows, {line}"
-    return error("E526", f"this row has no {name}", rows.place_of(name, ""), fix)
+    span, top = rows.place_of(name, ""), rows.pieces[0].frame.header
+    if span and top and span == rows.place(0) and _counts_upwards(span.text):
+        fix = f"if it is the header's last row, add `header = {top.line}..{span.line}`"
+    return error("E526", f"this row has no {name}", span, fix)
+
+
+def _counts_upwards(line: str) -> bool:
+    numbers = [int(digits) for digits in re.findall(r"\d{1,5}", line)]
+    return sum(b == a + 1 for a, b in pairwise(numbers)) >= 4
 
 
 def _guess(name: str, label: str, labels: list[str]) -> str:

@@ -18,8 +18,11 @@ def implied_labels(titles: list[str], sheet: str) -> dict[str, str]:
     text = " ; ".join(title[:199] for title in titles)
     sex = sex_in_title(text) or (sex_of(sheet) if len(sheet) > 1 else None)
     alone = {title for title in titles if (period := period_of(title)) and not period.part}
-    year = period_in_title(text) or (sheet if period_of(sheet) else None)
-    year = year or (alone.pop() if len(alone) == 1 else None)
+    own = sheet if period_of(sheet) else alone.pop() if len(alone) == 1 else None
+    year = period_in_title(text) or own
+    whole, part = period_of(year or ""), period_of(own or "")
+    if whole and part and whole.years.holds(part.years):
+        year = own  # the title is that of a workbook with a sheet for each year
     return {axis: label for axis, label in (("sex", sex), ("year", year)) if label}
 
 
