@@ -204,7 +204,8 @@ def blank(rows: Rows, name: str, request: Request) -> WltError:
     line = labels_line(request, [(name, "", SKIP)])
     fix = f"give the label that an empty cell stands for; to leave out such rows, {line}"
     span, top = rows.place_of(name, ""), rows.pieces[0].frame.header
-    if span and top and span == rows.place(0) and _counts_upwards(span.text):
+    is_first = rows.keys[name].cells[0] == ""
+    if span and top and is_first and _counts_upwards(span.text):
         fix = f"if it is the header's last row, add `header = {top.line}..{span.line}`"
     return error("E526", f"this row has no {name}", span, fix)
 
