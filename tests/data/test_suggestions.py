@@ -26,6 +26,8 @@ CASES = {
     "an unknown multiplier": ("REF_DATE,GEO,SCALAR_FACTOR,VALUE\n2020,A,dozens,1", "E524", "2020,1"),
     "decimals or thousands": ("age;n\n50;1.234", "E525", "50,1.234"),
     "an empty label": ("sex,age,q\nmale,50,.1\nmale,51,.2\n,52,.3", "E526", "male,51,0.2"),
+    "years under a label": (workbook(a=[["sex", "Age at death", "n"], ["Men", None, *range(2001, 2006)], *(["Men", age, 1, 1, 1, 1, 7] for age in range(3))]), "E526", "2005,0,7"),
+    "several dates in a month": ("date,n\n2020-01-05,1\n2020-01-12,2", "E530", "2020-01-12,2"),
     "a code against its name": ("AGE,Age,n\nY55T59,From 60 to 64 years,1", "E527", "60-64,1"),
     "two units": ("age,unit,n (millions)\n60,thousands,2", "E528", "60,2000"),
     "no header": ("male,50,0.1\nmale,51,0.2", "E510", "sex,age,value_3 male,50,0.1"),

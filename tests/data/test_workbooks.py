@@ -3,6 +3,7 @@
 import io
 import json
 import tracemalloc
+from xml.etree.ElementTree import fromstring
 
 import openpyxl
 import pandas as pd
@@ -10,6 +11,7 @@ import pytest
 import xlsxwriter
 
 from tests.data.test_files import workbook
+from wltlang.data.cells import xlsx
 
 
 def formatted(heading, number_format, *figures):
@@ -158,3 +160,24 @@ def test_xtbml_takes_only_a_sure_sex_and_knows_a_duration(
         <AxisDef><AxisName>{axis}</AxisName><MinScaleValue>3</MinScaleValue></AxisDef>
         <Values><Y t="3">0.1</Y><Y t="4">0.2</Y></Values></Table></XTbML>"""
     assert reader(text).columns["q"].names == expected
+
+
+def test_a_raised_digit_is_no_part_of_a_number():
+    run = "<r><rPr>{}</rPr><t>{}</t></r>"
+    raised = '<vertAlign val="superscript"/>'
+    for before, expected in (("1963", "1963¹"), ("km", "km1")):
+        item = fromstring(f"<si>{run.format('', before)}{run.format(raised, 1)}</si>")
+        assert xlsx._string(item) == expected
+
+
+def test_a_sheet_has_its_own_year_within_the_titles_period(reader):
+    rows = [["Deaths, 2004-2020"], ["age", "n"], [60, 1]]
+    assert reader(workbook(**{"2005": rows})).constants["year"] == "2005"
+    assert reader(workbook(Deaths=rows)).constants["year"] == "2004-2020"
+
+
+def test_figures_beyond_the_header_are_not_dropped_in_silence(reader):
+    content = workbook(a=[["age", "n"], *([age, 1, 2] for age in range(3))])
+    (warning,) = reader(content).warnings
+    assert warning.code == "W504" and warning.fix.endswith('`cells = "A:B"`')
+    assert reader(content, cells=("A:B",)).warnings == ()

@@ -176,6 +176,8 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
     """A column that follows from the others describes the rows, as a code beside a name does."""
     own = [name for name in found if name not in (*SHARED_AXES, "month", "quarter")]
 
+    if {"from", "to"} <= set(own) and set(found["from"][0].labels) & set(found["to"][0].labels):
+        own = [name for name in own if name not in ("from", "to")]  # moves between states
     distinct = _combinations(list(found.values()), len(rows)) if own else 0
 
     used = {name: _combinations([found[name]], len(rows)) for name in own}

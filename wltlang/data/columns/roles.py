@@ -20,7 +20,7 @@ from wltlang.data.labels.words import (
 from wltlang.data.request import Request
 from wltlang.data.table.layout import Layout, fits, is_numeric
 from wltlang.data.table.profile import Profile, Role
-from wltlang.data.units.numbers import is_missing
+from wltlang.data.units.numbers import is_missing, is_number
 from wltlang.data.units.scales import Scale, multiplier, scale_of, stated_unit
 
 SHARED_AXES = ("sex", "age", "year", "born")
@@ -93,7 +93,7 @@ def first_roles(layout: Layout, profile: Profile, request: Request) -> list[Colu
     columns: list[Column] = []
     for j in range(layout.width):
         texts = [text for row in sample if (text := cell(row, j))]
-        heading = _heading(header, j, texts)
+        heading = _heading(header, j, texts) or _merged_heading(columns, texts)
         if _names_the_columns(heading, texts, header, j):
             heading = ""
         name = profile.names.get(j) or _name(heading, texts)
@@ -137,6 +137,15 @@ def first_roles(layout: Layout, profile: Profile, request: Request) -> list[Colu
     return columns
 
 
+def _merged_heading(earlier: list[Column], texts: list[str]) -> str:
+    """`Year` over an empty column is taken over by the next, if that has the years."""
+    left = earlier[-1] if earlier else None
+    if not left or left.texts or not mostly(axis_named(left.heading), texts):
+        return ""
+    heading, left.heading, left.name, left.role = left.heading, "", "", "skip"
+    return heading
+
+
 def _settle_x(columns: list[Column]) -> None:
     """A life table's `x` is the age. As the only figures, or beside other ages, it is a value."""
     for x in [c for c in columns if c.heading in ("x", "X") and c.name == "age" and not c.is_fixed]:
@@ -168,6 +177,13 @@ def _names_the_columns(heading: str, texts: list[str], header: list[Row], column
 def _name(heading: str, texts: list[str]) -> str:
     axis = axis_named(heading)
     is_vague = plain(heading) in _VAGUE or heading_words(heading) == ("time",)
+    # In another language, a heading over words of which none fits, such as `0 a 6 dias`, is a name.
+    is_foreign = not re.search(
+        r"sex|gender|age|year|time|date|period|born|birth|cohort", plain(heading)
+    )
+    words = [text for text in texts if not is_total(text)]
+    if axis and is_foreign and words and not any(fits(axis, t) or is_number(t) for t in words):
+        is_vague = True
     if axis and (not is_vague or mostly(axis, texts)):
         return axis
     return name_of(heading.removesuffix("(Labels)"))
@@ -210,6 +226,8 @@ def name_by_content(columns: list[Column]) -> None:
         axis = None
         if column.name == "age_start" and "age" not in taken:
             column.name, column.heading = "age", "age start"
+        elif column.role == "label" and _numbers_names(column, columns):
+            column.name, column.role = "row", "note"
         elif column.role == "label":
             axis = _by_content(column)
         elif column.role == "value" and not column.is_fixed:
@@ -223,6 +241,17 @@ def name_by_content(columns: list[Column]) -> None:
         elif not column.name and column.is_key:
             counter = sum(c.is_key for c in columns) > 1 and all(map(str.isdecimal, column.texts))
             column.name, column.role = ("row", "note") if counter else ("group", column.role)
+
+
+def _numbers_names(column: Column, columns: list[Column]) -> bool:
+    """`01`, `02`… with no heading, each before a name of its own, are no ages."""
+    names = next(iter(columns[column.index + 1 :]), None)
+    if column.heading or not names or names.role != "label" or len(column.texts) < 3:
+        return False
+    pairs = {(a, b) for a, b in zip(column.cells, names.cells, strict=True) if a}
+    are_names = all(b and not fits("age", b) for _, b in pairs)
+    is_one_each = len(pairs) == len(dict(pairs)) == len({b for _, b in pairs})
+    return column.texts[0] in ("1", "01", "001") and are_names and is_one_each
 
 
 def _repeats(column: Column, key: Column) -> bool:

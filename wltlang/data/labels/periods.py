@@ -61,6 +61,8 @@ class Period(NamedTuple):
 @lru_cache(maxsize=4096)
 def period_of(label: str) -> Period | None:
     """`2020`, `2010-2015`, `2022/24`, `2021-06`, `2021Q3`, `June 2021`, `2021-07-01`."""
+    if "..." in label or "…" in label:
+        label = label.rstrip(".… ")  # dots that lead the eye to the figures
     period = _parse(_bare(label)) if len(label) < 50 and re.search(r"\d", label) else None
     if period is None or (period.part and not 1 <= period.number <= PARTS.get(period.part, 12)):
         return None

@@ -13,7 +13,7 @@ from wltlang.data.frame import Coded, Key, Mask
 from wltlang.data.labels.ages import age_of
 from wltlang.data.labels.periods import period_of
 from wltlang.data.labels.sexes import sex_of
-from wltlang.data.labels.vocabulary import meaning
+from wltlang.data.labels.vocabulary import meaning, translated
 from wltlang.data.labels.words import clean, is_only_total, is_total
 from wltlang.data.request import Request
 from wltlang.data.suggestions import cells_line
@@ -132,7 +132,8 @@ def _unit_notes(body: Body, last: int) -> list[str]:
     return [
         text
         for text in lines
-        if re.search(r"(?i)^\W*units?( of measure)? ?: ?\S|magnitude ?=", text)
+        if re.search(r"^\W*units? ?: ?\S", translated("unit", text[:200]))
+        or re.search(r"(?i)^\W*units? ?: ?\S|magnitude ?=", text)
     ]
 
 

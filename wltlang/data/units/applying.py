@@ -210,7 +210,8 @@ def _unit(name: str, series: list[Series], used: list[Statement], values: Floats
             stated |= units if statement.key else units - {Unit.UNKNOWN}
     unit = stated.pop() if len(stated) == 1 else Unit.UNKNOWN
     # The file's own name for a column outlives a new name that says nothing.
-    names = (name, series[0].name, symbol(series[0].heading) or "")
+    own, heading = series[0].name, series[0].heading
+    names = (name, own, symbol(heading) or "" if own.endswith(name_of(heading)) else "")
     named = next((u for u in map(of_column, names) if u is not Unit.UNKNOWN), None)
     if named:
         return unit if named.adds_up and unit is Unit.SHARE else named
