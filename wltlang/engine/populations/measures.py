@@ -1,6 +1,7 @@
 """The measures of each year, summed as the projection goes."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -18,6 +19,7 @@ from wltlang.methods.life_table import ratio
 from wltlang.model.tables.cohort_component import CHANGES, SPLIT
 
 STOCKS = {"count", "median_age", *WEIGHTS}  # of a step's start; the others need the step itself
+_FEWER_THAN_A_BATCH = 112
 KINDS = {
     "migration": ("net_migration", "emigration", "entrants"),
     "immigrants": ("entrants",),
@@ -55,15 +57,26 @@ def measured(projection: Projection, layout: Layout, names: Sequence[str]) -> di
         shape_of(axes)
         rest = [len(axis) for axis in axes if axis.name != "year"]
         found[name] = np.empty((len(layout.years), *rest))
-    for year, count, step in projection.run(with_ledger=not KINDS.keys().isdisjoint(names)):
-        for name in names if year in position else ():
-            if name in STOCKS:
-                found[name][position[year]] = measures.of_people(name, year, count)
-            else:
-                assert step is not None
-                found[name][position[year]] = measures.of_step(name, step)
+    with nullcontext() if projection.engine.is_traced else _unbuffered():
+        for year, count, step in projection.run(with_ledger=not KINDS.keys().isdisjoint(names)):
+            for name in names if year in position else ():
+                if name in STOCKS:
+                    found[name][position[year]] = measures.of_people(name, year, count)
+                else:
+                    assert step is not None
+                    found[name][position[year]] = measures.of_step(name, step)
     place = -2 if "age" in layout.kept else -1
     return {name: np.moveaxis(values, 0, place) for name, values in found.items()}
+
+
+@contextmanager
+def _unbuffered() -> Iterator[None]:
+    """NumPy copies broadcast rows that are shorter than its buffer, which doubles their cost."""
+    before = np.setbufsize(_FEWER_THAN_A_BATCH)
+    try:
+        yield
+    finally:
+        np.setbufsize(before)
 
 
 class _Measures:

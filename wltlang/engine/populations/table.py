@@ -16,6 +16,7 @@ from wltlang.model.tables.cohort_component import CohortComponent
 
 @evaluates(CohortComponent)
 def _cohort_component(table: CohortComponent, engine: Engine) -> Tabulation:
+    engine.steps_read(table.key, ())  # tables that read this one are then simulated with it
     projection = Projection(table, engine, runs_last_step=not STOCKS.issuperset(table.shown()))
     rows = shown_rows(table.ages, projection.clock.ages, table.where.of("ages"))
     return _tabulated(projection, Layout(table.years.points, table.by, rows))
