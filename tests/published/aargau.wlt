@@ -35,8 +35,11 @@ decrement death {
   }
 }
 
+# The office's probabilities are of all who start the year; here the naturalised have gone first.
+let leaving = (fso.emigration_abroad + fso.emigration_cantons) / (1 - fso.naturalisation)
+
 decrement emigration {
-  probability = (fso.emigration_abroad + fso.emigration_cantons)[age 0..99]
+  probability = leaving[age 0..99]
   timing = year_end
 }
 
