@@ -250,6 +250,23 @@ def uncertainty(draw):
 
 
 @generator
+def fitted_assumption(draw):
+    death = mortality(draw, random=False, years=pick(draw, "years", "periods"), form="rate")
+    head, given = pick(
+        draw,
+        ("assumption x", "share = d.p"),
+        ("assumption x", "amount = d.p"),
+        ("decrement x: net_migration", "rate = d.mx / 10 - 0.002"),
+    )
+    central, with_paths = futures("rate")
+    series = block(head, given, f"future = {pick(draw, *central, *with_paths)}")
+    origin = 2017 if death.years == "years" else 2014
+    later = table("measures", "v = x", "years = 2024, 2031", "ages = 60, 65")
+    tested = table("backtest", "series = x", f"origins = {origin}", "horizons = 2", "ages = 65")
+    return death.spec(series, pick(draw, later, tested))
+
+
+@generator
 def fit(draw):
     death = mortality(draw, fitted=True)
     return death.spec(table("fit", "series = death", "show = diagnostics"))

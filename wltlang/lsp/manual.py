@@ -10,7 +10,7 @@ from wltlang.model.data import File
 from wltlang.model.node import Node
 from wltlang.model.ranges import Ranges, Selector
 from wltlang.model.report import Decimals, Template
-from wltlang.model.series import Future
+from wltlang.model.series import Future, Series
 from wltlang.model.solve import Varied
 from wltlang.model.table import Table
 from wltlang.model.tables.comparison import Figures, Side
@@ -88,6 +88,8 @@ def _noun(option: Option) -> str:
     keywords = [mark for mark in option.marks if isinstance(mark, str)]
     if option.is_a(Node) and option.type.keyword and option.type is not Future:
         keywords = [option.type.keyword]
+    if option.type is Series:
+        keywords = ["decrement", "assumption"]
     if keywords:
         return f"the name of a {_or([f'`{keyword}`' for keyword in keywords])} block"
     known = next((noun for family, noun in _FAMILIES.items() if option.is_a(family)), None)

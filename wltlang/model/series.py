@@ -1,5 +1,6 @@
 """Series: a history in a known unit, and the socket for its future."""
 
+import zlib
 from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
@@ -53,6 +54,16 @@ class Series(Value):
         history: Value = getattr(self, self.given)
         return history
 
+    @property
+    def is_risk(self) -> bool:
+        """Whether it is a probability or a rate of leaving, as mortality is."""
+        return False
+
+    @property
+    def stream(self) -> int:
+        """Keeps apart the random numbers of different kinds of series. It rests on no name."""
+        return zlib.crc32(getattr(self, "kind", self.given).encode())
+
     def infer_unit(self) -> Unit:
         return Unit.RATE if self.given == "deaths" else Unit(self.given)
 
@@ -86,6 +97,10 @@ class Decrement(Series):
             fix = "remove this line: rates and counts are for a year"
             raise Invalid("only a `probability` can be for a whole interval", fix, "per")
         return self
+
+    @property
+    def is_risk(self) -> bool:
+        return self.count is None and self.kind != "net_migration"
 
     @property
     def history(self) -> Value:

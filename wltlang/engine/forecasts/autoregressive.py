@@ -82,9 +82,10 @@ def _start(
 def _recent(node: Autoregressive, given: FitInput) -> Floats | None:
     first = given.origin - node.order * given.experience.width
     years = Years(points=tuple(range(first, given.origin + 1)), last=given.origin)
+    scale = given.experience.scale.name if given.experience.scale else None
     try:
         recent = experience_of(
-            given.series, years, node.groups, node.where, given.engine, given.year, node.ages
+            given.series, years, node.groups, node.where, given.engine, given.year, node.ages, scale
         )
     except WltError as problem:
         if problem.diagnostics[0].code != "E600":

@@ -1,4 +1,4 @@
-"""The mortality that a projection learns from: chosen years, on age groups, with no gaps."""
+"""The history that a projection learns from: chosen years, on age groups, with no gaps."""
 
 import math
 from collections.abc import Iterable
@@ -26,10 +26,12 @@ from wltlang.diagnostics import Diagnostic, error, warning
 from wltlang.engine.alignment import members, regrouped, spelled_out, without_total
 from wltlang.engine.dates import dates_of, fill_levels, read_on
 from wltlang.engine.evaluator import Engine, Need
+from wltlang.engine.forecasts import scales
 from wltlang.engine.gaps import gap_error
 from wltlang.engine.series import history_of, in_unit
 from wltlang.methods import Ints, separation
 from wltlang.methods.mortality_index import stationary_rate
+from wltlang.methods.scales import Name, Scale
 from wltlang.model.node import Place
 from wltlang.model.ranges import Ages, Years
 from wltlang.model.series import Decrement, Series
@@ -53,6 +55,7 @@ class Experience:
     rates: Labelled  # as observed, for traces
     filled: Floats  # by year and series: `OBSERVED`, `PARTLY_FILLED` or `FILLED`
     weights: Floats  # of the years
+    scale: Scale | None = None  # what m stands for, where it is no rate of exit
 
     @property
     def width(self) -> int:
@@ -108,8 +111,11 @@ class Experience:
 
     def log_m(self, otherwise: str = "") -> Floats:
         """`otherwise` is a further way out of a zero."""
-        if (bad := ~(self.m > 0)).any():
+        if (bad := ~(self.m > 0) | np.isinf(self.m)).any():
             time, series, group = (int(i) for i in np.argwhere(bad)[0])
+            if self.scale:
+                cell = self.describe(series, group if "age" in self.rates.names else None, time)
+                raise scales.off_scale(self.name, cell, self.scale, self.m[time, series, group])
             what = "no deaths" if self.m[time, series, group] == 0 else "no exposure"
             message = f"`{self.name}` has {what} for {self.describe(series, group, time)}"
             message += f" (one of {bad.sum():,} such cells)" if bad.sum() > 1 else ""
@@ -122,6 +128,9 @@ class Experience:
         if self.deaths is None or self.exposure is None:
             message = f"{purpose} needs deaths and exposure, and `{self.name}` has only rates"
             fix = "give the decrement as `deaths = …` with `exposure = …`"
+            if self.scale:
+                message = f"{purpose} is for deaths and exposure, which `{self.name}` is not"
+                fix = "use `lee_carter` with its default fit, or another method"
             raise error("E603", message, self.place.of(field), fix)
         return self.deaths, self.exposure
 
@@ -194,6 +203,7 @@ def experience_of(
     engine: Engine,
     last_year: int | None = None,
     ages: Ages | None = None,
+    scale_name: Name | None = None,
 ) -> Experience:
     """Where its series end in different years, this is for those that end in `last_year`."""
     rates = spelled_out(history_of(series, engine), "year").but(name=series.where.name)
@@ -206,6 +216,9 @@ def experience_of(
             "age", (*bands.labels[:-1], Band(bands.labels[-1].first, own.labels[-1].last))
         )
     outer = without_total(rates.without("year", "age"))
+    if scale := scales.sized(scale_name, rates) if scale_name else None:
+        own = own.take(range(own.index(bands.firsts[0]), len(own)))
+        outer = scales.in_use(rates, scale, outer, own)
     years, is_wanted = _ending(rates, years, outer, last_year, place)
     filled = fill_levels(rates, outer, years).reshape(-1, len(years)).T * is_wanted
     weights = np.ones(len(years))
@@ -223,6 +236,11 @@ def experience_of(
 
     in_years = np.broadcast_to(rates.onto((*outer, years, own)), shape_of((*outer, years, own)))
     has_gaps = np.isnan(in_years).all(axis=-1).any(axis=-1).ravel() & ~is_wanted
+    if scale:
+        idle = scales.is_idle(rates, scale, (*outer, own)).reshape(-1, len(own))
+        bands, means = scales.pooled(cells(rates, own), idle, rates, own, bands, scale)
+        known = (place, rates, filled, weights, scale)
+        return Experience(rates.name, outer, years, bands, means, None, None, *known)
     if isinstance(series, Decrement) and series.deaths and series.exposure:
         counts = (series.deaths, Unit.COUNT, "deaths"), (series.exposure, Unit.EXPOSURE, "exposure")
         D, E = (

@@ -25,11 +25,13 @@ from wltlang.engine.evaluator import Engine, evaluates
 from wltlang.engine.forecasts.experience import years_spanned
 from wltlang.engine.forecasts.learning import Learned, learned_by, origin_of
 from wltlang.engine.forecasts.limits import limited
+from wltlang.engine.forecasts.scales import is_idle
 from wltlang.engine.forecasts.unusual_years import doubts_about_years, jump_off_year
 from wltlang.engine.series import Past
-from wltlang.methods import Ints, separation
+from wltlang.methods import Ints
 from wltlang.methods.log_changes import Process
-from wltlang.model.futures.fitted import Fitted, Stochastic
+from wltlang.methods.scales import Scale
+from wltlang.model.futures.fitted import Fitted
 from wltlang.model.futures.limits import Limited
 from wltlang.units import Unit
 
@@ -54,12 +56,13 @@ class Forecast:
     process: Process
     seed: int | None  # none for a central forecast
     axes: tuple[Axis, ...]  # the outer ones, and age
-    start: Floats  # death rates, on `axes`
+    start: Floats  # m, on `axes`
     series: Ints  # for each cell of `axes`, where the process has its changes
     group: Ints
-    is_fixed: np.ndarray  # where death is certain, and stays so
+    is_fixed: np.ndarray  # where death is certain or a series is idle, and stays so
     origin: int  # the year of `start`
     width: int  # years in a step
+    scale: Scale
     excess: Excess | None = None
 
     def steps(self, years: Ints) -> Ints:
@@ -107,17 +110,20 @@ def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
     groups = Bands("age", (*closed, Band(last.first, OPEN)))  # older ages follow the last group
     axes = governed(own, (*experience.outer, groups))
     shape = shape_of(axes)
+    is_probability = past.history.unit is Unit.PROBABILITY
+    scale = experience.scale or Scale("probability" if is_probability else "log")
 
     def spread(values: Floats) -> Floats:
         return np.broadcast_to(experience.labelled(values, groups).onto(axes), shape)
 
     def rates(value: Labelled) -> Floats:
-        values = np.broadcast_to(aligned(value, axes), shape)
-        return values if past.history.unit is Unit.RATE else separation.rate(values)
+        return scale.m(np.broadcast_to(aligned(value, axes), shape))
 
     rows = spread(np.arange(experience.m[0].size, dtype=np.float64))
     observed = rates(past.last)
-    is_fixed = (observed == 2) & (past.history.unit is Unit.PROBABILITY)
+    is_fixed = (observed == 2) & is_probability
+    if experience.scale:
+        is_fixed = is_idle(past.history, scale, axes)
     start, origin = observed, jump_off_year(node, past)
     if origin != past.year:
         then = aligned(past.history, (Bands("year", (Band(origin, origin),)), *axes))[0]
@@ -125,8 +131,7 @@ def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
     if learned.fitted is not None:
         origin = origin_of(node, experience, past.year)
         until = experience.at(np.flatnonzero(experience.years.lasts <= origin))
-        own_rates = aligned(past.history, (until.years, *axes))
-        own_rates = own_rates if past.history.unit is Unit.RATE else separation.rate(own_rates)
+        own_rates = scale.m(aligned(past.history, (until.years, *axes)))
         spans = years_spanned(past.history, axes[-1])
         own_rates = own_rates / spans
         group_rates = np.array([spread(m) for m in until.m])
@@ -139,13 +144,23 @@ def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
         # The first step leads from the middle of a period as long as those learnt from.
         start = np.where(is_fixed, start, start * np.exp(lead * spread(_yearly_change(learned))))
     start = np.where(np.isnan(rows), np.nan, start)
-    _warn_of_zeros(node, past, axes, start, engine)
+    _warn_of_zeros(node, past, axes, np.where(is_fixed, np.nan, start), engine)
     series, group = np.divmod(np.nan_to_num(rows).astype(np.intp), len(experience.groups))
-    seed = node.seed if isinstance(node, Stochastic) and node.paths else None
-    key = _key(node, past)
+    seed = node.seed_for(past.series) if node.simulated() else None
+    key = (*_key(node, past), seed, experience.scale)
     engine.warn(*doubts_about_years(node, past, experience, origin))
     forecast = Forecast(
-        key, learned.process, seed, axes, start, series, group, is_fixed, origin, experience.width
+        key,
+        learned.process,
+        seed,
+        axes,
+        start,
+        series,
+        group,
+        is_fixed,
+        origin,
+        experience.width,
+        scale,
     )
     if node.excess_fades is None:
         return forecast
@@ -195,7 +210,8 @@ def _warn_of_zeros(
     if (zero := (start == 0) & (ages.firsts < _OLDEST_WARNED_OF)).any():
         cell = describe_cell(cell_at(axes, zero))
         message = f"`{past.series.where.name}` starts from zero for {cell}, and so stays there"
-        fix = "smooth the last year's rates, or use `lee_carter(fit = poisson, jump_off = fitted)`"
+        poisson = "fit = poisson, " * past.series.is_risk
+        fix = f"smooth the last year's rates, or use `lee_carter({poisson}jump_off = fitted)`"
         engine.warn(warning("W600", message, node.where.span, fix))
 
 
@@ -212,13 +228,18 @@ def _fitted(node: Fitted, engine: Engine, past: Past) -> Labelled:
     axes = (*paths, years, *forecast.axes)
     shape = shape_of(axes)
     values = forecast.rates(forecast.changes(steps, engine)).reshape(shape)
-    if excess := forecast.excess:
+    if (excess := forecast.excess) and forecast.scale.name == "linear":
+        values *= np.exp(np.multiply.outer(excess.left(steps), np.log1p(excess.share)))
+    elif excess:
         values *= 1 + np.multiply.outer(excess.left(steps), excess.share)
-    if past.history.unit is Unit.PROBABILITY:
-        np.minimum(values, 2.0, out=values)
-        values /= 1 + values / 2
-        values[..., forecast.is_fixed] = 1.0
-    name = f"`{node.where.name or node.word}`"
+    values = forecast.scale.values(values)
+    if (is_fixed := forecast.is_fixed).any():
+        values[..., is_fixed] = np.broadcast_to(aligned(past.last, forecast.axes), is_fixed.shape)[
+            is_fixed
+        ]
+    if not past.series.is_risk and "age" not in past.last.names and len(axes[-1]) == 1:
+        axes, values = axes[:-1], values[..., 0]
+    name, is_linear = f"`{node.where.name or node.word}`", forecast.scale.name == "linear"
 
     def trace(cell: Cell) -> Origin:
         value, last = result.at(cell), past.last.at(cell)
@@ -226,13 +247,17 @@ def _fitted(node: Fitted, engine: Engine, past: Past) -> Labelled:
             gap = f"{name} has learnt nothing for this age or group"
             fix = "start its `groups` lower, or let it `learn_from` a series that covers this"
             return Origin("projected", "{0}", (Input(past.last, cell),), node.where.span, gap, fix)
-        if not last > 0:
+        if value == last and last in (0, 1) and not past.series.is_risk:
+            return Origin("projected", "{0}, as before", (Input(past.last, cell),), node.where.span)
+        if not (last > 0 or is_linear):
             return Origin("projected", f"as {name} fits and projects it", span=node.where.span)
         since, start = past.year, Input(past.last, cell)
         then = {**cell, "year": forecast.origin}
-        if node.jump_off_year and forecast.origin < past.year and past.history.at(then) > 0:
+        is_earlier = node.jump_off_year and forecast.origin < past.year
+        if is_earlier and (past.history.at(then) > 0 or is_linear):
             since, start, last = forecast.origin, Input(past.history, then), past.history.at(then)
-        formula = f"{{0}} * {value / last:.6g}, the change since {since} by {name}"
+        change = f"+ {value - last:.6g}" if is_linear else f"* {value / last:.6g}"
+        formula = f"{{0}} {change.replace('+ -', '- ')}, the change since {since} by {name}"
         if excess:
             formula += f", with what is left of the excess of {past.year}"
         return Origin("projected", formula, (start,), node.where.span)

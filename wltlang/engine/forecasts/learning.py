@@ -8,6 +8,7 @@ from wltlang.arrays import Floats, Labelled
 from wltlang.diagnostics import WltError
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.forecasts.experience import Experience, experience_of
+from wltlang.engine.forecasts.scales import scale_for
 from wltlang.engine.forecasts.unusual_years import weights_of
 from wltlang.methods.log_changes import Process
 from wltlang.model.discovery import import_handlers
@@ -63,11 +64,11 @@ def origin_of(node: Fitted, experience: Experience, year: int) -> int:
 
 def learned_by(node: Fitted, series: Series, year: int, engine: Engine) -> Learned:
     import_handlers("wltlang.engine", type(node))
-    source = node.learn_from or series
+    source, scale = node.learn_from or series, scale_for(node, series)
 
     def learn() -> Learned:
         experience = experience_of(
-            source, node.history, node.groups, node.where, engine, year, node.ages
+            source, node.history, node.groups, node.where, engine, year, node.ages, scale
         )
         experience = experience.observed() if node.skips_years else experience
         weights = weights_of(node, experience.years, engine)
@@ -79,4 +80,4 @@ def learned_by(node: Fitted, series: Series, year: int, engine: Engine) -> Learn
         except WltError as problem:
             raise problem.at(node.where.span) from None
 
-    return engine.once(("learned", node.key, source.but(future=None).key, year), learn)
+    return engine.once(("learned", node.key, source.but(future=None).key, year, scale), learn)

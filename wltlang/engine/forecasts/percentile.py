@@ -69,6 +69,10 @@ def _percentile(node: Percentile, engine: Engine, past: Past) -> Labelled:
 
 
 def _surface(node: Percentile, past: Past, engine: Engine) -> Labelled:
+    if not past.series.is_risk:
+        message = f"`percentile` ranks life expectancies, which `{past.series.where.name}` has not"
+        fix = f"select from its paths instead: `{past.series.where.name}[percentile {node.at:g}]`"
+        raise error("E644", message, node.where.span, fix)
     series = past.series.but(future=node.of, kind="death")
     assert isinstance(series, Decrement)
     ages, years = node.ages or _ages_followed(node, past, engine), past.wanted.firsts.tolist()

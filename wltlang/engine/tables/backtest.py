@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from wltlang.arrays import Axis, Bands, Cell, Floats, Input, Labelled, Labels, O
 from wltlang.arrays.facts import FILLED, PARTLY_FILLED
 from wltlang.bands import Band
 from wltlang.diagnostics import WltError, error, warning
+from wltlang.engine.alignment import without_total
 from wltlang.engine.dates import dates_of, fill_levels, groups_of, read_on
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.series import history_of
@@ -19,28 +21,31 @@ from wltlang.model.futures.fitted import Autoregressive, Fitted
 from wltlang.model.futures.steady import Hold
 from wltlang.model.node import Node
 from wltlang.model.ranges import Ages, Selector, Term, Years
-from wltlang.model.series import Decrement, Future
+from wltlang.model.series import Future, Series
+from wltlang.model.steps.functions import Sum
 from wltlang.model.tables.backtest import Backtest
 from wltlang.model.tables.life import Life
-from wltlang.model.values import Select
+from wltlang.model.tables.measures import Measures
+from wltlang.model.values import Select, Value
 
 
 @evaluates(Backtest)
 def _backtest(table: Backtest, engine: Engine) -> Tabulation:
-    death = table.population.death()
-    methods = table.methods or ((death.future,) if death.future else ())
+    series = table.tested()
+    methods = table.methods or ((series.future,) if series.future else ())
     if not methods:
-        message = f"`{death.where.name}` has no `future` to test"
+        message = f"`{series.where.name}` has no `future` to test"
         raise error("E611", message, table.where.span, "add `methods = …` to this table")
-    pairs = _unfilled(table, _pairs(table, _observed(death, engine)), death, engine)
+    pairs = _unfilled(table, _pairs(table, _observed(series, engine)), series, engine)
     # A group that ends early is held, so that the table can be built, but is not scored then.
-    held = death.but(future=Hold())
-    outcome = _life(table, held, sorted({o + h for o, h in pairs}), engine)
+    held = series.but(future=Hold())
+    outcome = _figures(table, held, sorted({o + h for o, h in pairs}), engine)
     inner, names = outcome.without("year"), names_of(methods, "method")
+    inner = without_total(inner) if table.series else inner  # no fit projects it
     refuse_clash(inner, ("method", "horizon"))
     shape = (len(names), len(table.horizons), *(len(axis) for axis in inner))
     found = {name: np.full(shape, np.nan) for name in table.offered()}
-    dates = dates_of(history_of(death, engine))
+    dates = dates_of(history_of(series, engine))
     assert dates is not None
     ends = np.broadcast_to(read_on(dates.last, inner), shape[2:])
     by_method: dict[str, dict[int, Labelled]] = {}
@@ -59,10 +64,11 @@ def _backtest(table: Backtest, engine: Engine) -> Tabulation:
                 if made.shape[1] > 1:
                     figures |= scoring.of_interval(made[:, 0], made[:, 2], seen, table.interval)
             for measure, figure in figures.items():
-                np.copyto(found[measure][row, column], figure, where=ends == end)
+                np.copyto(found[measure][row, column, ...], figure, where=ends == end)
 
     def trace(cell: Cell) -> Origin:
-        formula = f"the forecasts of {table.of} by `{cell['method']}`, against what was observed"
+        what = table.of if table.population else f"`{series.where.name}`"
+        formula = f"the forecasts of {what} by `{cell['method']}`, against what was observed"
         gap = "this method has no paths, and so no interval, or the data end too early"
         own, inputs = {axis.name: cell[axis.name] for axis in inner}, []
         for origin, forecast in by_method.get(str(cell["method"]), {}).items():
@@ -80,7 +86,7 @@ def _backtest(table: Backtest, engine: Engine) -> Tabulation:
     )
 
 
-def _observed(series: Decrement, engine: Engine) -> Band:
+def _observed(series: Series, engine: Engine) -> Band:
     years = history_of(series, engine).bands("year")
     if years is None or not years.labels or not all(band.is_finite for band in years.labels):
         message = f"`{series.where.name}` has no run of years to test on"
@@ -103,7 +109,7 @@ def _pairs(table: Backtest, observed: Band) -> list[tuple[int, int]]:
 
 
 def _unfilled(
-    table: Backtest, pairs: list[tuple[int, int]], series: Decrement, engine: Engine
+    table: Backtest, pairs: list[tuple[int, int]], series: Series, engine: Engine
 ) -> list[tuple[int, int]]:
     """Those whose outcome was observed. What was known at an origin may hold nothing later."""
     history, span = history_of(series, engine), table.where.of("origins")
@@ -132,17 +138,31 @@ def _unfilled(
     return kept
 
 
-def _life(table: Backtest, death: Decrement, years: list[int], engine: Engine) -> Labelled:
-    population, tail = table.population, round(50 * (1 - table.interval), 10)
-    life = Life(
-        population=population.but(decrements=(death,), participation=None),
-        years=Years(points=tuple(years), last=years[-1]),
-        ages=table.ages or Ages(points=(population.ages.first,), last=population.ages.first),
-        measures=(table.of,),
-        percentiles=tuple(sorted({tail, 50.0, 100 - tail})),
-        where=table.where,
-    )
-    return engine.table(life).measures[table.of]
+def _figures(table: Backtest, series: Series, years: list[int], engine: Engine) -> Labelled:
+    """What is judged, in some years: a measure of the life table, or else the series itself."""
+    tail = round(50 * (1 - table.interval), 10)
+    rows: dict[str, Any] = {
+        "years": Years(points=tuple(years), last=years[-1]),
+        "percentiles": tuple(sorted({tail, 50.0, 100 - tail})),
+        "where": table.where,
+    }
+    if population := table.population:
+        life = Life(
+            population=population.but(decrements=(series,), participation=None),
+            ages=table.ages or Ages(points=(population.ages.first,), last=population.ages.first),
+            measures=(table.of,),
+            **rows,
+        )
+        return engine.table(life).measures[table.of]
+    value: Value = series
+    if table.of != "sum":
+        rows["ages"] = table.ages
+    else:
+        if table.ages:
+            chosen = Term(axis="age", bands=table.ages.bands(), where=table.where)
+            value = Select(of=series, selector=Selector(terms=(chosen,)), where=series.where)
+        value = Sum(of=value, over=("age",), per="year", where=table.where)
+    return engine.table(Measures(columns=(("value", value),), **rows)).measures["value"]
 
 
 def _forecast(
@@ -153,21 +173,21 @@ def _forecast(
     pairs: list[tuple[int, int]],
     engine: Engine,
 ) -> Labelled:
-    death = table.population.death()
+    series = table.tested()
     try:
-        if death.unit not in method.suits:
-            message = f"`{method.word}` is not for {death.unit.with_article}"
+        if series.unit not in method.suits:
+            message = f"`{method.word}` is not for {series.unit.with_article}"
             raise error("E302", message, table.where.of("methods"), "test another method")
         future = method.rewritten(lambda node: _as_of(node, origin, table.window, engine))
-        series = _until(death, origin, engine).but(future=future)
-        return _life(table, series, sorted(o + h for o, h in pairs if o == origin), engine)
+        series = _until(series, origin, engine).but(future=future)
+        return _figures(table, series, sorted(o + h for o, h in pairs if o == origin), engine)
     except WltError as problem:
         suffix = f" (testing `{name}` from {origin})"
         found = (replace(one, message=one.message + suffix) for one in problem.diagnostics)
         raise WltError(*found) from None
 
 
-def _until(series: Decrement, origin: int, engine: Engine) -> Decrement:
+def _until(series: Series, origin: int, engine: Engine) -> Series:
     observed = _observed(series, engine)
     if origin < observed.first:
         message = f"`{series.where.name}` starts in {observed.first}"

@@ -17,6 +17,8 @@ from wltlang.model.series import Future
 from wltlang.model.tables.fit import Fit
 
 _SHOWN = {"age": "ages", "year": "years", "": "diagnostics"}
+_LEVELS = {"a", "k", "drift", "change", "constant", "steady_state", "sigma"}
+_LEVELS |= {"block_change", "block_sigma"}
 
 
 @evaluates(Fit)
@@ -51,7 +53,8 @@ def _fit(table: Fit, engine: Engine) -> Tabulation:
         own = (f for f, p in zip(fits, pasts, strict=True) if not p.groups or p.groups.at(cell))
         learned = next(own, fits[-1])
         inputs = learned.experience.inputs({k: v for k, v in cell.items() if k not in joint})
-        formula = f"as `{future.where.name or future.word}` fits it to {len(inputs):,} rates"
+        noun = "figures" if learned.experience.scale else "rates"
+        formula = f"as `{future.where.name or future.word}` fits it to {len(inputs):,} {noun}"
         gap = "the history does not determine it"
         return Origin("computed", formula, inputs, future.where.span, gap)
 
@@ -64,10 +67,21 @@ def _fit(table: Fit, engine: Engine) -> Tabulation:
 
 def _merged(fits: list[Learned], pasts: list[Past]) -> Mapping[str, Labelled]:
     """Each group's parameters, from the fit that ends in its own last year."""
-    each = [learned.parameters() for learned in fits]
+    each = [_parameters(learned) for learned in fits]
     if len(each) == 1:
         return each[0]
     return {name: each_from_its_own([one[name] for one in each], pasts) for name in each[0]}
+
+
+def _parameters(learned: Learned) -> Mapping[str, Labelled]:
+    """On the linear scale, levels and their changes are in the series' own unit."""
+    size = learned.experience.scale.size if learned.experience.scale else 1.0
+    return {
+        name: value.but(values=value.values * size)
+        if name.removesuffix("_se") in _LEVELS
+        else value
+        for name, value in learned.parameters().items()
+    }
 
 
 def _chosen(table: Fit, future: Future, found: Mapping[str, Labelled]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Forecasts of mortality that are fitted to a history."""
+"""Forecasts that are fitted to a history."""
 
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -7,9 +7,8 @@ from pydantic import Field, model_validator
 from wltlang.model.futures.limits import Limited
 from wltlang.model.node import Invalid
 from wltlang.model.ranges import Ages, Year, Years
-from wltlang.model.series import Decrement, Future
+from wltlang.model.series import Future, Series
 from wltlang.model.values import Share
-from wltlang.units import Unit
 
 USUAL_PATHS = 10_000
 Paths = Annotated[int, Field(ge=1)]
@@ -17,13 +16,12 @@ Seed = Annotated[int, Field(ge=0)]
 
 
 class Fitted(Future):
-    suits = (Unit.PROBABILITY, Unit.RATE)
     summarises: ClassVar[bool] = True  # only the history of `learn_from` is read
     skips_years: ClassVar[bool] = False  # whether its history may have gaps
 
     history: Years | None = None
     """The years to learn from; all that are observed by default."""
-    learn_from: Decrement | None = None
+    learn_from: Series | None = None
     """The series whose history is fitted; by default the one that this is the future of."""
     groups: Ages | None = None
     """The first ages of the groups fitted; the last is open. A group's change moves each age."""
@@ -35,6 +33,8 @@ class Fitted(Future):
     """The year whose rates start the forecast; the last by default. Observed years stay."""
     excess_fades: float | None = Field(default=None, ge=0, le=1)
     """Keeps the last observed year's excess over the forecast, less this share of it a year."""
+    scale: Literal["log", "logit", "linear"] | None = None
+    """What is fitted: by default the log odds of a share, net migration itself, or else the log."""
 
     @property
     def starts_from_fit(self) -> bool:
@@ -55,13 +55,6 @@ class Fitted(Future):
             raise Invalid(message, fix, "excess_fades")
         return self
 
-    @model_validator(mode="after")
-    def _learns_from_rates(self) -> Self:
-        if self.learn_from and self.learn_from.count is not None:
-            message = f"`{self.learn_from.where.name}` is a count, and has no rates to learn from"
-            raise Invalid(message, "give it as `deaths` with `exposure`", "learn_from")
-        return self
-
 
 class Stochastic(Fitted):
     stays_in_range = True
@@ -69,14 +62,17 @@ class Stochastic(Fitted):
     paths: Paths | None = None
     """How many futures are simulated. With none, there is only the central forecast."""
     seed: Seed = 1
-    """Chooses the random numbers. Projections with the same seed share them."""
+    """Chooses the random numbers. Series of one kind that have the same seed share them."""
 
     def simulated(self) -> int | None:
         return self.paths
 
+    def seed_for(self, series: Series) -> int:
+        return self.seed if series.is_risk else self.seed + (series.stream << 32)
+
 
 class Trend(Limited, Fitted):
-    """Each age group goes on at its mean yearly change in the logarithm of the death rate."""
+    """Each age group goes on at its mean yearly change in log m, or on its own `scale`."""
 
     word = "trend"
     skips_years = True
@@ -96,7 +92,7 @@ class BlockBootstrap(Stochastic):
 
 
 class Autoregressive(Stochastic):
-    """A system of autoregressions in the changes of log death rates, one for each group and sex."""
+    """A system of autoregressions in the changes of log rates, one for each group and sex."""
 
     word = "autoregressive"
 

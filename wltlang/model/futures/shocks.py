@@ -1,13 +1,12 @@
 """Random shocks around any future."""
 
-import zlib
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from wltlang.model.futures.fitted import USUAL_PATHS, Paths, Seed
 from wltlang.model.node import Invalid
-from wltlang.model.series import Decrement, Future, Series
+from wltlang.model.series import Future, Series
 
 
 class Shocks(Future):
@@ -33,11 +32,7 @@ class Shocks(Future):
         return self.paths or self.of.simulated() or USUAL_PATHS
 
     def seed_for(self, series: Series) -> int:
-        """The default rests on no name, so that renaming a series changes no figure."""
-        if self.seed is not None:
-            return self.seed
-        kind = series.kind if isinstance(series, Decrement) else series.given
-        return zlib.crc32(kind.encode())
+        return series.stream if self.seed is None else self.seed
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:

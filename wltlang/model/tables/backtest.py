@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from wltlang.model.node import Invalid
 from wltlang.model.population import Population
 from wltlang.model.ranges import Ages, Years
-from wltlang.model.series import Future
+from wltlang.model.series import Future, Series
 from wltlang.model.table import Symbol, Table
 from wltlang.units import Unit
 
@@ -27,12 +27,15 @@ class Backtest(Table):
 
     word = "backtest"
     symbols = _SYMBOLS
+    one_of = (("population",), ("series",))
     summarises: ClassVar[bool] = True
 
-    population: Population
+    population: Population | None = None
     """Whose period life table is forecast."""
+    series: Series | None = None
+    """In place of a population, a series whose own figures are forecast."""
     methods: tuple[Future, ...] | None = None
-    """The projections compared; by default the population's own."""
+    """The projections compared; by default the series' own future."""
     origins: Years
     """The years to forecast from. A method sees nothing after its origin."""
     horizons: tuple[Annotated[int, Field(ge=1)], ...] = (1, 5, 10)
@@ -40,16 +43,26 @@ class Backtest(Table):
     window: int | None = Field(default=None, ge=2)
     """Learn from only this many years up to each origin; by default from all of `history`."""
     ages: Ages | None = None
-    """The ages judged; by default the population's first."""
-    of: Literal["e", "median", "m", "q"] = "e"
-    """The measure of the life table that is forecast."""
+    """The ages judged; by default a population's first, or all those of a series."""
+    of: Literal["e", "median", "m", "q", "sum"] = "e"
+    """The measure of the life table; or of a series its `sum` over ages, as in total fertility."""
     interval: float = Field(default=0.9, gt=0, lt=1)
     """The share of paths inside the interval."""
 
+    def tested(self) -> Series:
+        found = self.population.death() if self.population else self.series
+        assert found is not None
+        return found
+
     @model_validator(mode="after")
     def _can_be_run(self) -> Self:
-        self.population.death()
-        for age in self.ages.points if self.ages else ():
+        self.tested()
+        if self.population and self.of == "sum":
+            raise Invalid("only a series has a `sum`", "give `series` for `population`", "of")
+        if self.series and self.of not in ("e", "sum"):
+            raise Invalid(f"only a life table has `{self.of}`", "give a `population`", "of")
+        for age in self.ages.points if self.ages and self.population else ():
+            assert self.population is not None
             followed = self.population.ages.extent
             if not followed.first <= age <= followed.last:
                 message = f"age {age} is outside the population, whose ages are {followed}"

@@ -8,7 +8,7 @@ from pydantic import model_validator
 from wltlang.model.futures.fitted import Autoregressive, Fitted
 from wltlang.model.node import Invalid
 from wltlang.model.population import Population
-from wltlang.model.series import Decrement, Future
+from wltlang.model.series import Future, Series
 from wltlang.model.table import Symbol, Table
 from wltlang.units import Unit
 
@@ -65,8 +65,8 @@ class Fit(Table):
 
     population: Population | None = None
     """Whose mortality is fitted, just as for its life tables."""
-    series: Decrement | None = None
-    """The decrement fitted, in place of a population."""
+    series: Series | None = None
+    """The decrement or assumption fitted, in place of a population."""
     projection: Future | None = None
     """The method; by default the series' own future."""
     show: Literal["ages", "years", "diagnostics"] | None = None
@@ -86,8 +86,8 @@ class Fit(Table):
         elif not self.series and not (
             isinstance(self.projection, Fitted) and self.projection.learn_from
         ):
-            fix = "add `population = …`, or `series = …` with the name of a decrement"
-            raise Invalid("this table does not say whose mortality is fitted", fix)
+            fix = "add `population = …`, or `series = …` with a decrement or an assumption"
+            raise Invalid("this table does not say what is fitted", fix)
         if self.show and self.measures:
             raise Invalid("`measures` already says what is shown", "remove this line", "show")
         return self
