@@ -12,6 +12,7 @@ from scipy.stats import binom
 
 from wltlang.methods import dependency, entry_exit
 from wltlang.methods.age_splitting import split
+from wltlang.methods.covariance import Covariance
 from wltlang.methods.workforce import Overdrawn, advance, residual_migration
 
 NAN = np.nan
@@ -66,7 +67,7 @@ def test_a_year_takes_leavers_then_ages_then_adds_migrants_and_joiners(is_open, 
     year = advance(COUNT, None, STAY, is_open, leavers, joiners, rates)
     assert_allclose(year.survivors, [0, 80, last])
     assert_allclose(year.count, [8, 102, last / 2])
-    assert (year.aged_out.tolist(), year.variance) == ([out], None)
+    assert year.aged_out.tolist() == [out]
     year = advance(COUNT, None, STAY, False, joiners=joiners)
     assert_allclose([year.survivors, year.count], [[0, 90, 40], [8, 92, 40]])
 
@@ -74,16 +75,16 @@ def test_a_year_takes_leavers_then_ages_then_adds_migrants_and_joiners(is_open, 
 @pytest.mark.parametrize("rate", [0.0, 0.5, -0.2])
 def test_the_variance_is_that_of_every_outcome_of_two_years(rate):
     """Six people, of whom some survive a year, and then some of those another."""
-    count, variance, p = np.array([6.0, 0, 0]), np.zeros(3), np.array([0.7, 0.4, 1])
+    count, variance, p = np.array([6.0, 0, 0]), Covariance((3,)), np.array([0.7, 0.4, 1])
     first = advance(count, variance, p, is_open=True)
-    second = advance(first.count, first.variance, p, True, rates=[np.full(3, rate)])
+    second = advance(first.count, variance, p, True, rates=[np.full(3, rate)])
     once, twice = np.array(list(product(range(7), repeat=2))).T
     chance, people = binom.pmf(once, 6, 0.7) * binom.pmf(twice, once, 0.4), twice * (1 + rate)
     mean = chance @ people
     assert_allclose(second.count, [0, 0, mean])
-    assert_allclose(second.variance, [0, 0, chance @ (people - mean) ** 2])
-    third = advance(second.count, second.variance, p, is_open=True)  # in which all of them stay
-    assert_allclose(third.variance, second.variance)
+    assert_allclose(variance.within, [0, 0, chance @ (people - mean) ** 2])
+    advance(second.count, variance, p, is_open=True)  # in which all of them stay
+    assert_allclose(variance.within, [0, 0, chance @ (people - mean) ** 2])
 
 
 @pytest.mark.parametrize(

@@ -14,10 +14,11 @@ from wltlang.compiler.selectors import rule_selectors
 from wltlang.compiler.spec import Definition
 from wltlang.diagnostics import error, listing, suggestion
 from wltlang.grammar import syntax as s
-from wltlang.model.catalogue import block_types
+from wltlang.model.catalogue import block_types, by_word
 from wltlang.model.discovery import import_handlers
 from wltlang.model.futures.schedule import Move, Phase, Rule, Schedule
 from wltlang.model.graph import BASE, Block
+from wltlang.model.hiring import Hiring
 from wltlang.model.node import Node, Place
 from wltlang.model.series import Future, Series
 from wltlang.model.table import Table
@@ -48,6 +49,8 @@ def _let(let: s.Let, scope: Scope) -> Meaning:
         node = meaning.node
     elif _is_future(syntax):
         node = read(syntax, [Option(Future)], scope)
+    elif isinstance(syntax, s.Call) and syntax.name.text in by_word(Hiring):
+        node = read(syntax, [Option(Hiring)], scope)
     else:
         node = value_of(syntax, scope)
     return Block(keyword="let", name=let.name.text, node=node)

@@ -7,6 +7,7 @@ from wltlang.compiler.annotations import options_of
 from wltlang.diagnostics import error, listing
 from wltlang.grammar import syntax as s
 from wltlang.model.catalogue import by_word
+from wltlang.model.hiring import Hiring
 from wltlang.model.node import Node
 from wltlang.model.ranges import Ranges
 from wltlang.model.series import Future
@@ -15,7 +16,7 @@ from wltlang.model.values import Value
 
 def methods() -> Mapping[str, type[Node]]:
     """All that can be called in place."""
-    return by_word(Value, Future)
+    return by_word(Value, Future, Hiring)
 
 
 def named_arguments(cls: type[Node], call: s.Call | s.Phase) -> list[s.Property]:

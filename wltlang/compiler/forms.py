@@ -19,6 +19,7 @@ from wltlang.grammar import syntax as s
 from wltlang.model.catalogue import by_word
 from wltlang.model.discovery import import_handlers
 from wltlang.model.graph import Block
+from wltlang.model.hiring import Hiring
 from wltlang.model.node import Invalid, Node, Place
 from wltlang.model.values import Value
 from wltlang.units import UnitError
@@ -48,11 +49,23 @@ def read(syntax: s.Syntax, choices: Sequence[Option], scope: Scope) -> Any:
     if not others or (is_word and closest(syntax.span.text, words)):
         message = f"`{brief(syntax)}` is not a choice here"
         raise error("E213", message, syntax.span, suggestion(syntax.span.text, words))
-    option = others[0]
+    option = next((one for one in others[1:] if _is_of(syntax, one, scope)), others[0])
     family = get_origin(option.type) or option.type
     import_handlers("wltlang.compiler", family)
     reader = _FORMS.get(option.type) or next(_FORMS[c] for c in family.__mro__ if c in _FORMS)
     return reader(syntax, option, scope)
+
+
+def _is_of(syntax: s.Syntax, option: Option, scope: Scope) -> bool:
+    """Whether it calls a method of that family, or names one."""
+    if isinstance(syntax, s.Call):
+        return option.is_a(Node) and syntax.name.text in by_word(option.type)
+    if not isinstance(syntax, s.Name) or not scope.defines(syntax.text):
+        return False
+    meaning = scope.resolve(syntax)
+    return (
+        option.is_a(Node) and isinstance(meaning, Block) and isinstance(meaning.node, option.type)
+    )
 
 
 def brief(syntax: s.Syntax) -> str:
@@ -175,7 +188,10 @@ def call(syntax: s.Call | s.Phase, family: type[N], scope: Scope, noun: str) -> 
         message = f"there is no {noun} `{name.text}`"
         if name.text in methods():
             message = f"`{name.text}` is not a {noun}"
-        raise error("E200", message, name.span, suggestion(name.text, members))
+        fix = suggestion(name.text, members)
+        if name.text in by_word(Hiring):
+            fix = "it can only be the whole of a population's `entrants`"
+        raise error("E200", message, name.span, fix)
     cls = members[name.text]
     span = syntax.span
     if isinstance(syntax, s.Call) and syntax.piped and name.span.source is span.source:

@@ -4,12 +4,14 @@ Source: Strizhkova's thesis on the end of mandatory retirement in British Columb
 6. It states the variance for one year; here that is carried across years.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from wltlang.methods import Floats
+from wltlang.methods.covariance import Covariance, Linear
 from wltlang.methods.roots import find_roots
 
 _ROUNDING = 1e-9  # of a person
@@ -28,13 +30,15 @@ class Turnover:
     """What a year did, beyond the exits by chance."""
 
     count: Floats  # at the start of the next year
-    variance: Floats | None
+    stayers: Floats  # those whom no decrement takes, before they move
     survivors: Floats  # by the age reached: the base of a migration rate
     aged_out: Floats  # from the last age, with an age axis of length 1
 
 
-def aged(column: Floats, is_open: bool) -> Floats:
-    """Everyone a year older. An open last group keeps its own."""
+def aged(column: Floats, is_open: bool, clocks: Sequence[int] = ()) -> Floats:
+    """Everyone a year older, and one up on the axes at `clocks`. Open groups keep their own."""
+    for position in clocks:
+        column = aged(column.swapaxes(position, -1), is_open=True).swapaxes(position, -1)
     older = np.empty(column.shape)
     older[..., 0] = 0.0
     older[..., 1:] = column[..., :-1]
@@ -45,37 +49,65 @@ def aged(column: Floats, is_open: bool) -> Floats:
 
 def advance(
     count: Floats,
-    variance: Floats | None,
+    covariance: Covariance | None,
     p: Floats,
     is_open: bool,
     leavers: Sequence[Floats] = (),
     joiners: Sequence[Floats] = (),
     rates: Sequence[Floats] = (),
+    moved: Linear | None = None,
+    clocks: Sequence[int] = (),
 ) -> Turnover:
-    """One year. Counted `leavers` go at its end; then `joiners` and migration at `rates` come.
+    """One year: exits by chance, counted `leavers`, moves, ageing, migration at `rates`, `joiners`.
 
-    Given n people, the survivors are binomial, so Var = p² Var(n) + E(n) p (1 - p). Those who
-    join, and those who leave by count or by a migration rate, are taken as known.
+    `covariance` is carried along in place. Those who join, and those who leave by count or by a
+    migration rate, are taken as known.
     """
-    stay = count * p
-    if variance is not None:
-        variance = variance - count  # the formula, rearranged to need one new array
-        variance *= p
-        variance += count
-        variance *= p
-        variance = aged(variance, is_open)
+    stayers = count * p
+    if covariance:
+        covariance.thin(count, p, stayers)
     if leavers:
-        stay = _not_negative(stay - sum(leavers), by_migration=False)
-    end = survivors = aged(stay, is_open)
+        stayers = _not_negative(stayers - sum(leavers), by_migration=False)
+    placed = moved(stayers) if moved else stayers
+    if covariance and moved:
+        covariance.move(stayers, moved, placed)
+    older = partial(aged, is_open=is_open, clocks=clocks)
+    end = survivors = older(placed)
+    if covariance:
+        covariance.shift(older)
     if rates:
         factor = sum(rates, np.ones(()))
         end = end * factor
-        variance = None if variance is None else variance * (factor * factor)
+        if covariance:
+            covariance.scale(factor)
     for joined in joiners:
         end = end + joined if end is survivors else np.add(end, joined, out=end)
     if rates or joiners:
         end = _not_negative(end, by_migration=True)
-    return Turnover(end, variance, survivors, stay[..., -1:] * (not is_open))
+    return Turnover(end, stayers, survivors, placed[..., -1:] * (not is_open))
+
+
+def top_up(
+    count: Floats,
+    covariance: Covariance | None,
+    mix: Floats,
+    target: Floats,
+    weights: Floats,
+    groups: Collection[int],
+) -> Floats:
+    """The hires, in proportion to `mix`, that bring each group's weighted count up to its target.
+
+    They are NaN in a group that falls short and has no mix. `groups` are positions from the end.
+    """
+    summed = tuple(i for i in range(-count.ndim, 0) if i not in groups)
+    present = (count * weights).sum(axis=summed, keepdims=True)
+    per_round = np.broadcast_to(mix * weights, count.shape).sum(axis=summed, keepdims=True)
+    is_short = target - present > _ROUNDING * np.maximum(target, 1)
+    per_unit = np.where(is_short, mix / per_round, 0.0)
+    if covariance and is_short.any():
+        covariance.top_up(weights, per_unit, groups)
+    hires = np.where(is_short, (target - present) * per_unit, 0.0)
+    return np.where(np.isfinite(hires), hires, np.nan)
 
 
 def _not_negative(count: Floats, by_migration: bool) -> Floats:

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from wltlang.model.hiring import Hiring
 from wltlang.model.node import Invalid, Node
 from wltlang.model.ranges import Ages, Word
 from wltlang.model.series import Decrement
@@ -34,8 +35,8 @@ class Population(Node):
     """The share in the labour force."""
     count: Count | None = None
     """The people counted."""
-    entrants: Count | Literal["hold"] | None = None
-    """People who join each year; `hold` repeats the youngest age's count."""
+    entrants: Count | Hiring | Literal["hold"] | None = None
+    """People who join each year; `hold` repeats the youngest age's count, and `top_up` hires."""
     earnings: Amount | None = None
     """Income per person and year."""
     disability: Share | None = None

@@ -1,8 +1,9 @@
 """What a workforce projection is built from, and its inputs year by year."""
 
-import copy
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,9 +12,9 @@ from wltlang.arrays import (
     Axis,
     Bands,
     Cell,
-    Floats,
     Input,
     Labelled,
+    Labels,
     Origin,
     cell_at,
     describe_cell,
@@ -28,14 +29,19 @@ from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.selection import selected
 from wltlang.engine.series import in_unit
 from wltlang.engine.tables.mortality import CENTENARIAN, Grid
+from wltlang.engine.workforce.clocks import Clocks, at_zero, warn_of_fixed
+from wltlang.engine.workforce.hiring import Plan, plan_of
 from wltlang.engine.workforce.risks import Risks, probability_of, yearly_grid
+from wltlang.engine.workforce.states import counted_by, states_of, widened
+from wltlang.model.hiring import TopUp
 from wltlang.model.population import Population
 from wltlang.model.ranges import Term
 from wltlang.model.tables.decrements import Workforce
 from wltlang.model.values import Value
 from wltlang.units import Unit
 
-_CLOCKS = {"service", "duration", "tenure", "years_of_service"}
+if TYPE_CHECKING:
+    from wltlang.engine.moves.movement import Movement
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,30 @@ class Basis:
     joiners: dict[str, Labelled]  # entrants, and net migration given as a count
     rates: dict[str, Labelled]  # net migration given as a rate
     earnings: Labelled | None
+    plan: Plan | None  # of `top_up`
+    movements: tuple["Movement", ...]
+
+    def positions(self, *names: str) -> list[int]:
+        """Of those of these axes that it has, from the end: arrays may have more in front."""
+        return [i - len(self.axes) for i, axis in enumerate(self.axes) if axis.name in names]
+
+    @property
+    def moving(self) -> list[int]:
+        return self.positions(*(movement.along for movement in self.movements))
+
+    @property
+    def clocks(self) -> list[int]:
+        return self.positions(*self.table.population.advances)
+
+    @property
+    def targets(self) -> list[int]:
+        """The positions of the axes whose labels each have a target."""
+        return self.positions(PATH, *self.plan.target.names) if self.plan else []
+
+    def states(self, movement: "Movement") -> Labels:
+        found = next(axis for axis in self.outer if axis.name == movement.along)
+        assert isinstance(found, Labels)
+        return found
 
     @property
     def axes(self) -> tuple[Axis, ...]:
@@ -60,33 +90,28 @@ class Basis:
         return (*self.outer, Bands("year", singles(year, year)), self.grid.intervals)
 
 
-class Yearly:
-    """An input in each of some years. Years with the same numbers share them, and a `version`."""
-
-    def __init__(self, value: Labelled, basis: Basis, years: Sequence[int]) -> None:
-        own, wanted = value.bands("year"), np.array(years, dtype=np.intp)
-        kinds = own.find(wanted) if own else wanted * ("born" in value.names)
-        _, first, version = np.unique(kinds, return_index=True, return_inverse=True)
-        distinct = np.sort(wanted[first])
-        self.version: dict[int, int] = dict(
-            zip(years, np.searchsorted(distinct, wanted[first][version]).tolist(), strict=True)
-        )
-        axis = Bands("year", tuple(Band(year, year) for year in distinct.tolist()))
-        axes = (*basis.outer, axis, basis.grid.intervals)
-        self._values = supplied(value, axes, basis.table.where.span) if years else np.empty(0)
-
-    def __getitem__(self, year: int) -> Floats:
-        return self._values[..., self.version[year], :]
-
-    def part(self, position: int, labels: slice) -> "Yearly":
-        """For some labels of one of the outer axes."""
-        other = copy.copy(self)
-        if self.version and self._values.shape[position] > 1:
-            other._values = self._values[(slice(None),) * position + (labels,)]
-        return other
-
-
 def basis_of(table: Workforce, engine: Engine) -> Basis:
+    basis = _as_given(table, engine)
+    population, span = table.population, table.population.where.of("entrants")
+    if basis.movements or population.advances:
+        basis = _on_changing_axes(basis, engine)
+    outer = groups_of(_counts(basis), _others(basis))
+    shape_of((*outer, basis.grid.intervals))
+    _check_kept(table, outer)
+    for counted in (basis.count, *basis.leavers.values(), *basis.joiners.values()):
+        warn_of_copies(counted, outer, engine)
+    if basis.plan:
+        _warn_of_even_mix(basis.plan, (*outer, basis.grid.intervals), engine)
+    changing = (*population.advances, *(movement.along for movement in basis.movements))
+    warn_of_fixed(outer, changing, table.where.span, engine)
+    if population.entrants == "hold":
+        held = _youngest(basis.count, outer, basis.grid, basis.start, span)
+        basis = replace(basis, joiners={"entrants": held} | basis.joiners)
+    return replace(basis, outer=outer)
+
+
+def _as_given(table: Workforce, engine: Engine) -> Basis:
+    """The inputs on their own axes."""
     population, place = table.population, table.population.where
     count = starting_count(population, engine)
     start = table.years.first if count.as_of is None else count.as_of
@@ -95,15 +120,18 @@ def basis_of(table: Workforce, engine: Engine) -> Basis:
         fix = f"begin `years` at {start}, or select an earlier count: `[year {table.years.first}]`"
         related = [(place.of("count"), "counted here")]
         raise error("E704", message, table.where.of("years"), fix, related=related)
-    need = Need(Band(start, table.years.points[-1]))
+    years = Band(start, table.years.points[-1])
+    need = Need(years)
     risks, grid = Risks.of(population, engine, need), yearly_grid(population.ages, [count])
     leavers: dict[str, Labelled] = {}
     joiners: dict[str, Labelled] = {}
     rates: dict[str, Labelled] = {}
+    plan, span = None, place.of("entrants")
     if isinstance(population.entrants, Value):
-        span = place.of("entrants")
         joiners["entrants"] = in_unit(population.entrants, Unit.COUNT, engine, need, span)
         _warn_of_every_age(joiners["entrants"], grid, span, engine)
+    elif isinstance(population.entrants, TopUp):
+        plan = plan_of(population.entrants, population, engine, years)
     for name, decrement in zip(table.causes, population.decrements, strict=True):
         if name not in risks.given:
             value = probability_of(decrement, population.ages, engine, need)
@@ -118,19 +146,68 @@ def basis_of(table: Workforce, engine: Engine) -> Basis:
     earnings = None
     if population.earnings is not None:
         earnings = in_unit(population.earnings, Unit.AMOUNT, engine, need, place.of("earnings"))
-    per_person = [*risks.given.values(), *rates.values(), *([earnings] if earnings else [])]
-    outer = groups_of([count, *leavers.values(), *joiners.values()], per_person)
-    shape_of((*outer, grid.intervals))
-    _check_kept(table, outer)
-    for counted in (count, *leavers.values(), *joiners.values()):
-        warn_of_copies(counted, outer, engine)
-    for name in _CLOCKS.intersection(axis.name for axis in outer):
-        message = f"people keep their `{name}` as they age: it is a fixed group, like a region"
-        fix = "group people by something that stays, such as their age or year of entry"
-        engine.warn(warning("W704", message, table.where.span, fix))
-    if population.entrants == "hold":
-        joiners = {"entrants": _youngest(count, outer, grid, start, place.of("entrants"))} | joiners
-    return Basis(table, grid, outer, start, count, risks, leavers, joiners, rates, earnings)
+    movements: tuple[Movement, ...] = ()
+    if population.transitions:
+        from wltlang.engine.moves.movement import movements_of
+
+        movements = tuple(movements_of(population, engine, need))
+    flows = (risks, leavers, joiners, rates)
+    return Basis(table, grid, (), start, count, *flows, earnings, plan, movements)
+
+
+def _counts(basis: Basis) -> list[Labelled]:
+    mix = [basis.plan.mix] if basis.plan else []
+    return [basis.count, *basis.leavers.values(), *basis.joiners.values(), *mix]
+
+
+def _others(basis: Basis) -> list[Labelled]:
+    found = [*basis.risks.given.values(), *basis.rates.values()]
+    found += [basis.earnings] if basis.earnings else []
+    found += [basis.plan.target, basis.plan.weights] if basis.plan else []
+    return found + [value for movement in basis.movements for value in movement.inputs]
+
+
+def _with_counts(basis: Basis, change: Callable[[Labelled, bool], Labelled]) -> Basis:
+    """`change` is told whether a count is of entrants."""
+    return replace(
+        basis,
+        count=change(basis.count, False),
+        leavers={name: change(value, False) for name, value in basis.leavers.items()},
+        joiners={name: change(value, name == "entrants") for name, value in basis.joiners.items()},
+        plan=basis.plan and basis.plan._replace(mix=change(basis.plan.mix, True)),
+    )
+
+
+def _on_changing_axes(basis: Basis, engine: Engine) -> Basis:
+    """With every count on all the labels that people can move or advance to."""
+    population, span = basis.table.population, basis.table.where.span
+
+    def with_clocks(count: Labelled, enters: bool) -> Labelled:
+        for name in population.advances:
+            count = (
+                at_zero(count, name) if enters else counted_by(count, name, "which advances", span)
+            )
+        return count
+
+    def on_all_labels(count: Labelled, enters: bool) -> Labelled:
+        return reduce(widened, (*clocks.axes, *states), count)
+
+    basis = _with_counts(basis, with_clocks)
+    for movement in basis.movements:
+        count = counted_by(basis.count, movement.along, "which people move along", span)
+        basis = replace(basis, count=count)
+    years = basis.table.years.points[-1] - basis.start + 1
+    clocks = Clocks.of(population.advances, _counts(basis), basis.grid, years)
+    states = [states_of(one, _counts(basis), _others(basis), engine) for one in basis.movements]
+    basis, excused = _with_counts(basis, on_all_labels), clocks.excused
+    return replace(
+        basis,
+        risks=replace(basis.risks, given={n: excused(v) for n, v in basis.risks.given.items()}),
+        rates={name: excused(value, at_end=True) for name, value in basis.rates.items()},
+        earnings=basis.earnings and excused(basis.earnings),
+        plan=basis.plan and basis.plan._replace(weights=excused(basis.plan.weights, at_end=True)),
+        movements=tuple(replace(m, values=tuple(map(excused, m.values))) for m in basis.movements),
+    )
 
 
 def starting_count(population: Population, engine: Engine) -> Labelled:
@@ -185,6 +262,14 @@ def _warn_of_every_age(entrants: Labelled, grid: Grid, span: Span | None, engine
             f"give them by age: `cases` with `age {grid.intervals.label(0)}: …` and `otherwise: 0`"
         )
         engine.warn(warning("W701", message, span, fix))
+
+
+def _warn_of_even_mix(plan: Plan, axes: Sequence[Axis], engine: Engine) -> None:
+    for axis in axes:
+        if axis.name not in (*plan.mix.names, *plan.target.names, PATH) and len(axis) > 1:
+            message = f"`{plan.mix.name}` does not vary by {axis.name}, so each gets as many hires"
+            fix = f"say who is hired by {axis.name}, with `cases` and `otherwise: 0`"
+            engine.warn(warning("W729", message, plan.mix.span, fix))
 
 
 def _check_kept(table: Workforce, outer: Sequence[Axis]) -> None:

@@ -5,21 +5,31 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from string import ascii_letters
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from wltlang import limits
 from wltlang.arrays import PATH, Axis, Bands, Floats, cell_at, describe_cell, shape_of
 from wltlang.bands import Band
 from wltlang.diagnostics import WltError, error
 from wltlang.engine.alignment import members
-from wltlang.engine.workforce.basis import Basis, Yearly
-from wltlang.methods.workforce import Overdrawn, advance
+from wltlang.engine.workforce.basis import Basis
+from wltlang.engine.workforce.yearly import Yearly
+from wltlang.methods.covariance import Covariance
+from wltlang.methods.workforce import Overdrawn, advance, top_up
+from wltlang.model.tables.decrements import MOVES
+
+if TYPE_CHECKING:
+    from wltlang.methods.mobility import Mobility
 
 # Beside the table's own measures. No decrement can have these names.
 VARIANCE = {"count": "variance of count", "income": "variance of income"}
+PRESENT, PER_ROUND = "weighted count before hiring", "weighted mix"  # the terms of `top_up`
 _STOCKS = {"count", "income", *VARIANCE.values()}
 _BLOCK_CELLS = 2**15
+_COVARIANCES = limits.CELLS // 4  # a year's step holds a few copies of them
+_CANCELLED = 1e-10  # a variance that is this small a share of its terms is rounding
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,7 @@ class Layout:
     years: Sequence[int]
     kept: Collection[str]  # axes
     rows: Bands  # the ages counted
+    groups: Collection[str]  # the axes along which a move is one in or out
 
     def axes(self, basis: Basis) -> tuple[Axis, ...]:
         years = Bands("year", tuple(Band(year, year) for year in self.years))
@@ -65,6 +76,30 @@ class _Totals:
             values = np.add.reduceat(values, self.starts, axis=-1)
         self.sums[name][self.position[year]] = values
 
+    def add_variance(
+        self, name: str, year: int, basis: Basis, covariance: Covariance, weights: Floats | None
+    ) -> None:
+        if not self.wants(name, year):
+            return
+        kept = basis.positions(*self.layout.kept)
+        self.add(name, year, covariance.by_cell(kept, weights))
+        variance = self.sums[name][self.position[year], ...]
+        if len(covariance.R):
+            # Groups with targets of their own share rows, so they are multiplied before the sum.
+            apart = [i for i in basis.targets if i not in (*covariance.moving, *kept)]
+            R, V = (
+                self._sums_of_rows(rows if weights is None else rows * weights, [*kept, *apart])
+                for rows in (covariance.R, covariance.V)
+            )
+            damped = variance - 2 * (R * V).sum(axis=(0, *apart)).reshape(variance.shape)
+            variance[...] = np.where(damped > _CANCELLED * variance, damped, 0.0)
+        np.maximum(variance, 0.0, out=variance)
+
+    def _sums_of_rows(self, rows: Floats, kept: Collection[int]) -> Floats:
+        summed = tuple(i for i in range(-len(self.whole), -1) if i not in kept)
+        by_age = rows.sum(axis=summed, keepdims=True)[..., self.ages]
+        return np.add.reduceat(by_age, self.starts if self.by_age else [0], axis=-1)
+
     def result(self) -> dict[str, Floats]:
         return {n: np.moveaxis(v, 0, -2 if self.by_age else -1) for n, v in self.sums.items()}
 
@@ -75,6 +110,8 @@ class _Inputs(NamedTuple):
     joiners: dict[str, Yearly]
     rates: dict[str, Yearly]
     stocks: dict[str, Yearly]  # the starting count, and earnings if they are needed
+    moves: dict[str, Yearly]  # by axis
+    plan: dict[str, Yearly]  # the arguments of `top_up`
 
 
 def project(basis: Basis, layout: Layout, names: Collection[str]) -> dict[str, Floats]:
@@ -82,58 +119,96 @@ def project(basis: Basis, layout: Layout, names: Collection[str]) -> dict[str, F
     last = layout.years[-1]
     # The last year is run only for its flows, so counts alone need no rates for it.
     run = range(basis.start, last if _STOCKS.issuperset(names) else last + 1)
-    stocks = {"count": Yearly(basis.count, basis, [basis.start])}
-    if basis.earnings and ("income" in names or VARIANCE["income"] in names):
-        stocks["earnings"] = Yearly(basis.earnings, basis, layout.years)
-    risks, leavers, joiners, rates = (
-        {name: Yearly(value, basis, run) for name, value in values.items()}
-        for values in (basis.risks.given, basis.leavers, basis.joiners, basis.rates)
-    )
-    inputs, shape = _Inputs(risks, leavers, joiners, rates, stocks), shape_of(basis.axes)
-    if not basis.outer or math.prod(shape) <= _BLOCK_CELLS:
+    inputs, cells = _inputs(basis, layout, names, run), working_cells(basis, names)
+    position = _longest_independent(basis)
+    if position is None or cells <= _BLOCK_CELLS:
         return _project(basis, layout, names, run, inputs)
 
-    # Groups are independent, so a block of them runs through all its years while it is in cache.
-    position = int(np.argmax(shape[:-1]))
-    longest, axes = basis.outer[position], layout.axes(basis)
-    size = max(_BLOCK_CELLS * len(longest) // math.prod(shape), 1)
+    # A block of independent groups runs through all its years while it is in cache.
+    longest, axes = basis.axes[position], layout.axes(basis)
+    size = max(_BLOCK_CELLS * len(longest) // cells, 1)
     sums = {name: np.zeros(shape_of(axes)) for name in names}
     for start in range(0, len(longest), size):
         labels = slice(start, start + size)
         block = longest.take(range(len(longest))[labels])
         part = replace(basis, outer=tuple(block if a is longest else a for a in basis.outer))
         own = _Inputs(*({n: v.part(position, labels) for n, v in one.items()} for one in inputs))
-        cells = tuple(labels if axis is longest else slice(None) for axis in axes)
+        index = tuple(labels if axis is longest else slice(None) for axis in axes)
         for name, values in _project(part, layout, names, run, own).items():
-            sums[name][cells] += values
+            sums[name][index] += values
     return sums
+
+
+def working_cells(basis: Basis, names: Collection[str]) -> int:
+    """The counts of one year, or their covariances if these are needed."""
+    cells = math.prod(shape_of(basis.axes))
+    if set(VARIANCE.values()).isdisjoint(names):
+        return cells
+    states = math.prod(len(basis.axes[i]) for i in basis.moving)
+    targets = math.prod(len(basis.axes[i]) for i in basis.moving if i in basis.targets)
+    years = basis.table.years.points[-1] - basis.start + 1
+    return cells * (states + (2 * targets * years if basis.plan else 0))
+
+
+def _longest_independent(basis: Basis) -> int | None:
+    """The position of the longest axis whose labels have no bearing on each other."""
+    free = [i for i in range(-len(basis.axes), -1) if i not in (*basis.moving, *basis.clocks)]
+    free = [i for i in free if not basis.plan or i in basis.targets]
+    return max(free, key=lambda i: len(basis.axes[i]), default=None)
+
+
+def _inputs(basis: Basis, layout: Layout, names: Collection[str], run: range) -> _Inputs:
+    stocks = {"count": Yearly.of(basis.count, basis, [basis.start])}
+    if basis.earnings and ("income" in names or VARIANCE["income"] in names):
+        stocks["earnings"] = Yearly.of(basis.earnings, basis, layout.years)
+    risks, leavers, joiners, rates = (
+        {name: Yearly.of(value, basis, run) for name, value in values.items()}
+        for values in (basis.risks.given, basis.leavers, basis.joiners, basis.rates)
+    )
+    moves = {one.along: Yearly.of_moves(one, basis, run) for one in basis.movements}
+    plan = {}
+    if basis.plan:
+        later = range(run.start + 1, run.stop + 1)
+        for name, value in basis.plan._asdict().items():
+            plan[name] = Yearly.of(value, basis, run if name == "mix" else later)
+        if (plan["weights"].values < 0).any():
+            message, fix = "a weight cannot be negative", "correct it, or use `clip(min = 0)`"
+            raise error("E303", message, basis.plan.weights.span, fix)
+    return _Inputs(risks, leavers, joiners, rates, stocks, moves, plan)
 
 
 def _project(
     basis: Basis, layout: Layout, names: Collection[str], run: range, inputs: _Inputs
 ) -> dict[str, Floats]:
     totals, last = _Totals(basis, layout, names), layout.years[-1]
-    risks, leavers, joiners, rates, stocks = inputs
+    risks, leavers, joiners, rates, stocks, moves, plan = inputs
     count = np.broadcast_to(stocks["count"][basis.start], totals.whole)
-    variance = np.zeros(totals.whole) if set(VARIANCE.values()).intersection(names) else None
-    versions, by_cause, aged_out = None, None, np.zeros(totals.whole)
+    covariance, clocks = _covariance(basis, names), basis.clocks
+    by_cause, mobility, aged_out = None, None, np.zeros(totals.whole)
     for year in range(basis.start, last + 1):
-        _add_stocks(totals, year, count, variance, stocks.get("earnings"))
+        _add_stocks(totals, basis, year, count, covariance, stocks.get("earnings"))
         if year not in run:
             break
-        this_year = [risk.version[year] for risk in risks.values()]
-        if this_year != versions:  # many years share their probabilities
-            versions = this_year
+        if year == last:
+            covariance = None
+        if year == basis.start or _changes(risks, year):
             given, by_cause = [risk[year] for risk in risks.values()], None
             p = basis.risks.staying([one[..., None, :] for one in given], basis.axes_in(year))
             p = p[..., 0, :] if given else p
+        if moves and (year == basis.start or _changes(moves, year)):
+            mobility = _mobility(basis, layout, moves, year)
         if any(totals.wants(name, year) for name in risks):
             by_cause = by_cause or basis.risks.competing(given)
             for name, q in zip(risks, by_cause, strict=True):
                 totals.add(name, year, count, q)
-        flows = [[one[year] for one in each.values()] for each in (leavers, joiners, rates)]
+        leaving, joining, migration = (
+            [one[year] for one in each.values()] for each in (leavers, joiners, rates)
+        )
+        moved, is_open = mobility.moved if mobility else None, basis.grid.is_open
         try:
-            turnover = advance(count, variance, p, basis.grid.is_open, *flows)
+            turnover = advance(
+                count, covariance, p, is_open, leaving, joining, migration, moved, clocks
+            )
         except Overdrawn as problem:
             causes = joiners | rates if problem.by_migration else leavers
             raise _overdrawn(problem, basis, year, causes) from None
@@ -141,24 +216,78 @@ def _project(
             totals.add(name, year, people[year])
         for name, rate in rates.items():
             totals.add(name, year, turnover.survivors, rate[year])
+        for name in MOVES:
+            if mobility and totals.wants(name, year):
+                totals.add(name, year, getattr(mobility, name)(turnover.stayers))
         if totals.wants("aged_out", year):
             aged_out[..., -1:] = turnover.aged_out
             totals.add("aged_out", year, aged_out)
-        count, variance = turnover.count, turnover.variance
+        count = turnover.count
+        if plan:
+            count = count + _hires(totals, basis, year, count, covariance, plan)
     return totals.result()
 
 
+def _changes(inputs: Mapping[str, Yearly], year: int) -> bool:
+    return any(one.version[year] != one.version[year - 1] for one in inputs.values())
+
+
+def _covariance(basis: Basis, names: Collection[str]) -> Covariance | None:
+    if set(VARIANCE.values()).isdisjoint(names):
+        return None
+    if (basis.movements or basis.plan) and (cells := working_cells(basis, names)) > _COVARIANCES:
+        message = f"the intervals need {cells:,} covariances, and the limit is {_COVARIANCES:,}"
+        fix = "list `measures` without the `_low` and `_high` columns, or use fewer groups"
+        raise error("E901", message, basis.table.where.span, fix)
+    return Covariance(shape_of(basis.axes), basis.moving)
+
+
+def _mobility(basis: Basis, layout: Layout, moves: Mapping[str, Yearly], year: int) -> "Mobility":
+    from wltlang.methods.mobility import Mobility
+
+    by_position = {basis.positions(name)[0]: one.moves_in(year) for name, one in moves.items()}
+    return Mobility(shape_of(basis.axes), by_position, basis.positions(*layout.groups))
+
+
+def _hires(
+    totals: _Totals,
+    basis: Basis,
+    year: int,
+    count: Floats,
+    covariance: Covariance | None,
+    plan: Mapping[str, Yearly],
+) -> Floats:
+    mix, target, weights = plan["mix"][year], plan["target"][year + 1], plan["weights"][year + 1]
+    hires = top_up(count, covariance, mix, target, weights, basis.targets)
+    if (is_stuck := np.isnan(hires)).any():
+        assert basis.plan is not None
+        cell = cell_at(basis.axes, is_stuck)
+        group = {name: cell[name] for name in basis.plan.target.names if name in cell}
+        where = describe_cell({**group, "year": year + 1})
+        message = f"the target for {where} is not met, and the mix has nobody who counts for it"
+        fix = "give that group a part in the mix, at ages of the population, or a target of 0"
+        raise error("E730", message, basis.table.population.where.of("entrants"), fix)
+    totals.add("entrants", year, hires)
+    totals.add(PRESENT, year, count, weights)
+    totals.add(PER_ROUND, year, mix, weights)
+    return hires
+
+
 def _add_stocks(
-    totals: _Totals, year: int, count: Floats, variance: Floats | None, earnings: Yearly | None
+    totals: _Totals,
+    basis: Basis,
+    year: int,
+    count: Floats,
+    covariance: Covariance | None,
+    earnings: Yearly | None,
 ) -> None:
-    """Cohorts are independent, so their variances add."""
     totals.add("count", year, count)
-    if variance is not None:
-        totals.add(VARIANCE["count"], year, variance)
+    if covariance:
+        totals.add_variance(VARIANCE["count"], year, basis, covariance, None)
     if earnings and year in totals.position:
         totals.add("income", year, count, earnings[year])
-        if variance is not None and totals.wants(VARIANCE["income"], year):
-            totals.add(VARIANCE["income"], year, variance, np.square(earnings[year]))
+        if covariance:
+            totals.add_variance(VARIANCE["income"], year, basis, covariance, earnings[year])
 
 
 def _overdrawn(

@@ -1,16 +1,29 @@
 """The multiple-decrement table."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from wltlang.arrays import Cell, Floats, Input, Labelled, Origin, cell_at, describe_cell, shape_of
-from wltlang.diagnostics import error
+from wltlang.arrays import (
+    Axis,
+    Cell,
+    Floats,
+    Input,
+    Labelled,
+    Origin,
+    cell_at,
+    describe_cell,
+    shape_of,
+)
+from wltlang.diagnostics import error, warning
 from wltlang.engine.alignment import members, supplied
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.tables.mortality import Grid
 from wltlang.engine.tables.rows import need_of, outer_axes, shown_rows
+from wltlang.engine.workforce.clocks import warn_of_fixed
+from wltlang.engine.workforce.entry import ENTRY, along_careers, years_since_entry
 from wltlang.engine.workforce.risks import Risks, yearly_grid
 from wltlang.methods.life_table import LifeTable, ratio
 from wltlang.model.tables.decrements import MultipleDecrement
@@ -20,8 +33,14 @@ from wltlang.model.tables.decrements import MultipleDecrement
 def _service_table(table: MultipleDecrement, engine: Engine) -> Tabulation:
     population = table.population
     risks = Risks.of(population, engine, need_of(table, population.ages.extent))
+    grid = yearly_grid(population.ages, list(risks.given.values()))
+    since_entry = years_since_entry(table, grid)
+    if population.advances:
+        followed = partial(along_careers, clocks=population.advances, years=since_entry, grid=grid)
+        risks = replace(risks, given={name: followed(q) for name, q in risks.given.items()})
     inputs = list(risks.given.values())
-    grid, outer = yearly_grid(population.ages, inputs), outer_axes(table, inputs)
+    outer = outer_axes(table, inputs)
+    _warn_of_fixed_groups(table, outer, engine)
     axes = (*outer, grid.intervals)
     shape = shape_of(axes)
     given = [np.broadcast_to(supplied(value, axes, table.where.span), shape) for value in inputs]
@@ -53,7 +72,22 @@ def _service_table(table: MultipleDecrement, engine: Engine) -> Tabulation:
 
     shown = (*outer, grid.rows.take(shown_rows(table.ages, grid.rows, table.where.of("ages"))))
     whole = {name: column(name) for name in table.shown()}
-    return Tabulation({n: v.but(axes=shown, values=v.onto(shown)) for n, v in whole.items()})
+    ends = np.maximum.reduceat(since_entry.values, starts, axis=-1)
+    has_entered = Labelled((*since_entry.without("age"), grid.rows), ends).onto(shown) >= 0
+    measures = {
+        name: value.but(axes=shown, values=np.where(has_entered, value.onto(shown), np.nan))
+        for name, value in whole.items()
+    }
+    return Tabulation(measures, sparse=not has_entered.all())
+
+
+def _warn_of_fixed_groups(table: MultipleDecrement, outer: Sequence[Axis], engine: Engine) -> None:
+    moving = {transition.along for transition in table.population.transitions}
+    warn_of_fixed(outer, (ENTRY, *moving), table.where.span, engine)
+    for name in sorted(moving.intersection(axis.name for axis in outer)):
+        message = f"a service table leaves out moves, so here everyone keeps their {name}"
+        fix = "a `multistate` or `workforce` table follows them"
+        engine.warn(warning("W732", message, table.where.span, fix))
 
 
 def _origin(

@@ -1,17 +1,16 @@
 """The workforce table, and its intervals."""
 
-import math
 from functools import partial
 from statistics import NormalDist
 
 import numpy as np
 
-from wltlang.arrays import PATH, Cell, Input, Labelled, Origin, shape_of
+from wltlang.arrays import PATH, Cell, Input, Labelled, Origin
 from wltlang.engine.evaluator import Engine, Quantile, Tabulation, evaluates
 from wltlang.engine.tables.rows import shown_rows
 from wltlang.engine.workforce.basis import basis_of
 from wltlang.engine.workforce.formulas import Formulas
-from wltlang.engine.workforce.projection import VARIANCE, Layout, project
+from wltlang.engine.workforce.projection import VARIANCE, Layout, project, working_cells
 from wltlang.model.graph import BASE
 from wltlang.model.tables.decrements import Workforce
 from wltlang.units import Unit
@@ -26,10 +25,10 @@ _ENDS = {
 def _workforce(table: Workforce, engine: Engine) -> Tabulation:
     basis, shown = basis_of(table, _engine_for_rates(table, engine)), table.shown()
     rows = basis.grid.rows.take(shown_rows(table.ages, basis.grid.rows, table.where.of("ages")))
-    engine.reserve(math.prod(shape_of(basis.axes)))  # for what is summed away
-    layout = Layout(table.years.points, (*table.by, PATH), rows)
+    layout = Layout(table.years.points, (*table.by, PATH), rows, table.by)
     bounded = {_ENDS[name][0] for name in shown if name in _ENDS}
     names = {*shown, *bounded, *(VARIANCE[name] for name in bounded)}.difference(_ENDS)
+    engine.reserve(working_cells(basis, names))  # for what is summed away
     sums, axes = project(basis, layout, names), layout.axes(basis)
     formulas, offered = Formulas(table, layout, engine), table.offered()
 
@@ -63,7 +62,9 @@ def _engine_for_rates(table: Workforce, engine: Engine) -> Engine:
 
 
 def _binomial(cell: Cell) -> Origin:
-    return Origin("computed", "the binomial variances of the cohorts, carried from year to year")
+    return Origin(
+        "computed", "the variance from exits and moves by chance, carried from year to year"
+    )
 
 
 def _end(table: Workforce, name: str, quantile: Quantile) -> Labelled:

@@ -13,6 +13,7 @@ from wltlang.model.ranges import Ages, Word, Years
 from wltlang.model.table import ByAge, Symbol, Table
 from wltlang.units import Kind, Unit
 
+MOVES = ("moved_in", "moved_out")  # columns only where the population has transitions
 _AXES = ("scenario", "sex", "year", "born", "age", "percentile")
 
 
@@ -62,6 +63,9 @@ class MultipleDecrement(ByCause, ByAge):
         "d": Symbol("exits, by any cause", decimals=0, kind=Kind.TOTAL),
     }
 
+    entry_ages: Ages | None = None
+    """The ages at which the axes in `advances` are 0; by default the population's first."""
+
     def columns(self) -> list[tuple[str, Symbol]]:
         pairs = zip(self.causes, self.population.decrements, strict=True)
         names = [name for name, decrement in pairs if decrement.kind != "net_migration"]
@@ -82,6 +86,14 @@ class MultipleDecrement(ByCause, ByAge):
         if not self.population.risks():
             message = f"`{self.population.where.name}` has no way out"
             raise Invalid(message, "add `decrements = …` to the population", "population", "E701")
+        if self.entry_ages and not self.population.advances:
+            message = f"nothing advances in `{self.population.where.name}`, so entry has no meaning"
+            raise Invalid(message, "add `advances = service` to the population", "entry_ages")
+        if self.entry_ages and (
+            self.entry_ages.is_open or self.entry_ages.points[-1] > self.population.ages.last
+        ):
+            fix = f"list ages up to {self.population.ages.points[-1]}"
+            raise Invalid("`entry_ages` run past the population's", fix, "entry_ages")
         _check_rows(self.population, self.ages)
         return self
 
@@ -98,6 +110,8 @@ class Workforce(ByCause):
         "income_low": Symbol("lower end of the interval for income", decimals=0, kind=Kind.TOTAL),
         "income_high": Symbol("upper end of the interval for income", decimals=0, kind=Kind.TOTAL),
         "entrants": Symbol("entrants at the end of the year", Unit.COUNT, 0),
+        "moved_in": Symbol("people who move in from another group during the year", Unit.COUNT, 0),
+        "moved_out": Symbol("people who move out of the group during the year", Unit.COUNT, 0),
         "aged_out": Symbol("people who pass the last age during the year", Unit.COUNT, 0),
     }
 
@@ -111,7 +125,7 @@ class Workforce(ByCause):
     """The probability between the `_low` and `_high` columns."""
 
     def columns(self) -> list[tuple[str, Symbol]]:
-        *fixed, aged_out = self.symbols.items()
+        *fixed, moved_in, moved_out, aged_out = self.symbols.items()
         earns = self.population.earnings is not None
         found = [column for column in fixed if earns or not column[0].startswith("income")]
         for name, decrement in zip(self.causes, self.population.decrements, strict=True):
@@ -119,6 +133,7 @@ class Workforce(ByCause):
             if decrement.kind == "net_migration":
                 meaning = "net migration at the end of the year"
             found.append((name, Symbol(meaning, Unit.COUNT, 0)))
+        found += [moved_in, moved_out] if self.population.transitions else []
         return found if self.population.ages.is_open else [*found, aged_out]
 
     @model_validator(mode="after")
@@ -127,7 +142,7 @@ class Workforce(ByCause):
             message = f"`{self.population.where.name}` has no `count`"
             raise Invalid(message, "add `count = …` to the population", "population", "E701")
         for name in self.causes:
-            if name in self.symbols or name.startswith("_"):
+            if (name in self.symbols and name not in MOVES) or name.startswith("_"):
                 message = f"a decrement's column cannot be called `{name}`"
                 raise Invalid(message, "rename the decrement", "population", "E700")
         if self.years.is_open:
