@@ -29,6 +29,7 @@ from wltlang.engine.cutting import members as members
 from wltlang.engine.cutting import passed_on as passed_on
 from wltlang.engine.dates import combined, dated_as
 from wltlang.engine.gaps import gap_error
+from wltlang.engine.starts import followed
 from wltlang.units import Kind, Unit
 
 _GROUP_IT = "group it first with `group_ages`, giving the people at each age as its `weights`"
@@ -202,7 +203,7 @@ def on_grid(value: Labelled, axes: Sequence[Axis]) -> Labelled:
     by_name = {axis.name: axis for axis in axes}
     ages = by_name.get("age")
     if isinstance(ages, Bands):
-        value = regrouped(value, ages)
+        value = followed(regrouped(value, ages), axes)
     for own, other in (("year", "born"), ("born", "year")):
         time = by_name.get(other)
         if own in value.names and own not in by_name and time and isinstance(ages, Bands):

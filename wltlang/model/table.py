@@ -1,12 +1,13 @@
 """What all kinds of table share."""
 
 from collections.abc import Mapping
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from wltlang.diagnostics import suggestion
 from wltlang.model.node import Invalid, Node
+from wltlang.model.population import Population
 from wltlang.model.ranges import Ages, Word, Years
 from wltlang.model.values import Value
 from wltlang.units import Kind, Unit
@@ -86,6 +87,35 @@ class ByAge(Table):
         for field in ("years", "born"):
             if (chosen := getattr(self, field)) and chosen.is_open:
                 raise Invalid(f"`{field}` has no end", "give a range, as in `2000..2050`", field)
+        return self
+
+
+class ByLife(ByAge):
+    """A table that follows someone from the age of each row, for the rest of their life."""
+
+    rivals = ("years", "born", "alive_in")
+
+    population: Population
+    alive_in: Years | None = None
+    """The year in which people have the age of each row. Each age then follows its own cohort."""
+    duration_from: Literal["each_age", "first_age"] | None = None
+    """Whether `duration` is 0 at the age of each row, as by default, or at the population's first."""
+
+    @model_validator(mode="after")
+    def _one_clock(self) -> Self:
+        if self.alive_in and (self.years or self.born):
+            message = f"a table takes `{'born' if self.born else 'years'}` or `alive_in`, not both"
+            raise Invalid(message, "keep one of them", "alive_in")
+        if self.alive_in and self.alive_in.is_open:
+            raise Invalid("`alive_in` has no end", "give a year, or a range", "alive_in")
+        if self.alive_in and self.duration_from == "first_age":
+            message = "one life from the first age is one cohort, and `alive_in` has many"
+            raise Invalid(message, "name its year of birth with `born`", "alive_in")
+        followed = self.population.ages.extent
+        for age in self.ages.points if self.ages else ():
+            if not followed.first <= age <= followed.last:
+                message = f"age {age} is outside the population, whose ages are {followed}"
+                raise Invalid(message, "show fewer ages, or widen the population's", "ages")
         return self
 
 

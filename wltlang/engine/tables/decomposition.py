@@ -12,6 +12,7 @@ from wltlang.bands import Band
 from wltlang.diagnostics import error
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.selection import selected
+from wltlang.engine.starts import starts_in
 from wltlang.engine.tables.mortality import Grid
 from wltlang.engine.tables.rows import shown_rows
 from wltlang.engine.tables.survival import basis_of, life_table
@@ -44,6 +45,16 @@ def _rates(side: Side, first_age: int, engine: Engine) -> _Rates:
             years = sorted({y for band in term.bands for y in range(band.first, band.last + 1)})
             table = table.but(**{field: Years(points=tuple(years), last=years[-1])})
     basis = basis_of(table, engine)
+    if starts_in(basis.axes):
+        message = (
+            f"each row of `{table.where.name}` follows a life of its own, so it has no gap to split"
+        )
+        raise error(
+            "E820",
+            message,
+            side.where.span,
+            "use a table with `years` or `born`, and no `duration`",
+        )
     life, intervals = life_table(basis, engine), basis.grid.intervals
     arrays = {"q": life.q, "a": life.a}
     if isinstance(table, WorkingLife):

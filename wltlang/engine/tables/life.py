@@ -1,13 +1,25 @@
 """Life tables and working life tables."""
 
+from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
 
-from wltlang.arrays import Axis, Cell, Floats, Labelled, Labels, Origin, cell_at, describe_cell
+from wltlang.arrays import (
+    Axis,
+    Cell,
+    Floats,
+    Input,
+    Labelled,
+    Labels,
+    Origin,
+    cell_at,
+    describe_cell,
+)
 from wltlang.diagnostics import error
-from wltlang.engine.alignment import supplied
+from wltlang.engine.alignment import on_grid, supplied
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
+from wltlang.engine.starts import rows_of, starts_in
 from wltlang.engine.tables.life_formulas import origin_of
 from wltlang.engine.tables.rows import shown_rows
 from wltlang.engine.tables.survival import Basis, Survival, basis_of, life_table
@@ -26,6 +38,7 @@ _FROM_BOTH = {"enl", "enf", "ewl_share", "enl_share", "enf_share"}
 _FROM_YEARS_LIVED = {"e", "T", *_FROM_BOTH}
 _FROM_YEARS_WORKED = {"ewl", "ewf", *_FROM_BOTH}
 _FROM_ALL_LATER_ROWS = {"median", "ewl_se"}
+_HEADCOUNTS = {"l", "d", "L", "T", "f", "n", "F"}
 
 
 @evaluates(Life)
@@ -41,16 +54,40 @@ def _life(table: Life, engine: Engine) -> Tabulation:
 
     if not engine.is_traced:
         paths = _Simulated(basis, Survival(basis, engine), shown)
-        return Tabulation({m: labelled(m, shown, paths.measure(m)) for m in table.shown()})
+        return _tabulated(basis, lambda name: labelled(name, shown, paths.measure(name)))
     whole = _Rows(basis, every, life_table(basis, engine), with_variance=True)
 
     def column(name: str, chosen: Ints = every) -> Labelled:
         return labelled(name, chosen, whole.measure(name, chosen)).but(trace=partial(trace, name))
 
     def trace(name: str, cell: Cell) -> Origin:
-        return origin_of(name, cell, table, basis.grid, basis.inputs, column)
+        inputs = basis.inputs
+        if starts_in(outer):
+            inputs = {key: on_grid(value, basis.axes) for key, value in inputs.items()}
+        return origin_of(name, cell, table, basis.grid, inputs, column)
 
-    return Tabulation({name: column(name, shown) for name in table.shown()})
+    return _tabulated(basis, partial(column, chosen=shown))
+
+
+def _tabulated(basis: Basis, column: Callable[[str], Labelled]) -> Tabulation:
+    """Where each row is the first of its own life table, it starts from the radix."""
+    table, measures = basis.table, {}
+    is_first_row = starts_in(basis.axes) is not None and table.duration_from != "first_age"
+    for name in table.shown():
+        measures[name] = rows_of(column(name))
+        if is_first_row and name in _HEADCOUNTS:
+            radix = table.population.radix
+            measures[name] = _from_radix(measures[name], rows_of(column("l")), radix)
+    return Tabulation(measures)
+
+
+def _from_radix(people: Labelled, l: Labelled, radix: float) -> Labelled:
+    def trace(cell: Cell) -> Origin:
+        inputs = (Input(people, cell), Input(l, cell))
+        gap, fix = "it has no meaning there, as nobody is alive", "choose another age"
+        return Origin("computed", f"{{0}} / {{1}} * {radix:g}", inputs, gap=gap, fix=fix)
+
+    return people.but(values=ratio(people.values, l.values) * radix, trace=trace)
 
 
 class _Rows:

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from wltlang import limits
-from wltlang.arrays import Axis, Bands, Labelled, joined
+from wltlang.arrays import OTHERWISE, Axis, Bands, Labelled, Labels, joined
 from wltlang.bands import Band
 from wltlang.diagnostics import Span, error
 from wltlang.engine.alignment import without_total
 from wltlang.engine.evaluator import Need
+from wltlang.engine.starts import DURATION, Starts
 from wltlang.methods import Ints
 from wltlang.model.ranges import Ages
-from wltlang.model.table import ByAge
+from wltlang.model.table import ByAge, ByLife
 
 
 def need_of(table: ByAge, ages: Band) -> Need:
@@ -20,6 +21,10 @@ def need_of(table: ByAge, ages: Band) -> Need:
     if table.born:
         oldest = min(ages.last, limits.OLDEST_AGE)
         years = Band(table.born.first + ages.first, table.born.points[-1] + oldest)
+        return Need(years, only=tuple(range(years.first, years.last + 1)))
+    if isinstance(table, ByLife) and table.alive_in:
+        longest = min(ages.last, limits.OLDEST_AGE) - (table.ages or ages).first
+        years = Band(table.alive_in.first, table.alive_in.points[-1] + max(longest, 0))
         return Need(years, only=tuple(range(years.first, years.last + 1)))
     if table.years:
         return Need(Band(table.years.first, table.years.points[-1]), only=table.years.points)
@@ -29,7 +34,8 @@ def need_of(table: ByAge, ages: Band) -> Need:
 def time_axis(table: ByAge) -> tuple[Bands, ...]:
     if table.born:
         return (Bands("born", table.born.bands()),)
-    return (Bands("year", table.years.bands()),) if table.years else ()
+    years = table.years or (table.alive_in if isinstance(table, ByLife) else None)
+    return (Bands("year", years.bands()),) if years else ()
 
 
 def outer_axes(table: ByAge, inputs: Sequence[Labelled]) -> tuple[Axis, ...]:
@@ -39,9 +45,53 @@ def outer_axes(table: ByAge, inputs: Sequence[Labelled]) -> tuple[Axis, ...]:
             first = time.label(0)
             message = f"`{table.where.name}` does not say which years it is for"
             fix = f"add `years = {first}` for a period table, or `born = …` for a cohort table"
+            fix += ", or `alive_in = …` for a cohort at each age" * isinstance(table, ByLife)
             raise error("E413", message, table.where.span, fix)
     others = joined(*(value.without("year", "born", "age") for value in inputs))
+    if isinstance(table, ByLife):
+        others = _with_starts(table, others, inputs)
     return (*without_total(others), *time_axis(table))
+
+
+def _with_starts(
+    table: ByLife, axes: Sequence[Axis], inputs: Sequence[Labelled]
+) -> tuple[Axis, ...]:
+    """Where an input counts the years from a row's age, each row needs a life of its own."""
+    ages, clocks, kept = _start_ages(table, inputs), set(), []
+    for axis in axes:
+        if axis.name == DURATION and (table.duration_from or _is_endless(axis)):
+            clocks.add(DURATION)
+        elif axis.name in getattr(table.population, "advances", ()):
+            clocks.add(axis.name)
+            years = (str(k) for k in range(ages[-1] + 1) if axis.index(k) >= 0)
+            kept.append(Labels(axis.name, tuple(years)))
+        else:
+            kept.append(axis)
+    if table.alive_in and any({"year", "born"} & {*value.names} for value in inputs):
+        clocks.add("year")
+    if table.duration_from == "first_age":
+        ages = [table.population.ages.first]
+    return joined(kept, [Starts.at(ages, frozenset(clocks))] if clocks else ())
+
+
+def _is_endless(duration: Axis) -> bool:
+    """Rules and formulas give every duration. A file's own may be fixed groups, like regions."""
+    assert isinstance(duration, Labels)
+    is_stated = OTHERWISE in duration.labels or bool(getattr(duration, "spare", ()))
+    return is_stated and duration.index(limits.OLDEST_AGE) >= 0
+
+
+def _start_ages(table: ByLife, inputs: Sequence[Labelled]) -> list[int]:
+    """Every age at which a row may start."""
+    ages, whole = table.ages or table.population.ages, table.population.ages
+    if not ages.is_open:
+        return list(ages.points)
+    later = whole.points
+    if whole.is_open and len(whole.points) == 1:  # the rows are those of the data
+        own = (found.spelled_out() for value in inputs if (found := value.bands("age")))
+        later = tuple(age for axis in own for age in axis.firsts.tolist())
+        later = tuple(range(whole.first, max(later, default=limits.OLDEST_AGE) + 1))
+    return sorted({*ages.points, *(age for age in later if age > ages.points[-1])})
 
 
 def shown_rows(ages: Ages | None, rows: Bands, span: Span | None) -> Ints:

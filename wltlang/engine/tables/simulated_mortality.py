@@ -13,6 +13,7 @@ from wltlang.engine.evaluator import Engine
 from wltlang.engine.forecasts.forecast import Forecast, forecast_of
 from wltlang.engine.forecasts.shocks import Shocked, scaled
 from wltlang.engine.series import Past, past_for
+from wltlang.engine.starts import starts_in
 from wltlang.engine.tables.mortality import Grid, death_of, mortality_on
 from wltlang.engine.tables.rows import need_of
 from wltlang.methods import Ints, separation
@@ -91,6 +92,11 @@ def fitted_cells(
     time = axes[-2]
     assert isinstance(time, Bands)
     years = time.firsts[:, None] + grid.intervals.firsts * (time.name == "born")
+    if starts := starts_in(axes):
+        if starts.clocks != {"year"}:
+            return None
+        elapsed = Labelled((starts, grid.intervals), starts.elapsed(grid.intervals.firsts) * 1.0)
+        years = years + elapsed.onto(axes[1:]).astype(np.intp)
     if not (is_later := years > past.year).any():
         return None
     if isinstance(future, Shocks):

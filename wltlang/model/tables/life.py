@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from wltlang.model.node import Invalid
 from wltlang.model.population import Population
-from wltlang.model.table import ByAge, Symbol
+from wltlang.model.table import ByLife, Symbol
 from wltlang.model.values import Amount, Count
 from wltlang.units import Kind, Unit
 
@@ -42,7 +42,7 @@ _STANDARD_ERROR = {
 }
 
 
-class Life(ByAge):
+class Life(ByLife):
     """A life table, period or cohort, single-year or abridged."""
 
     word = "life"
@@ -60,11 +60,6 @@ class Life(ByAge):
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
         self.population.death()
-        followed = self.population.ages.extent
-        for age in self.ages.points if self.ages else ():
-            if not followed.first <= age <= followed.last:
-                message = f"age {age} is outside the population, whose ages are {followed}"
-                raise Invalid(message, "show fewer ages, or widen the population's", "ages")
         return self
 
 

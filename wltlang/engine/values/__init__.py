@@ -1,0 +1,1 @@
+"""Present values: who is paid (`lives.py`), what (`terms.py`), and the two tables."""

@@ -1,0 +1,182 @@
+"""What one year of age pays, for each way in which it may end.
+
+The rules are those of Dickson, Hardy and Waters, Actuarial Mathematics for Life Contingent Risks,
+chapters 4 and 5. Someone who moves or leaves does so once, at a time T in the year. They are paid
+as in the state left until T and as in the state reached after it, and a lump sum falls due at T.
+
+Arrays end in three axes: the age, the state at the year's start, and the outcome. The outcomes are
+the states, and then the ways out.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from wltlang.methods import Floats
+
+# When an outcome falls. `first_instant` is just after any payment at the start of the year.
+Timing = Literal["course", "year_start", "first_instant", "year_end"]
+
+_INSTANT = 1e-13
+_TIMES = {"year_start": 0.0, "first_instant": _INSTANT, "year_end": 1 + _INSTANT}
+_NODES = 12  # of Gauss-Legendre quadrature: exact to rounding for forces up to about 10
+_NUDGE = 1e-20  # an imaginary change of force, whose effect is the slope, with no cancellation
+
+
+class Part(NamedTuple):
+    """The terms on one side of the valuation's anniversary, where `duration` goes up."""
+
+    force: Floats  # of interest
+    payment: Floats  # a year, in the state left
+    payment_after: Floats  # in the outcome
+    lump_sum: Floats
+    lump_sum_rise: Floats  # over the year, as for an annuity that is bought on leaving
+
+
+@dataclass(frozen=True)
+class Year:
+    """Values are at `since`, which is 0 but in the year of a valuation between birthdays."""
+
+    parts: Sequence[Part]  # two, where the anniversary is no birthday
+    timings: Sequence[Timing]  # of each outcome
+    paid: str
+    per_year: int = 1
+    fractions: str = "uniform"
+    lump_sums: str | None = None
+    anniversary: float = 0.0
+
+    @property
+    def _edges(self) -> list[float]:
+        return [0.0, self.anniversary, 1.0] if self.anniversary else [0.0, 1.0]
+
+    def since(self, ages: int) -> Floats:
+        return np.where(np.arange(ages) == 0, self.anniversary, 0.0)[:, None, None]
+
+    @property
+    def _since(self) -> Floats | float:
+        return self.since(self.parts[0].force.shape[-3]) if self.anniversary else 0.0
+
+    def discount(self, t: float) -> Floats:
+        before, after = self.parts[0].force, self.parts[-1].force
+        early = min(t, self.anniversary) - self._since
+        return np.asarray(np.exp(-before * early - after * max(t - self.anniversary, 0.0)))
+
+    def without_interest(self) -> "Year":
+        return replace(self, parts=[part._replace(force=0 * part.force) for part in self.parts])
+
+    def mean(self, leaving: Floats | float = 0.0) -> Floats:
+        """The expected value. `leaving` is the force of leaving the state, or 0 if T is uniform."""
+        in_course = sum(weight * self._value(t) for t, weight in self._times(leaving))
+        found = np.asarray(in_course)
+        for timing in sorted(set(self.timings) - {"course"}):
+            is_then = np.array(self.timings) == timing
+            found = np.where(is_then, self._value(_TIMES[timing], at_once=True), found)
+        return found
+
+    def variance(self, mean: Floats, leaving: Floats | float = 0.0) -> Floats:
+        """That which comes from not knowing T."""
+        squares = sum(weight * (self._value(t) - mean) ** 2 for t, weight in self._times(leaving))
+        return np.where(np.array(self.timings) == "course", squares, 0.0)
+
+    def time_weighted(self, leaving: Floats | float = 0.0) -> Floats:
+        """The mean with each payment weighted by its time, which is its slope in the force."""
+        nudged = [part._replace(force=part.force + _NUDGE * 1j) for part in self.parts]
+        return np.asarray(-replace(self, parts=nudged).mean(leaving).imag / _NUDGE)
+
+    def still_ahead(self, leaving: Floats | float = 0.0) -> Floats:
+        """For each outcome, the chance that it falls after the anniversary."""
+        f = self.anniversary
+        later = (1 - f) * np.exp(-leaving * f) * _mean_decay(leaving * (1 - f))
+        timings = np.array(self.timings)
+        return np.where(timings == "course", later / _mean_decay(leaving), timings == "year_end")
+
+    def _times(self, leaving: Floats | float) -> Iterator[tuple[float, Floats | float]]:
+        """Values of T with their probabilities. Between two dates of payment one may be enough."""
+        is_smooth = self.paid == "continuously" or self.lump_sums == "at_once"
+        dates = [] if self.paid == "continuously" else self._dates(0.0, 1.0)
+        since = self._since
+        whole = (1 - since) * np.exp(-leaving * since) * _mean_decay(leaving * (1 - since))
+        for start, end in pairwise(sorted({*self._edges, *dates})):
+            width = end - start
+            mass = (start >= since) * width * np.exp(-leaving * start) / whole
+            if not is_smooth:
+                yield start + width / 2, mass * _mean_decay(leaving * width)
+                continue
+            nodes = [(t, w * np.exp(-leaving * width * t)) for t, w in quadrature()]
+            scale = mass * _mean_decay(leaving * width) / sum(w for _, w in nodes)
+            for t, weight in nodes:
+                yield start + width * t, weight * scale
+
+    def _dates(self, start: float, end: float) -> list[float]:
+        """Those of the payments for a part of the year. They count from the anniversary."""
+        m = self.per_year
+        dates = (round(self.anniversary + k / m, 12) for k in range(-m, m + 1))
+        if self.paid == "in_advance":
+            return [date for date in dates if start <= date < end]
+        return [date for date in dates if start < date <= end]
+
+    def _value(self, t: float, at_once: bool = False) -> Floats:
+        """Of all that the year pays to someone who moves or leaves at t."""
+        total: Floats | float = 0.0
+        for part, (start, end) in zip(self.parts, pairwise(self._edges), strict=True):
+            until, whole = (self._annuity(part, start, end, x) for x in (t, 1 + _INSTANT))
+            paid = part.payment * until + part.payment_after * (whole - until)
+            total = total + (start >= self._since) * paid
+        part = self.parts[-1] if t >= self.anniversary else self.parts[0]
+        due = min(t, 1.0) if at_once else self._due(t)
+        return np.asarray(total + (part.lump_sum + due * part.lump_sum_rise) * self.discount(due))
+
+    def _due(self, t: float) -> float:
+        """When the lump sum for a move at t is paid."""
+        rule = self.lump_sums or ("at_once" if self.paid == "continuously" else "period_end")
+        if rule == "at_once":
+            return t
+        m = self.per_year if rule == "period_end" else 1
+        end = self.anniversary + math.ceil((t - self.anniversary) * m) / m
+        return end - 0.5 if rule == "mid_year" else end
+
+    def _annuity(self, part: Part, start: float, end: float, t: float) -> Floats | float:
+        """The value of 1 a year, over a part of the year, as far as it is paid before t."""
+        if self.fractions == "woolhouse":
+            return self._at_the_ends(start, end, t)
+        if self.paid == "continuously":
+            first, step, length = start, 0.0, min(max(t - start, 0.0), end - start)
+        elif dates := [date for date in self._dates(start, end) if date < t]:
+            first, step, length = dates[0], 1 / self.per_year, len(dates) / self.per_year
+        else:
+            return 0.0
+        level = length * _mean_decay(part.force * length) / _mean_decay(part.force * step)
+        return self.discount(first) * level
+
+    def _at_the_ends(self, start: float, end: float, t: float) -> Floats | float:
+        """Woolhouse's two terms: a payment is shared between the year's ends, by its nearness."""
+        if self.paid == "continuously":
+            amount, middle = end - start, (start + end) / 2
+        elif dates := self._dates(start, end):
+            amount, middle = len(dates) / self.per_year, sum(dates) / len(dates)
+        else:
+            return 0.0
+        late = (middle - self._since) / (1 - self._since)
+        return amount * ((t > 0) * (1 - late) + (t > 1) * late * self.discount(1.0))
+
+
+def _mean_decay(z: Floats | float) -> Floats:
+    """The mean of exp(-z t) for t from 0 to 1."""
+    is_small = np.abs(z) < 1e-3  # the closed form would lose the digits of its slope
+    safe = np.where(is_small, 1.0, z)
+    series = 1 - z / 2 * (1 - z / 3 * (1 - z / 4 * (1 - z / 5 * (1 - z / 6))))
+    return np.asarray(np.where(is_small, series, -np.expm1(-safe) / safe))
+
+
+@cache
+def quadrature() -> list[tuple[float, float]]:
+    """Times in a year, with their weights."""
+    from numpy.polynomial.legendre import leggauss
+
+    points, weights = leggauss(_NODES)
+    return [(float(t + 1) / 2, float(w) / 2) for t, w in zip(points, weights, strict=True)]
