@@ -23,7 +23,10 @@ def may_be_axis(name: str, scope: Scope) -> bool:
 
 
 def numeric_axis(name: s.Name, scope: Scope) -> NumericAxis | None:
-    """The axis, if `axes` or `advances` lists the name, or a selector gives it a number."""
+    """The axis, if `axes` or `advances` lists the name, or a selector gives it a number.
+
+    `duration`, the years since a valuation, is always one.
+    """
     if name.text in _NOT_OWN:
         return None
     definitions = {**scope.shared.definitions, **scope.edited}
@@ -32,7 +35,7 @@ def numeric_axis(name: s.Name, scope: Scope) -> NumericAxis | None:
     advances = any(name.text in _listed(block, "advances") for block in blocks)
     lines = (*definitions.values(), *scope.shared.spec.expects)
     numbers = set(_selected_numbers(name.text, lines))
-    if not (files or advances or numbers):
+    if not (files or advances or numbers or name.text == "duration"):
         return None
     scope.tie_to_scenario()
     meanings = [scope.resolve(block.name) for block in files if block.keyword.text == "data"]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wltlang.arrays import Labelled
+from wltlang.data.axes.members import added_up
 from wltlang.data.axes.narrowing import check_names, key_named, narrow
 from wltlang.data.axes.origins import Tracer
 from wltlang.data.axes.overlaps import without_overlaps
@@ -78,6 +79,10 @@ def _columns(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks)
     of_all_ages = rows_of_all_ages(rows, bandings, request)
     rows = checked(narrow(rows, request, bandings), bandings, request, remarks)
     rows, units, counts = in_stated_units(rows, request, remarks)
+    if request.has_members:
+        found = shape(rows, bandings, request, remarks)
+        columns = added_up(rows, found)
+        return Dataset(columns, constants=found.constants, headings={n: n for n in columns})
     chosen = {key.name for name in request.rows if (key := key_named(rows, name))}
     chosen |= {key.name for key in rows.keys.values() if key.partner in chosen}
     unchosen = [name for name in own_keys(rows, request) if name not in chosen]

@@ -40,6 +40,7 @@ class Request:
     header: tuple[int, ...] = ()  # its rows, as the file numbers them
     headings: tuple[str, ...] = ()  # in place of the file's header
     units: Mapping[str, str] = field(default_factory=dict)  # by value column; "" for all the others
+    has_members: bool = False  # whether each row is one person, so that rows are added up
 
     @property
     def sheets(self) -> tuple[str | None, ...]:

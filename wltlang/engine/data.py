@@ -40,6 +40,7 @@ def request_of(node: Data) -> Request:
         header=tuple(row for row in node.header if isinstance(row, int)),
         headings=tuple(text for text in node.header if isinstance(text, str)),
         units=dict(node.unit_),
+        has_members=node.each_row is not None,
     )
 
 

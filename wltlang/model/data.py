@@ -69,11 +69,13 @@ class Data(Node):
     """The rows of the header, as in `5..7`; or a heading for each column, as in `"age", "q"`."""
     unit_: tuple[tuple[str, str], ...] = ()
     """The unit of the figures, as in `"thousands"`, or of one column: `qx == "per 100,000"`."""
+    each_row: Literal["member"] | None = None
+    """For a list of people: rows with the same labels are added up, and `count` counts them."""
     renames: tuple[tuple[str, str], ...] = ()
 
     def content(self) -> dict[str, Any]:
         """Stored records know a block that sets none of these by a key without them."""
-        optional = ("labels", "cells", "header", "unit_")
+        optional = ("labels", "cells", "header", "unit_", "each_row")
         return {name: v for name, v in super().content().items() if v or name not in optional}
 
 

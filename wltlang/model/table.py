@@ -99,7 +99,7 @@ class ByLife(ByAge):
     alive_in: Years | None = None
     """The year in which people have the age of each row. Each age then follows its own cohort."""
     duration_from: Literal["each_age", "first_age"] | None = None
-    """Whether `duration` is 0 at the age of each row, as by default, or at the population's first."""
+    """Whether `duration` is 0 at each row's age, as by default, or at the population's first."""
 
     @model_validator(mode="after")
     def _one_clock(self) -> Self:

@@ -33,11 +33,12 @@ class Shape:
     row_at: NDArray[np.int32]  # the row that gives each cell, or -1
     as_of: int | None
     constants: dict[str, str]
+    cells: Codes  # each row's place among all the cells
 
 
 def own_keys(rows: Rows, request: Request) -> list[str]:
     """The user's own columns that may be axes. With `axes`, those that it names."""
-    if request.axes:
+    if request.axes or request.has_members:
         named = [key.name for name in request.axes if (key := key_named(rows, name))]
         named += [name for piece in rows.pieces for name in piece.labels]
         named += [
@@ -60,7 +61,7 @@ def shape(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) ->
             del found[name]
             if isinstance(axis, Bands):
                 as_of = axis.labels[0].last if axis.labels[0].is_finite else axis.labels[0].first
-    if not request.axes:
+    if not request.axes and not request.has_members:
         _join_codes(rows, found)
         _drop_descriptions(rows, found, remarks)
     for name, (axis, _) in found.items():
@@ -71,14 +72,14 @@ def shape(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) ->
     cells = _positions(list(found.values()), len(rows))
     row_at = np.full(math.prod(shape_of(axes)), -1, dtype=np.int32)
     row_at[cells[::-1]] = np.arange(len(rows), dtype=np.int32)[::-1]
-    if np.count_nonzero(row_at >= 0) < len(rows):
+    if np.count_nonzero(row_at >= 0) < len(rows) and not request.has_members:
         valued = np.flatnonzero(rows.valued())[::-1]  # a row with no figure gives way
         row_at[cells[valued]] = valued
         check_repeats(rows, row_at[cells], found, request)
     check_for_ages(rows, found, request, remarks)
     check_for_slips(rows, found, request, remarks)
     constants = {name: label for name, label in constants.items() if label}
-    return Shape(axes, row_at.reshape(shape_of(axes)), as_of, constants)
+    return Shape(axes, row_at.reshape(shape_of(axes)), as_of, constants, cells)
 
 
 def with_empty_triangles(column: Labelled, constants: dict[str, str]) -> Labelled:

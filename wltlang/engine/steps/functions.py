@@ -48,7 +48,7 @@ def reduced(value: Labelled, node: Reduction, engine: Engine) -> Labelled:
                 fix = f"let the table show every {name}, or select those that you mean"
                 engine.warn(warning("W403", message, node.where.span, fix))
             if isinstance(node, Sum) and name in BANDED_AXES:
-                value = _terms(value, name, node, engine)
+                value = terms_of_sum(value, name, node, engine)
             value = _over(spelled_out(value, name), name, node)
         elif name != "year" or "born" in value.names or value.as_of is None:
             fix = f"say which axis with `over = …`: it has {listing(value.names) or 'none'}"
@@ -58,7 +58,7 @@ def reduced(value: Labelled, node: Reduction, engine: Engine) -> Labelled:
     return value
 
 
-def _terms(value: Labelled, name: str, node: Sum, engine: Engine) -> Labelled:
+def terms_of_sum(value: Labelled, name: str, node: Sum, engine: Engine) -> Labelled:
     """The value with one cell for each term of its sum over ages or years."""
     if name == "age":
         warn_of_unknown_ages(value, engine)
@@ -121,7 +121,7 @@ def _over(value: Labelled, name: str, node: Reduction) -> Labelled:
         if runs or OTHERWISE in axis.labels or (is_endless and node.word == "mean"):
             message = f"`{value.name}` has no last {name}, so it has no {node.word}"
             raise error("E410", message, fix=f"select the part that you mean: `[{name} …]`")
-    own_dates = _own_ends(value) if name == "year" else None
+    own_dates = own_ends(value) if name == "year" else None
     is_own: NDArray[np.bool_] = np.array(True)
     if own_dates and isinstance(axis, Bands):
         is_own = axis.firsts <= own_dates.last.onto(rest)[..., None]
@@ -160,7 +160,7 @@ def _over(value: Labelled, name: str, node: Reduction) -> Labelled:
     return result
 
 
-def _own_ends(value: Labelled) -> Dates | None:
+def own_ends(value: Labelled) -> Dates | None:
     """Each group's last observed year, where they differ and the spec has chosen no years."""
     dates = dates_of(value)
     if dates is None or np.ptp(dates.last.values) == 0 or value.facts.has_chosen_years:

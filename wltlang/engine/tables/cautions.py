@@ -139,7 +139,7 @@ def _of_group_shares(table: Life, grid: Grid, participation: Labelled) -> Diagno
 
 def _of_cohorts_in_groups(table: Life, grid: Grid, mortality: Labelled) -> Diagnostic | None:
     is_wide = any(band.width > 1 and band.first < CENTENARIAN for band in grid.intervals.labels)
-    if not table.born or not is_wide or "year" not in mortality.names:
+    if not (table.born or table.alive_in) or not is_wide or "year" not in mortality.names:
         return None
     if not np.any(np.abs(np.diff(mortality.along("year"))) > 0):
         return None
@@ -147,7 +147,9 @@ def _of_cohorts_in_groups(table: Life, grid: Grid, mortality: Labelled) -> Diagn
     fix = (
         f"for the whole gain, give the population single ages: `ages = {grid.rows.firsts[0]}..120`"
     )
-    return Diagnostic("W606", message, table.where.of("born"), fix, severity="note")
+    return Diagnostic(
+        "W606", message, table.where.of("born" if table.born else "alive_in"), fix, severity="note"
+    )
 
 
 def _of_the_sex_ratio(table: Life) -> Diagnostic | None:

@@ -12,8 +12,11 @@ from wltlang.engine.alignment import without_total
 from wltlang.engine.evaluator import Need
 from wltlang.engine.starts import DURATION, Starts
 from wltlang.methods import Ints
+from wltlang.model.data import Column
+from wltlang.model.node import Node
 from wltlang.model.ranges import Ages
 from wltlang.model.table import ByAge, ByLife
+from wltlang.model.values import Select
 
 
 def need_of(table: ByAge, ages: Band) -> Need:
@@ -61,10 +64,11 @@ def _with_starts(
     for axis in axes:
         if axis.name == DURATION and (table.duration_from or _is_endless(axis)):
             clocks.add(DURATION)
-        elif axis.name in getattr(table.population, "advances", ()):
+            _refuse_ages_at_selection(table.population)
+        elif axis.name in table.population.advances:
             clocks.add(axis.name)
-            years = (str(k) for k in range(ages[-1] + 1) if axis.index(k) >= 0)
-            kept.append(Labels(axis.name, tuple(years)))
+            years = tuple(str(k) for k in range(ages[-1] + 1) if axis.index(k) >= 0)
+            kept.append(Labels(axis.name, years, spare=frozenset(years)))
         else:
             kept.append(axis)
     if table.alive_in and any({"year", "born"} & {*value.names} for value in inputs):
@@ -74,10 +78,29 @@ def _with_starts(
     return joined(kept, [Starts.at(ages, frozenset(clocks))] if clocks else ())
 
 
+def _refuse_ages_at_selection(population: Node) -> None:
+    """XTbML's select rates would be read at the wrong age, and perhaps a year out."""
+    nodes = list(population.walk())
+    converters = (
+        node
+        for node in nodes
+        if node.word == "select_and_ultimate"
+        or (isinstance(node, Select) and node.selector.term(DURATION))
+    )
+    converted = {inner for node in converters for inner in node.walk()}
+    for node in nodes:
+        if not isinstance(node, Column) or node.name != "select" or node in converted:
+            continue
+        if node.data.format == "xtbml" or node.data.file[0].path.suffix.lower() == ".xml":
+            message = f"`{node.where.written}` is by the age at selection, not the age reached"
+            fix = f"add `|> select_and_ultimate({node.data.where.name}.ultimate)`"
+            raise error("E666", message, node.where.span, fix)
+
+
 def _is_endless(duration: Axis) -> bool:
     """Rules and formulas give every duration. A file's own may be fixed groups, like regions."""
     assert isinstance(duration, Labels)
-    is_stated = OTHERWISE in duration.labels or bool(getattr(duration, "spare", ()))
+    is_stated = OTHERWISE in duration.labels or bool(duration.spare)
     return is_stated and duration.index(limits.OLDEST_AGE) >= 0
 
 

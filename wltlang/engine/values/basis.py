@@ -80,7 +80,7 @@ class Basis:
     def _as_counted(self, axis: Axis) -> Axis:
         """Of an axis that advances, only the labels that the population's count has are valued."""
         population = self.table.population
-        if population.count is None or axis.name not in getattr(population, "advances", ()):
+        if population.count is None or axis.name not in population.advances:
             return axis
         counted = latest(self.engine.value(population.count)).axis(axis.name) or axis
         return axis.take(i for i in range(len(axis)) if counted.index(axis.label(i)) >= 0)

@@ -37,7 +37,7 @@ class PresentValue(ByLife):
     population: Population
     """Who is followed, through all their decrements and transitions."""
     interest: Factor
-    """The yearly rate. It may vary by `year` or `duration`; by `term` it is a curve of spot rates."""
+    """The yearly rate, which may vary by `year`. By `term`, it is a curve of spot rates."""
     payment: Amount | None = None
     """An amount a year, level within a year of age."""
     on_exit: Amount | None = None
