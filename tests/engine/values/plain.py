@@ -1,5 +1,7 @@
 """Specs to value, and present values by listing every time of death."""
 
+import itertools
+
 import numpy as np
 
 import wltlang
@@ -50,7 +52,7 @@ def by_every_death(start, payment, lump_sum, discount, m, in_arrears, constant_f
     paid = timed = 0.0
     ends = {round(start + k / m, 9) for k in range(m * 14)} | set(range(int(start) + 1, 75))
     ends = sorted(ends)
-    for before, after in zip(ends, ends[1:], strict=False):
+    for before, after in itertools.pairwise(ends):
         t = round(before - start, 9)
         if abs(t * m - round(t * m)) < 1e-6 and (t or not in_arrears):
             nudge = -1e-7 if in_arrears else 1e-7
