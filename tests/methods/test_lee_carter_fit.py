@@ -4,8 +4,15 @@ from scipy import linalg, optimize, stats
 
 from tests.mortality import DEATHS, EXPOSURE, RATES
 from wltlang.methods import lee_carter
+from wltlang.methods.age_period_cohort import Counts, Model, Terms
 from wltlang.methods.draws import Draws
 from wltlang.methods.log_changes import FitFailure
+
+
+def standard_errors(fit, E):
+    terms = Terms(fit.a, fit.b[None], fit.k[:, None], np.zeros(0))
+    errors = Model(*E.shape, True, None).standard_errors(terms, Counts.of(E, E, np.ones(1), "log"))
+    return lee_carter.Fit(errors.a, errors.b[0], errors.k[:, 0])
 
 
 def test_svd_recovers_an_exact_model():
@@ -38,7 +45,7 @@ def test_standard_errors_match_the_spread_of_refits():
     fit, rng = lee_carter.by_poisson(DEATHS[0], EXPOSURE[0]), np.random.default_rng(1)
     mean = EXPOSURE[0] * np.exp(fit.log_m)
     refits = [lee_carter.by_poisson(rng.poisson(mean) * 1.0, EXPOSURE[0]) for _ in range(300)]
-    errors = lee_carter.standard_errors(fit, EXPOSURE[0])
+    errors = standard_errors(fit, EXPOSURE[0])
     for name in "abk":
         spread = np.std([getattr(refit, name) for refit in refits], axis=0)
         np.testing.assert_allclose(getattr(errors, name), spread, rtol=0.16)  # 4 standard errors
@@ -79,7 +86,7 @@ def test_rates_that_never_change_have_no_trend_and_nothing_tells_b():
     E = np.full((4, 3), 1024.0)
     for fit in (lee_carter.by_svd(np.tile(A, (4, 1))), lee_carter.by_poisson(E * np.exp(A), E)):
         np.testing.assert_allclose([*fit.a, *fit.b, *fit.k], [*A, *[1 / 3] * 3, *0 * K], atol=1e-9)
-    errors = lee_carter.standard_errors(lee_carter.Fit(A, B, 0 * K), E)
+    errors = standard_errors(lee_carter.Fit(A, B, 0 * K), E)
     assert np.isnan([*errors.a, *errors.b, *errors.k]).sum() == 10
 
 
@@ -118,8 +125,9 @@ def test_the_likelihood_and_the_deviance_are_scipys():
     D = np.array([[3.0, 9, 1], [7, 0, 8], [1, 2, 4], [0, 2, 5]])
     seen, mean = D[E > 0], (E * np.exp(A + np.outer(K, B)))[E > 0]
     fitted, saturated = (stats.poisson.logpmf(seen, x).sum() for x in (mean, seen))
-    assert lee_carter.log_likelihood(EXACT, D, E) == pytest.approx(fitted)
-    assert lee_carter.deviance(EXACT, D, E) == pytest.approx(2 * (saturated - fitted))
+    counts = Counts.of(D, E, np.ones(1), "log")
+    assert counts.log_likelihood(EXACT.log_m) == pytest.approx(fitted)
+    assert np.nansum(counts.residuals(EXACT.log_m) ** 2) == pytest.approx(2 * (saturated - fitted))
 
 
 def test_standard_errors_are_those_of_the_curvature_of_the_likelihood():
@@ -131,7 +139,7 @@ def test_standard_errors_are_those_of_the_curvature_of_the_likelihood():
     ]
     design = slopes @ free
     information = design.T @ ((E * np.exp(EXACT.log_m)).reshape(-1, 1) * design)
-    errors = lee_carter.standard_errors(EXACT, E)
+    errors = standard_errors(EXACT, E)
     variances = np.diag(free @ np.linalg.inv(information) @ free.T)
     np.testing.assert_allclose([*errors.a, *errors.b, *errors.k], np.sqrt(variances))
 

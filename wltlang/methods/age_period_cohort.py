@@ -77,7 +77,7 @@ class Counts:
         ways = _log_factorial(n) - _log_factorial(d) - _log_factorial(n - d)
         return float(w @ (D * np.log(fitted / E) + (E - D) * np.log1p(-fitted / E) + ways))
 
-    def resampled(self, rng: np.random.Generator) -> "Counts":
+    def resampled(self, rng: "np.random.Generator") -> "Counts":
         """Deaths drawn about those observed (Brouhns, Denuit and Van Keilegom, 2005)."""
         if self.link == "log":
             deaths = rng.poisson(self.deaths).astype(np.float64)
@@ -126,7 +126,9 @@ class Model:
             "g": 0 if self.cohort is None else int(self.cohort.max()) + 1,
         }
         ends = np.cumsum(list(sizes.values()))
-        places = {name: np.arange(e - n, e) for (name, n), e in zip(sizes.items(), ends, strict=True)}
+        places = {
+            name: np.arange(e - n, e) for (name, n), e in zip(sizes.items(), ends, strict=True)
+        }
         return places | {"k": places["k"].reshape(self.times, -1)}
 
     @cached_property
@@ -222,7 +224,7 @@ class Model:
         return np.asarray(summed, float).reshape(self._size, -1)
 
     def _bordered(self, information: Floats, b: Floats) -> tuple[Floats, Floats]:
-        """Scaled to a unit diagonal, with the constraints. A fitted b moves at right angles to `b`."""
+        """Scaled to a unit diagonal, with the constraints. A fitted b moves across `b`."""
         n, rows = self._size, self._fixed_constraints
         if self.shapes is None:
             rows = np.vstack([rows, np.zeros(n)])
@@ -256,7 +258,9 @@ class Model:
 
     def _lee_carter(self, counts: Counts) -> Terms:
         try:
-            one = lee_carter.by_poisson(*(x * counts.weights for x in (counts.deaths, counts.exposure)))
+            one = lee_carter.by_poisson(
+                *(x * counts.weights for x in (counts.deaths, counts.exposure))
+            )
         except FitFailure as failure:
             if failure.reason == "balanced":
                 raise

@@ -58,7 +58,7 @@ def by_svd(log_m: Floats, weights: Floats | None = None) -> Fit:
     return Fit.constrained(a, b, (log_m - a) @ b)
 
 
-def by_poisson(deaths: Floats, exposure: Floats) -> Fit:
+def by_poisson(deaths: Floats, exposure: Floats, most_rounds: int | None = None) -> Fit:
     """Maximum likelihood, by Newton steps in turn for each age's a and b and for each year's k.
 
     Cells with no exposure carry no weight.
@@ -70,7 +70,7 @@ def by_poisson(deaths: Floats, exposure: Floats) -> Fit:
     # Five deaths at the age's pooled rate keep thin cells from steering the start.
     a, b, k = _first_component(np.log((D + 5) / (exposure + 5 / pooled)))
     log_m = a + b * k[:, None]
-    for done in range(1, MOST_ROUNDS + 1):
+    for done in range(1, (most_rounds or MOST_ROUNDS) + 1):
         fitted = exposure * np.exp(log_m)
         weight, excess = fitted.sum(axis=0), D - fitted
         centre = k @ fitted / weight
@@ -120,38 +120,6 @@ def expectancy(m: Floats, widths: Floats) -> Floats:
     lost = m[:, :-1] * widths[:-1]
     l = np.exp(-np.cumsum(np.pad(lost, ((0, 0), (1, 0))), axis=1))
     return np.asarray((-np.diff(l) / m[:, :-1]).sum(axis=1) + l[:, -1] / m[:, -1])
-
-
-def deviance(fit: Fit, deaths: Floats, exposure: Floats) -> float:
-    D, fitted = deaths[exposure > 0], (exposure * np.exp(fit.log_m))[exposure > 0]
-    return float(2 * (D * np.log(np.where(D > 0, D / fitted, 1)) - (D - fitted)).sum())
-
-
-def log_likelihood(fit: Fit, deaths: Floats, exposure: Floats) -> float:
-    D, fitted = deaths[exposure > 0], (exposure * np.exp(fit.log_m))[exposure > 0]
-    return float((D * np.log(fitted) - fitted).sum()) - math.fsum(map(math.lgamma, D + 1))
-
-
-def standard_errors(fit: Fit, exposure: Floats) -> Fit:
-    """Of a Poisson fit, from the inverse of its Fisher information under the two constraints."""
-    w, b, k = exposure * np.exp(fit.log_m), fit.b, fit.k[:, None]
-    ab, ak, bk = np.diag((w * k).sum(axis=0)), (w * b).T, (w * b * k).T
-    information = np.block(
-        [
-            [np.diag(w.sum(axis=0)), ab, ak],
-            [ab, np.diag((w * k**2).sum(axis=0)), bk],
-            [ak.T, bk.T, np.diag(w @ b**2)],
-        ]
-    )
-    G, size = len(b), len(information)
-    constraints = np.zeros((2, size))
-    constraints[0, G : 2 * G] = constraints[1, 2 * G :] = 1
-    bordered = np.block([[information, constraints.T], [constraints, np.zeros((2, 2))]])
-    try:
-        errors = np.sqrt(np.abs(np.diag(np.linalg.inv(bordered))[:size]))
-    except np.linalg.LinAlgError:  # with k all zero, nothing tells b
-        errors = np.full(size, np.nan)
-    return Fit(errors[:G], errors[G : 2 * G], errors[2 * G :])
 
 
 @dataclass(frozen=True)

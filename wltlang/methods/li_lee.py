@@ -25,15 +25,15 @@ def by_svd(log_m: Floats, weights: Floats, common: Fit) -> Own:
     return Own(lee_carter.by_svd(log_m - common.b * common.k[:, None], weights))
 
 
-def by_poisson(counts: Counts, common: Fit, leans: bool | None = None) -> Own:
-    """`leans` is settled by the deaths, unless it is given.
+def by_poisson(counts: Counts, common: Fit, leans: bool = False) -> Own:
+    """With `leans`, no b and k are tried.
 
     Zeros can send b and k to infinity, or let them chase noise. So a group that has any keeps
     them only if the fit converges and lowers the BIC.
     """
     trend = common.b * common.k[:, None]
     D, E = counts.deaths * counts.weights, counts.exposure * counts.weights * np.exp(trend)
-    if leans is False or (leans is None and D[counts.weights > 0].all() and D.any(axis=0).all()):
+    if not leans and D.all():
         return Own(lee_carter.by_poisson(D, E))
     if not D.any():
         raise FitFailure("no deaths at all")
@@ -48,6 +48,8 @@ def by_poisson(counts: Counts, common: Fit, leans: bool | None = None) -> Own:
         fit = lee_carter.by_poisson(D, E, _THIN_ROUNDS)
     except FitFailure:
         return alone
-    without, with_own = (counts.deviances(counts.expected(f.log_m + trend)) for f in (alone.fit, fit))
+    without, with_own = (
+        counts.deviances(counts.expected(f.log_m + trend)) for f in (alone.fit, fit)
+    )
     penalty = (sum(D.shape) - 2) * np.log(np.count_nonzero(counts.weights))
     return Own(fit) if without.sum() - with_own.sum() > penalty else alone

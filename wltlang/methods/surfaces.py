@@ -222,10 +222,6 @@ class Surface:
     g: Floats | None
     start: Floats
 
-    @property
-    def size(self) -> int:
-        return self.k.size + (0 if self.g is None else self.g.size)
-
     def factor(self, step: Ints, series: Ints, group: Ints) -> Floats:
         """The death rate over that at the origin, by cell and path."""
         step, series, group = np.broadcast_arrays(step, series, group)

@@ -73,7 +73,9 @@ def _age_period(node: AgePeriod, given: FitInput) -> Learned:
     if isinstance(node, LeeCarter) and layout.link == "log" and not node.bootstrap:
         each = [Fit(fit.a, fit.b[0], fit.k[:, 0]) for fit in fits]
         walk = RandomWalk.of(each, node.drift_uncertainty, experience.gaps, experience.weights)
-        fitted = np.exp([f.log_m[given.fitted_time] for f in each]) if node.starts_from_fit else None
+        fitted = (
+            np.exp([f.log_m[given.fitted_time] for f in each]) if node.starts_from_fit else None
+        )
         return Learned(experience, walk, parameters, fitted, projected)
     samples = _dynamics(layout, _bootstrap(layout, fits)) if node.bootstrap else None
     index_of = np.arange(len(fits) * len(fits[0].b)).reshape(len(fits), -1)
@@ -108,7 +110,9 @@ def _layout(node: AgePeriod, experience: Experience) -> Layout:
     if cohort is None or not powers:
         model, born = Model(len(years), len(groups), node.has_level, b), Bands("born", ())
     else:
-        model = Model(len(years), len(groups), node.has_level, b, cohort.clip(0, len(born) - 1), powers)
+        model = Model(
+            len(years), len(groups), node.has_level, b, cohort.clip(0, len(born) - 1), powers
+        )
     return Layout(node, experience, model, weights, born)
 
 
@@ -159,7 +163,9 @@ def _worded(failure: FitFailure, series: int, layout: Layout) -> WltError:
     node, experience = layout.node, layout.experience
     if failure.reason == "undetermined":
         message = f"the data for {experience.describe(series)} do not determine `{node.word}`"
-        return error("E608", message, node.where.span, "fit more ages and years, or a smaller model")
+        return error(
+            "E608", message, node.where.span, "fit more ages and years, or a smaller model"
+        )
     if not isinstance(failure, TermFailure):
         return worded(failure, series, node, experience)
     fix = "fit only the `ages` that have many deaths, as in `ages = 55..89`"
@@ -203,14 +209,17 @@ def _of_poor_fits(layout: Layout, fits: list[Terms]) -> list[Diagnostic]:
 
 
 def _bootstrap(layout: Layout, fits: list[Terms]) -> list[list[Terms]]:
-    node = layout.node
+    node, experience = layout.node, layout.experience
     if layout.is_least_squares:
-        return bootstrap(node, lambda rng: _by_least_squares(node, resampled(layout.experience, rng)))
+        experience.counts("bootstrap", "a bootstrap")
+        return bootstrap(node, lambda rng: _by_least_squares(node, resampled(experience, rng)))
     counts = layout.counts()
-    return bootstrap(node, lambda rng: _by_likelihood(layout, [c.resampled(rng) for c in counts], fits))
+    return bootstrap(
+        node, lambda rng: _by_likelihood(layout, [c.resampled(rng) for c in counts], fits)
+    )
 
 
-def bootstrap(node: MortalityModel, refit: Callable[[np.random.Generator], T]) -> list[T]:
+def bootstrap(node: MortalityModel, refit: "Callable[[np.random.Generator], T]") -> list[T]:
     """A fit for each sample that a path will use. A sample that fails is not passed over."""
     fits = []
     for sample in range(min(node.bootstrap or 0, node.paths or 0)):
@@ -224,7 +233,7 @@ def bootstrap(node: MortalityModel, refit: Callable[[np.random.Generator], T]) -
     return fits
 
 
-def resampled(experience: Experience, rng: np.random.Generator) -> Experience:
+def resampled(experience: Experience, rng: "np.random.Generator") -> Experience:
     if experience.deaths is None or experience.exposure is None:
         return experience
     deaths, exposure = rng.poisson(experience.deaths).astype(np.float64), experience.exposure
@@ -234,16 +243,17 @@ def resampled(experience: Experience, rng: np.random.Generator) -> Experience:
 def _dynamics(layout: Layout, samples: Sequence[Sequence[Terms]]) -> "Dynamics":
     from wltlang.methods.surfaces import Dynamics
 
-    node, experience, order, has_mean = layout.node, layout.experience, (), True
-    if layout.born.labels:
-        order, has_mean = node.cohort_arima()
-        if len(layout.born) < (fewest := 2 * sum(order) + 4):
-            message = f"this ARIMA needs {fewest} cohorts, and there are {len(layout.born)}"
-            raise error("E616", message, node.where.of("cohort_order"), "lower its order")
+    node, experience = layout.node, layout.experience
+    order, has_mean = node.cohort_arima()
+    if order and len(layout.born) < (fewest := 2 * sum(order) + 4):
+        message = f"this ARIMA needs {fewest} cohorts, and there are {len(layout.born)}"
+        raise error("E616", message, node.where.of("cohort_order"), "lower its order")
     estimates = [_estimate(fits) for fits in samples]
     reverts = np.zeros(estimates[0].k.shape[1], bool)
     try:
-        return Dynamics.of(estimates, times_of(experience), experience.weights, reverts, order, has_mean)
+        return Dynamics.of(
+            estimates, times_of(experience), experience.weights, reverts, order, has_mean
+        )
     except FitFailure:
         message = "the ARIMA of the cohort terms does not converge"
         fix = "give a simpler `cohort_order`, such as `1, 1, 0`"

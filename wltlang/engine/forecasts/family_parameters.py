@@ -5,10 +5,11 @@ from statistics import NormalDist
 
 import numpy as np
 
-from wltlang.arrays import Bands, Floats, Labelled, Labels
+from wltlang.arrays import Bands, Floats, Labelled
 from wltlang.bands import Band
 from wltlang.engine.forecasts.experience import Experience
 from wltlang.engine.forecasts.family import Layout
+from wltlang.engine.percentiles import percentile_axis
 from wltlang.methods import Ints
 from wltlang.methods.age_period_cohort import Counts, Link, Terms, death_rate
 from wltlang.methods.surfaces import Cohorts, Dynamics, Indexes
@@ -125,7 +126,7 @@ def projected_terms(
         mean = cohorts.arima.continued(np.zeros((len(later), 1, 1)))
         variance = cohorts.arima.variances(len(later))
         fan = _fan(cohorts.g[..., 0], mean[..., 0], variance[..., 0], percentiles)
-        found["g"] = experience.labelled(fan, born, _percentile_axis(percentiles))
+        found["g"] = experience.labelled(fan, born, percentile_axis(percentiles))
     return found
 
 
@@ -144,7 +145,7 @@ def projected_indexes(
     mean = np.reshape([indexes.at(step) for step in steps], shape)
     variance = np.reshape([indexes.variance(step, drift_is_uncertain) for step in steps], shape)
     fan = _fan(indexes.k[..., 0], mean, variance, percentiles)
-    axes = Bands("year", (*experience.years.labels, *later)), _percentile_axis(percentiles)
+    axes = Bands("year", (*experience.years.labels, *later)), percentile_axis(percentiles)
     return {name: experience.labelled(fan[index], *axes) for name, index in own.items()}
 
 
@@ -153,7 +154,3 @@ def _fan(fitted: Floats, mean: Floats, variance: Floats, percentiles: Sequence[f
     z = np.array([NormalDist().inv_cdf(p / 100) if 0 < p < 100 else np.nan for p in percentiles])
     later = mean[..., None] + np.sqrt(variance)[..., None] * z
     return np.concatenate([np.repeat(fitted[..., None], len(z), axis=-1), later]).swapaxes(0, 1)
-
-
-def _percentile_axis(percentiles: Sequence[float]) -> Labels:
-    return Labels("percentile", tuple(f"{p:g}" for p in percentiles))

@@ -31,7 +31,7 @@ from wltlang.engine.series import Past
 from wltlang.methods import Ints
 from wltlang.methods.log_changes import Process
 from wltlang.methods.scales import Scale
-from wltlang.model.futures.fitted import Fitted
+from wltlang.model.futures.fitted import Fitted, MortalityModel, Stochastic
 from wltlang.model.futures.limits import Limited
 from wltlang.units import Unit
 
@@ -63,6 +63,7 @@ class Forecast:
     origin: int  # the year of `start`
     width: int  # years in a step
     scale: Scale
+    oldest: Band  # the last group fitted
     excess: Excess | None = None
 
     def steps(self, years: Ints) -> Ints:
@@ -161,6 +162,7 @@ def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
         origin,
         experience.width,
         scale,
+        last,
     )
     if node.excess_fades is None:
         return forecast
@@ -263,4 +265,8 @@ def _fitted(node: Fitted, engine: Engine, past: Past) -> Labelled:
         return Origin("projected", formula, (start,), node.where.span)
 
     result = Labelled(axes, values, past.history.unit, trace=trace, name=past.series.where.name)
+    if isinstance(node, MortalityModel) and node.older_ages == "kannisto":
+        from wltlang.engine.forecasts.older_ages import with_older_ages
+
+        return with_older_ages(result, forecast.oldest, node, past)
     return limited(result, node, past, engine) if isinstance(node, Limited) else result

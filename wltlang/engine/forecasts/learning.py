@@ -1,6 +1,6 @@
 """What a fitted method gives, and how one is registered."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -24,6 +24,8 @@ class Learned:
     process: Process
     parameters: Callable[[], Mapping[str, Labelled]]  # for the `fit` table
     fitted: Floats | None = None  # the rates at the origin, if paths start from fitted ones
+    # The parameters that go on in time, up to a year and at some percentiles.
+    projected: Callable[[int, Sequence[float]], Mapping[str, Labelled]] | None = None
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,8 @@ def learned_by(node: Fitted, series: Series, year: int, engine: Engine) -> Learn
         given = FitInput(experience, source, year, engine, origin_of(node, experience, year))
         engine.warn(*experience.doubts(has_spread=bool(node.simulated())))
         try:
-            return _METHODS[type(node)](node, given)
+            method = next(_METHODS[kind] for kind in type(node).__mro__ if kind in _METHODS)
+            return method(node, given)
         except WltError as problem:
             raise problem.at(node.where.span) from None
 

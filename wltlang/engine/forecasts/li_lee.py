@@ -50,7 +50,7 @@ def _li_lee(node: LiLee, given: FitInput) -> Learned:
     fits = _fit(node, experience, whole)
     given.engine.warn(*_of_leaning(node, experience, fits))
 
-    def refit(rng: np.random.Generator) -> _Fits:
+    def refit(rng: "np.random.Generator") -> _Fits:
         return _fit(node, resampled(experience, rng), whole and resampled(whole, rng), fits)
 
     def dynamics(samples: Sequence[_Fits]) -> Dynamics:

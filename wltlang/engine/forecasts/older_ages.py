@@ -26,7 +26,9 @@ def with_older_ages(future: Labelled, oldest: Band, node: Fitted, past: Past) ->
         raise error("E615", message, node.where.of("older_ages"), "give `ages`, such as `55..89`")
     own = own.spelled_out()
     kept = own.take(np.flatnonzero(own.lasts <= oldest.last))
-    basis = kept.take(range(len(kept))[-max(2, (kept.firsts > oldest.last - _YEARS_OF_AGE).sum()) :])
+    basis = kept.take(
+        range(len(kept))[-max(2, (kept.firsts > oldest.last - _YEARS_OF_AGE).sum()) :]
+    )
     top = Band(limits.OLDEST_AGE, OPEN)
     every = Bands("age", (*singles(kept.labels[-1].last + 1, top.first - 1), top))
     beyond = [band for band in every.labels if band.first > own.labels[-1].last]
@@ -34,7 +36,7 @@ def with_older_ages(future: Labelled, oldest: Band, node: Fitted, past: Past) ->
     rest, is_rate = future.without("age"), future.unit is Unit.RATE
     m = future.onto((*rest, basis))
     m = m if is_rate else separation.rate(m) / years_spanned(past.history, basis)
-    curve = age_curves.fitted("kannisto", basis.midpoints, m.clip(max=_HIGHEST), every.firsts + 0.5)
+    curve = age_curves.fitted("kannisto", basis.midpoints, m.clip(max=_HIGHEST), every.midpoints)
     widths = every.lasts - every.firsts + 1.0
     parts = [slice(i.start, i.stop) for i in (members(every, band) for band in older.labels)]
     m = np.stack([stationary_rate(curve[..., part], widths[part]) for part in parts], axis=-1)

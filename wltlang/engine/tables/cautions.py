@@ -11,6 +11,9 @@ from wltlang.diagnostics import Diagnostic, warning
 from wltlang.engine.magnitudes import of_magnitude
 from wltlang.engine.tables.mortality import CENTENARIAN, Grid
 from wltlang.methods.life_table import LifeTable
+from wltlang.model.node import Node
+from wltlang.model.ranges import Ages
+from wltlang.model.series import Future
 from wltlang.model.tables.life import Life, WorkingLife
 from wltlang.units import Kind
 
@@ -28,6 +31,7 @@ def cautions(
     mortality, population = inputs["mortality"], table.population
     found = (
         *of_magnitude(population.death(), mortality, population.ages, is_all_mortality=True),
+        *of_wider_fits(population.death().future, population.ages, mortality),
         _of_cutting_off(table, grid, mortality, life),
         _of_a_level_end(table, grid, mortality, life),
         _of_cohorts_in_groups(table, grid, mortality),
@@ -36,6 +40,29 @@ def cautions(
         _of_group_shares(table, grid, inputs["participation"]) if _is_exact_age(table) else None,
     )
     return [one for one in found if one]
+
+
+def of_wider_fits(future: Node | None, followed: Ages, mortality: Labelled) -> list[Diagnostic]:
+    """One index for all ages moves less than that of the old alone, which narrows their fan."""
+    own, notes = mortality.bands("age"), []
+    if future is None or own is None or not own.labels:
+        return []
+    if not getattr(future, "joins_ages", False):
+        parts = (part for part in future.children if isinstance(part, Future))
+        return [note for part in parts for note in of_wider_fits(part, followed, mortality)]
+    given = dict(future)
+    starts = given["groups"].points if given["groups"] else own.spelled_out().firsts
+    is_wider = starts[0] < followed.first or starts[-1] > followed.last
+    if is_wider and not given["ages"] and not (given["learn_from"] and not given["groups"]):
+        message = f"`{future.word}` fits every age from {starts[0]}, "
+        message += f"and the population has only {followed.first}..{followed.points[-1]}"
+        fix = "the other ages shape its forecast and its intervals; to leave them out, give `ages`"
+        notes.append(
+            Diagnostic(
+                "W612", message + "+" * followed.is_open, future.where.span, fix, severity="note"
+            )
+        )
+    return notes
 
 
 def _of_cutting_off(

@@ -9,16 +9,25 @@ from wltlang.diagnostics import error, listing
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.forecasts.learning import Learned, learned_by
 from wltlang.engine.series import Past, each_from_its_own, pasts_of
+from wltlang.engine.tables.cautions import of_wider_fits
 from wltlang.engine.tables.mortality import death_of
 from wltlang.model.futures.combined import Mixture, Percentile
-from wltlang.model.futures.fitted import Fitted
+from wltlang.model.futures.fitted import Fitted, LeeCarter, MortalityModel
 from wltlang.model.futures.shocks import Shocks
 from wltlang.model.series import Future
 from wltlang.model.tables.fit import Fit
 
-_SHOWN = {"age": "ages", "year": "years", "": "diagnostics"}
 _LEVELS = {"a", "k", "drift", "change", "constant", "steady_state", "sigma"}
 _LEVELS |= {"block_change", "block_sigma"}
+_SHOWN = {
+    ("year", "age"): "residuals",
+    ("age",): "ages",
+    ("year",): "years",
+    ("born",): "cohorts",
+    (): "diagnostics",
+}
+
+_BY = ("ages", "years", "cohorts")
 
 
 @evaluates(Fit)
@@ -36,7 +45,10 @@ def _fit(table: Fit, engine: Engine) -> Tabulation:
         assert series is not None
         pasts = pasts_of(series.but(future=future), engine)
         fits = [learned_by(future, series, past.year, engine) for past in pasts]
-        found = engine.once(("parameters", future.key, series.key), lambda: _merged(fits, pasts))
+        key = ("parameters", future.key, series.key, table.until, table.percentiles)
+        found = engine.once(key, lambda: _merged([_parameters(table, f) for f in fits], pasts))
+        if table.population:
+            engine.warn(*of_wider_fits(future, table.population.ages, pasts[-1].history))
     else:
         message = f"`{future.word}` fits nothing" if future else "this series has no `future`"
         fix = "name a fitted `projection`, or list the `scenarios` that have one"
@@ -48,8 +60,9 @@ def _fit(table: Fit, engine: Engine) -> Tabulation:
     def trace(cell: Cell) -> Origin:
         if not fits:
             return Origin("stated", "its weight", span=future.where.of("weights"))
-        # Lee-Carter fits the ages of a sex together, and a system all ages of both sexes.
-        joint = {"lee_carter": ("age",), "autoregressive": ("age", "sex")}.get(future.word, ())
+        # A mortality model fits the ages of a sex together, and a system all ages of both sexes.
+        joint = {"autoregressive": ("age", "sex"), "li_lee": tuple(cell)}.get(future.word, ())
+        joint += ("age",) * isinstance(future, MortalityModel)
         own = (f for f, p in zip(fits, pasts, strict=True) if not p.groups or p.groups.at(cell))
         learned = next(own, fits[-1])
         inputs = learned.experience.inputs({k: v for k, v in cell.items() if k not in joint})
@@ -65,22 +78,30 @@ def _fit(table: Fit, engine: Engine) -> Tabulation:
     return Tabulation(measures, sparse=len(fits) > 1)
 
 
-def _merged(fits: list[Learned], pasts: list[Past]) -> Mapping[str, Labelled]:
+def _parameters(table: Fit, learned: Learned) -> Mapping[str, Labelled]:
+    if table.until is None:
+        return _in_own_unit(learned.parameters(), learned)
+    if learned.projected is None:
+        fix = "remove this line; a `measures` table shows the projected rates"
+        raise error("E610", "this method has no k to project", table.where.of("until"), fix)
+    return _in_own_unit(learned.projected(table.until, sorted(table.percentiles)), learned)
+
+
+def _merged(each: list[Mapping[str, Labelled]], pasts: list[Past]) -> Mapping[str, Labelled]:
     """Each group's parameters, from the fit that ends in its own last year."""
-    each = [_parameters(learned) for learned in fits]
     if len(each) == 1:
         return each[0]
     return {name: each_from_its_own([one[name] for one in each], pasts) for name in each[0]}
 
 
-def _parameters(learned: Learned) -> Mapping[str, Labelled]:
+def _in_own_unit(found: Mapping[str, Labelled], learned: Learned) -> Mapping[str, Labelled]:
     """On the linear scale, levels and their changes are in the series' own unit."""
     size = learned.experience.scale.size if learned.experience.scale else 1.0
     return {
         name: value.but(values=value.values * size)
         if name.removesuffix("_se") in _LEVELS
         else value
-        for name, value in learned.parameters().items()
+        for name, value in found.items()
     }
 
 
@@ -91,12 +112,19 @@ def _chosen(table: Fit, future: Future, found: Mapping[str, Labelled]) -> list[s
             raise error("E610", message, table.where.of("measures"), f"it has {listing(found)}")
     kinds: dict[str, list[str]] = {}
     for name, value in found.items():
-        kind = next(kind for axis, kind in _SHOWN.items() if axis in (*value.names, ""))
-        kinds.setdefault(kind, []).append(name)
+        kind = next(kind for axes, kind in _SHOWN.items() if {*axes} <= {*value.names})
+        if name not in ("aic", "bic") or not _has_released_columns(future):
+            kinds.setdefault(kind, []).append(name)
     if table.show and table.show not in kinds:
-        message = f"`{future.word}` has no parameters by {table.show[:-1]}"
+        lacking = f"parameters by {table.show[:-1]}" if table.show in _BY else table.show
+        message = f"`{future.word}` has no {lacking}" + " to project" * bool(table.until)
         raise error("E610", message, table.where.of("show"), f"show {listing(kinds)}")
     return list(table.measures or (kinds[table.show] if table.show else next(iter(kinds.values()))))
+
+
+def _has_released_columns(future: Future) -> bool:
+    """A Lee-Carter fit that the first release could run keeps its columns, with no criteria."""
+    return isinstance(future, LeeCarter) and not (future.link or future.ages or future.clip_cohorts)
 
 
 def names_of(futures: tuple[Future, ...], axis: str) -> Labels:

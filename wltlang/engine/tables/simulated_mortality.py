@@ -4,6 +4,7 @@ No batch then holds the series for every age and year, of which a cohort reads o
 """
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -17,10 +18,13 @@ from wltlang.engine.starts import starts_in
 from wltlang.engine.tables.mortality import Grid, death_of, mortality_on
 from wltlang.engine.tables.rows import need_of
 from wltlang.methods import Ints, separation
-from wltlang.model.futures.fitted import Stochastic
+from wltlang.model.futures.fitted import MortalityModel, Stochastic
 from wltlang.model.futures.shocks import Shocks
 from wltlang.model.tables.life import Life
 from wltlang.units import Unit
+
+if TYPE_CHECKING:
+    from wltlang.methods.surfaces import Surface, Surfaces
 
 _TINY = 1e-300  # a rate that changes no figure, and can be divided by
 
@@ -77,6 +81,35 @@ class FittedRates:
         return np.exp(factor, out=factor)
 
 
+class _SurfaceRates(FittedRates):
+    """For a model with several terms, which works out only the cells that the table reads."""
+
+    def __init__(self, cells: FittedCells, process: "Surfaces", engine: Engine) -> None:
+        forecast, (step, series, group) = cells.forecast, cells.change
+        horizon = engine.steps_read(forecast.key, cells.steps.tolist())[-1]
+
+        def simulate() -> "Surface":
+            assert forecast.seed is not None
+            engine.reserve(process.workspace(horizon))
+            return process.surface(horizon, engine.draws(forecast.seed))
+
+        self._surface = engine.once((forecast.key, "surface", horizon), simulate)
+        self.unit, self._cells, self._at = cells.unit, cells, (cells.steps[step], series, group)
+        most = np.where(cells.loading == 0, 1.0, self._surface.highest(*self._at))
+        self.highest = (cells.start * most).reshape(-1, most.shape[-1]).max(axis=0)
+
+    def _factor(self, x: int) -> Floats:
+        factor = self._surface.factor(*(index[..., x] for index in self._at))
+        factor[self._cells.loading[..., x] == 0] = 1.0
+        return factor
+
+
+def fitted_rates(cells: FittedCells, engine: Engine) -> FittedRates:
+    if hasattr(cells.forecast.process, "surface"):
+        return _SurfaceRates(cells, cast("Surfaces", cells.forecast.process), engine)
+    return FittedRates(cells, engine)
+
+
 def fitted_cells(
     table: Life, grid: Grid, axes: tuple[Axis, ...], central: Labelled, engine: Engine
 ) -> FittedCells | None:
@@ -84,6 +117,8 @@ def fitted_cells(
     death = death_of(table.population)
     future = death.future
     if not isinstance(future, Stochastic | Shocks) or PATH not in central.names:
+        return None
+    if isinstance(future, MortalityModel) and future.older_ages != "follow":
         return None
     if any(engine.paths(child) for child in death.children if child is not future):
         return None
@@ -128,7 +163,7 @@ def fitted_cells(
         forecast, grid, axes[1:], central.unit, steps, start, loading, (step, series, group)
     )
     # A table may do more than read the series, as where an open group borrows its rate.
-    shockless = FittedRates(cells, engine).given(np.arange(len(grid.intervals)))
+    shockless = fitted_rates(cells, engine).given(np.arange(len(grid.intervals)))
     return cells if np.allclose(shockless, given, rtol=1e-12, atol=0) else None
 
 

@@ -113,9 +113,9 @@ class _HeldRates:
 def _rates_of(basis: Basis, engine: Engine) -> "FittedRates | _HeldRates":
     if basis.fitted is None:
         return _HeldRates(basis, engine)
-    from wltlang.engine.tables.simulated_mortality import FittedRates
+    from wltlang.engine.tables.simulated_mortality import fitted_rates
 
-    return FittedRates(basis.fitted, engine)
+    return fitted_rates(basis.fitted, engine)
 
 
 class Survival:

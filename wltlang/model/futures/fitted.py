@@ -1,6 +1,6 @@
 """Forecasts that are fitted to a history."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -119,31 +119,82 @@ class Autoregressive(Stochastic):
         return self
 
 
-class LeeCarter(Stochastic):
-    """log m = a(age) + b(age) k(year), fitted for each sex, with k a random walk with drift."""
+class MortalityModel(Stochastic):
+    """A surface of mortality by age and year, whose terms for the years go on as time series."""
 
-    word = "lee_carter"
     skips_years = True
+    joins_ages: ClassVar[bool] = True  # each age's forecast depends on which others are fitted
 
-    fit: Literal["svd", "poisson"] = "svd"
-    """Least squares on log rates, or the likelihood of the deaths, which allows zeros."""
-    adjust: Literal["none", "total_deaths", "life_expectancy", "deaths_by_age"] = "none"
-    """What each year's k is moved to match, after `svd`."""
     jump_off: Literal["observed", "fitted"] = "observed"
     """Whether paths start from the last observed rates, or the fitted ones that end `history`."""
     drift_uncertainty: bool = False
     """Whether each path draws its own drift, by the standard error of the estimate."""
+    bootstrap: int | None = Field(default=None, ge=2, le=10_000)
+    """Fits so many samples of the deaths, which the paths take in turn."""
+    older_ages: Literal["follow", "kannisto"] = "follow"
+    """Above the ages fitted: the change of the last of them, or a curve through the last ten."""
 
     @property
     def starts_from_fit(self) -> bool:
         return self.jump_off == "fitted"
 
     @model_validator(mode="after")
+    def _can_start(self) -> Self:
+        if self.jump_off == "fitted" and self.learn_from:
+            message = "the fitted rates are those of `learn_from`, not of the series projected"
+            raise Invalid(message, "use `jump_off = observed`", "jump_off")
+        if self.bootstrap and not self.paths:
+            fix = "add `paths = 10_000`"
+            raise Invalid("a bootstrap shows only in the spread of paths", fix, "bootstrap")
+        return self
+
+
+class AgePeriod(MortalityModel):
+    """a(age) + Σ b(age) k(year) + g(year of birth). A member says which terms it has."""
+
+    usual_link: ClassVar[Literal["log", "logit"]] = "log"
+    has_level: ClassVar[bool] = True  # a(age)
+
+    link: Literal["log", "logit"] | None = None
+    """Log m with Poisson deaths, or logit q with binomial ones, as `cbd`, `m6` and `m7` have."""
+    clip_cohorts: int = Field(default=0, ge=0)
+    """Leaves out so many of the oldest and of the youngest cohorts, which have few cells."""
+
+    def age_shapes(self) -> tuple[str, ...]:
+        """Each b by name. With none, there is one that is fitted."""
+        return ()
+
+    def cohort_powers(self) -> int:
+        """The powers of the year of birth that g is free of; 0 where there is no g."""
+        return 0
+
+    def cohort_arima(self) -> tuple[tuple[int, ...], bool]:
+        """Its order, and whether it has a constant."""
+        return (), False
+
+
+class LeeCarter(AgePeriod):
+    """log m = a(age) + b(age) k(year), fitted for each sex, with k a random walk with drift."""
+
+    word = "lee_carter"
+
+    fit: Literal["svd", "poisson"] = "svd"
+    """Least squares on log rates, or the likelihood, which allows zeros and follows from `link`."""
+    adjust: Literal["none", "total_deaths", "life_expectancy", "deaths_by_age"] = "none"
+    """What each year's k is moved to match, after `svd`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_link_has_a_likelihood(cls, given: dict[str, Any]) -> dict[str, Any]:
+        return {"fit": "poisson", **given} if given.get("link") else given
+
+    @model_validator(mode="after")
     def _makes_sense(self) -> Self:
         if self.fit == "poisson" and self.adjust != "none":
             message = "a Poisson fit already matches the deaths, and takes no adjustment"
             raise Invalid(message, "remove this line, or use `fit = svd`", "adjust")
-        if self.jump_off == "fitted" and self.learn_from:
-            message = "the fitted rates are those of `learn_from`, not of the series projected"
-            raise Invalid(message, "use `jump_off = observed`", "jump_off")
+        for field in ("link", "clip_cohorts"):
+            if self.fit == "svd" and getattr(self, field):
+                message = f"`{field}` is for a fit of the deaths, not for least squares"
+                raise Invalid(message, "use `fit = poisson`", field)
         return self

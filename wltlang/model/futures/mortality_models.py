@@ -31,9 +31,12 @@ class WithCohorts(AgePeriod):
     cohort_constant: bool = True
     """Whether that ARIMA has a mean, which is a drift where d is 1."""
 
+    def cohort_arima(self) -> tuple[tuple[int, ...], bool]:
+        return self.cohort_order or self.usual_order, self.cohort_constant
+
     @model_validator(mode="after")
     def _is_an_order(self) -> Self:
-        order = self.cohort_order or self.usual_order
+        order, _ = self.cohort_arima()
         if len(order) != 3 or order[1] > _MOST_DIFFERENCES:
             fix = "give the lags, up to two differences and the moving averages, as in `1, 1, 0`"
             raise Invalid("this is not the order of an ARIMA", fix, "cohort_order")

@@ -8,6 +8,7 @@ from pydantic import model_validator
 from wltlang.model.futures.fitted import Autoregressive, Fitted
 from wltlang.model.node import Invalid
 from wltlang.model.population import Population
+from wltlang.model.ranges import Year
 from wltlang.model.series import Future, Series
 from wltlang.model.table import Symbol, Table
 from wltlang.units import Unit
@@ -30,11 +31,41 @@ def lags(order: int, prefix: str = "", of: str = "") -> dict[str, Symbol]:
     return found
 
 
+def _period_term(number: int, meaning: str, decimals: int) -> dict[str, Symbol]:
+    return {
+        **estimate(f"k{number}", f"the year's {meaning}", decimals),
+        **estimate(f"drift{number}", f"the mean step of k{number}", decimals),
+        f"sigma{number}": Symbol(f"standard deviation of a step of k{number}", decimals=decimals),
+    }
+
+
+def _cohort_lags(kind: str, meaning: str) -> dict[str, Symbol]:
+    return {
+        f"cohort_{kind}{lag}": Symbol(f"cohorts' {meaning} coefficient at lag {lag}", decimals=4)
+        for lag in range(1, 5)
+    }
+
+
 _SYMBOLS = {
-    **estimate("a", "Lee-Carter: the mean of log m"),
-    **estimate("b", "Lee-Carter: the response of log m to k", 5),
-    **estimate("k", "Lee-Carter: the level of mortality", 3),
-    **estimate("drift", "Lee-Carter: the mean step of k"),
+    **estimate("a", "the age's mean level, in log m or logit q"),
+    **estimate("b", "the age's response to k", 5),
+    **estimate("k", "the year's level of mortality", 3),
+    **estimate("drift", "the mean step of k"),
+    **_period_term(1, "level", 4),
+    **_period_term(2, "slope by age", 6),
+    **_period_term(3, "curvature, or level at young ages", 7),
+    **estimate("g", "the cohort's term"),
+    **_cohort_lags("ar", "autoregressive"),
+    **_cohort_lags("ma", "moving-average"),
+    "cohort_constant": Symbol("mean or drift of the cohort terms", decimals=5),
+    "cohort_sigma": Symbol("standard deviation of a cohort's shock", decimals=4),
+    "common_b": Symbol("the age's response to the common k", decimals=5),
+    "common_k": Symbol("the year's level of mortality in all the groups", decimals=3),
+    "persistence": Symbol("share of a group's own k that lasts to the next step", decimals=4),
+    "own_sigma": Symbol("standard deviation of the shock to a group's own k", decimals=4),
+    "residual": Symbol("deviance residual, scaled to a variance of 1"),
+    "observed": Symbol("observed death rate", Unit.RATE, 6),
+    "fitted": Symbol("fitted death rate", Unit.RATE, 6),
     **estimate("change", "mean yearly change in log m"),
     **estimate("constant", "constant of the autoregression"),
     **lags(2),
@@ -45,8 +76,10 @@ _SYMBOLS = {
     "block_sigma": Symbol("standard deviation of the blocks' yearly changes", decimals=4),
     "sigma": Symbol("standard deviation of one step's shock", decimals=4),
     "explained": Symbol("share of the variance of log m that b and k explain", Unit.SHARE, 3),
-    "deviance": Symbol("Poisson deviance", decimals=3),
-    "log_likelihood": Symbol("Poisson log-likelihood", decimals=3),
+    "deviance": Symbol("Poisson or binomial deviance", decimals=3),
+    "log_likelihood": Symbol("Poisson or binomial log-likelihood", decimals=3),
+    "aic": Symbol("Akaike's information criterion; lower is better"),
+    "bic": Symbol("Bayesian information criterion; lower is better"),
     "parameters": Symbol("free parameters", decimals=0),
     "observations": Symbol("cells fitted", decimals=0),
     "periods": Symbol("years or periods of history", decimals=0),
@@ -69,8 +102,10 @@ class Fit(Table):
     """The decrement or assumption fitted, in place of a population."""
     projection: Future | None = None
     """The method; by default the series' own future."""
-    show: Literal["ages", "years", "diagnostics"] | None = None
-    """The parameters by age (the default), those by year, or the figures for the whole fit."""
+    show: Literal["ages", "years", "cohorts", "residuals", "diagnostics"] | None = None
+    """The parameters by age (the default), year or cohort; each cell; or the whole fit."""
+    until: Year | None = None
+    """Projects the terms for years, or for cohorts, up to this year, with their `percentiles`."""
 
     def offered(self) -> Mapping[str, Symbol]:
         orders = (node.order for node in self.walk() if isinstance(node, Autoregressive))
