@@ -44,7 +44,7 @@ def england(link, model, paths=""):
         table cells: fit { series = death\n show = residuals }
         table rates: measures { m = death\n years = 2012..2061\n ages = 55..89 }"""
     if paths:
-        text = """table rates: measures { m = death\n years = 2021, 2031, 2061\n ages = 65, 75, 85
+        text = """table rates: measures { m = death\n years = 2021, 2041, 2061\n ages = 65, 75, 85
             percentiles = 2.5, 10, 50, 90, 97.5 }"""
     future = f"{WORDS.get(model, model.lower())}({settings})"
     return tables(REFERENCE / "england_wales_males.csv", future, text)

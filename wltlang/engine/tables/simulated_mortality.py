@@ -84,8 +84,8 @@ class FittedRates:
 class _SurfaceRates(FittedRates):
     """For a model with several terms, which works out only the cells that the table reads."""
 
-    def __init__(self, cells: FittedCells, process: "Surfaces", engine: Engine) -> None:
-        forecast, (step, series, group) = cells.forecast, cells.change
+    def __init__(self, cells: FittedCells, forecast: Forecast, engine: Engine) -> None:
+        process, (step, series, group) = cast("Surfaces", forecast.process), cells.change
         horizon = engine.steps_read(forecast.key, cells.steps.tolist())[-1]
 
         def simulate() -> "Surface":
@@ -105,8 +105,8 @@ class _SurfaceRates(FittedRates):
 
 
 def fitted_rates(cells: FittedCells, engine: Engine) -> FittedRates:
-    if hasattr(cells.forecast.process, "surface"):
-        return _SurfaceRates(cells, cast("Surfaces", cells.forecast.process), engine)
+    if isinstance(cells.forecast, Forecast) and hasattr(cells.forecast.process, "surface"):
+        return _SurfaceRates(cells, cells.forecast, engine)
     return FittedRates(cells, engine)
 
 
