@@ -31,7 +31,7 @@ from wltlang.engine.series import Past
 from wltlang.methods import Ints
 from wltlang.methods.log_changes import Process
 from wltlang.methods.scales import Scale
-from wltlang.model.futures.fitted import Fitted, MortalityModel, Stochastic
+from wltlang.model.futures.fitted import Fitted, MortalityModel
 from wltlang.model.futures.limits import Limited
 from wltlang.units import Unit
 
