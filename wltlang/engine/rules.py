@@ -313,6 +313,7 @@ def trimmed(value: Labelled) -> Labelled:
         kept = np.flatnonzero(known.any(axis=others))
         if isinstance(axis, Labels):  # an empty label must stay, if `otherwise` would take it
             may_go = axis.spare if OTHERWISE not in axis.labels else frozenset()
-            kept = np.flatnonzero(known.any(axis=others) | [x not in may_go for x in axis.labels])
+            must_stay = np.array([label not in may_go for label in axis.labels])
+            kept = np.flatnonzero(known.any(axis=others) | must_stay)
         axes.append(axis.take(kept) if 0 < len(kept) < len(axis) else axis)
     return value.but(axes=tuple(axes), values=value.onto(axes))

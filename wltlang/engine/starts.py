@@ -7,6 +7,7 @@ while it is worked out. `on_grid` reads every value along it, so the handlers ne
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Starts(Labels):
 
     def elapsed(self, ages: Ints) -> Ints:
         """The years since each start, by start and age."""
-        return np.maximum(ages - self.ages[:, None], 0)
+        return np.asarray(np.maximum(ages - self.ages[:, None], 0))
 
     def of_rows(self, ages: Ints) -> Ints:
         """The place of the life that each row shows."""
@@ -67,7 +68,8 @@ def followed(value: Labelled, axes: Sequence[Axis]) -> Labelled:
     value = cut(value, [ages])
     data = value.onto((*rest, *moving, ages))
     data = np.pad(data, _one_more(data.ndim, len(rest)), constant_values=np.nan)  # read by -1
-    values = data[(..., *places, np.arange(len(ages)) % data.shape[-1])]
+    index: tuple[Any, ...] = (..., *places, np.arange(len(ages)) % data.shape[-1])
+    values = data[index]
     if np.isnan(values).any():
         values = _filled_before(values, starts, ages, len(own))
 

@@ -259,7 +259,7 @@ class Model:
     def _lee_carter(self, counts: Counts) -> Terms:
         try:
             one = lee_carter.by_poisson(
-                *(x * counts.weights for x in (counts.deaths, counts.exposure))
+                counts.deaths * counts.weights, counts.exposure * counts.weights
             )
         except FitFailure as failure:
             if failure.reason == "balanced":

@@ -75,7 +75,7 @@ class Mobility:
     def _applied(self, matrix: Any, count: Floats) -> Floats:
         front = range(len(self._axes))
         turned = np.moveaxis(count, self._axes, front)
-        result = matrix @ turned.reshape(matrix.shape[1], -1)
+        result: Floats = matrix @ turned.reshape(matrix.shape[1], -1)
         return np.moveaxis(result.reshape(turned.shape), front, self._axes)
 
 

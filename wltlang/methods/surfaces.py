@@ -151,7 +151,7 @@ class Surfaces:
     def workspace(self, horizon: int) -> int:
         series, terms, groups, _ = self.central.b.shape
         of_samples = series * groups * (terms + 2) if self.samples else 0
-        return (horizon + 1) * series * (2 * terms + 4) + series * groups + of_samples
+        return int((horizon + 1) * series * (2 * terms + 4) + series * groups + of_samples)
 
     def start(self, dynamics: Dynamics) -> Floats:
         """The death rates at the origin, with no shocks: series by group by sample."""

@@ -85,7 +85,7 @@ class Year:
 
     def time_weighted(self, leaving: Floats | float = 0.0) -> Floats:
         """The mean with each payment weighted by its time, which is its slope in the force."""
-        nudged = [part._replace(force=part.force + _NUDGE * 1j) for part in self.parts]
+        nudged = [part._replace(force=np.add(part.force, _NUDGE * 1j)) for part in self.parts]
         return np.asarray(-replace(self, parts=nudged).mean(leaving).imag / _NUDGE)
 
     def still_ahead(self, leaving: Floats | float = 0.0) -> Floats:

@@ -70,7 +70,7 @@ class Table(Node):
 class ByAge(Table):
     """A table whose rows are ages, in calendar years or in cohorts."""
 
-    rivals = ("years", "born")
+    rivals: ClassVar[tuple[str, ...]] = ("years", "born")
 
     years: Years | None = None
     """The calendar years of a period table."""

@@ -160,7 +160,7 @@ def _template_error(
         )
         lines = source.text.split("\n")
         span = Span.of_row(source.name, min(number, len(lines)), lines[:number][-1])
-    cause, fix = str(problem)[:300], f"a template can use: {', '.join(context)}"
+    cause, fix = str(problem)[:300], f"a template can use: {', '.join(sorted(context))}"
     if isinstance(problem, TemplateSyntaxError):
         cause, fix = problem.message or "", "correct its Jinja syntax"
     elif isinstance(problem, TemplateNotFound):

@@ -22,7 +22,7 @@ def added_up(rows: Rows, found: Shape) -> dict[str, Labelled]:
         totals = np.bincount(found.cells, figures, found.row_at.size).reshape(found.row_at.shape)
         unit = Unit.COUNT if name == "count" else Unit.UNKNOWN
         trace = partial(_origin, rows, found, figures)
-        columns[name] = Labelled(found.axes, totals, unit, found.as_of, trace)
+        columns[name] = Labelled(found.axes, totals.astype(np.float64), unit, found.as_of, trace)
     return {name: column.knowing(kind=Kind.TOTAL) for name, column in columns.items()}
 
 

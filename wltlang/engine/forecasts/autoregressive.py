@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wltlang.arrays import Floats, Labelled
 from wltlang.diagnostics import WltError, error
@@ -132,7 +133,7 @@ def _parameters(fits: list[Fit], experience: Experience) -> dict[str, Labelled]:
         np.sqrt(np.average(fit.system.residuals**2, axis=0, weights=fit.counted)) for fit in fits
     ]
     by_age["root"] = [fit.largest_roots for fit in fits]
-    overall = {
+    overall: dict[str, ArrayLike] = {
         "periods": [np.count_nonzero(experience.weights)] * len(fits),
         "rounds": [fit.system.rounds for fit in fits],
     }

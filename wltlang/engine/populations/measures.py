@@ -85,7 +85,7 @@ class _Measures:
         self._every = ascii_letters[: len(projection.axes)]
         is_kept = (axis.name in (PATH, *layout.kept) for axis in projection.axes)
         self._kept = "".join(compress(self._every, is_kept))
-        self._sex, self._age = self._every[-2:]
+        self._sex, self._age = self._every[-2], self._every[-1]
         rows, is_run = layout.rows, bool((np.diff(layout.rows) == 1).all())
         self._rows = slice(rows[0], rows[-1] + 1) if is_run else rows
         self._first: tuple[Floats, Floats] | None = None
@@ -127,7 +127,7 @@ class _Measures:
 
     def of_step(self, name: str, step: Step) -> Floats:
         if name == "births" and "age" not in self._layout.kept:
-            return self._sum(step.born) * (self._layout.rows[0] == 0)
+            return self._sum(step.born) * bool(self._layout.rows[0] == 0)
         if name in KINDS:
             flows = self._projection.sources.migrations
             people = step.migrants([one.name for one in flows if one.kind in KINDS[name]])

@@ -160,4 +160,4 @@ def _in_step(rules: separation.Rules, step: int) -> separation.Rules:
         for name in ("a0", "ax", "male")
         if isinstance(rule := getattr(rules, name), np.ndarray)
     }
-    return replace(rules, **arrays)  # type: ignore[arg-type]
+    return replace(rules, **arrays)

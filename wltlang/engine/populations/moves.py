@@ -115,5 +115,6 @@ def move_newborns(each: Sequence[Along], year: int, n: int, count: Floats) -> Fl
 
 def label_newborns(each: Sequence[Along], year: int, n: int, born: Floats) -> Floats:
     for along in each:
-        born = along.moved(born, sum(along.probability(year + k) for k in range(n)) / np.float64(n))
+        over_step = np.asarray(sum(along.probability(year + k) for k in range(n)))
+        born = along.moved(born, over_step / n)
     return born

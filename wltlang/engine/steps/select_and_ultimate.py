@@ -36,7 +36,7 @@ def _select_and_ultimate(node: SelectAndUltimate, engine: Engine, need: Need) ->
     def trace(cell: Cell) -> Origin:
         if (year := durations.index(cell[DURATION])) == len(years):
             return passed_on(ultimate, cell)
-        at_entry = {"age": int(cell["age"]) - year, DURATION: years.label(year)}
+        at_entry: Cell = {"age": int(cell["age"]) - year, DURATION: years.label(year)}
         return passed_on(select, {**cell, **at_entry})
 
     unit = units.common(select.unit, ultimate.unit)

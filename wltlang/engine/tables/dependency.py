@@ -186,7 +186,8 @@ def _projected(table: Dependency, engine: Engine) -> Labelled:
         raise error("E413", message, table.where.span, "add `years = …`")
     like = table.projection or CohortComponent(population=table.population, years=table.years)
     counts = like.but(years=table.years, measures=("count",), by=(), ages=None, where=table.where)
-    return projected_counts(counts, table.projection and table.projection.years.first, engine)
+    first_year = table.projection.years.first if table.projection else None
+    return projected_counts(counts, first_year, engine)
 
 
 def _refuse_overlap(census: _Census) -> None:

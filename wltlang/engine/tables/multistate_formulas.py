@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from wltlang.arrays import Bands, Cell, Input, Labelled, Labels, Origin
 from wltlang.engine.alignment import members
 from wltlang.engine.moves.chain import Chain
@@ -81,7 +83,7 @@ class Formulas:
 
     def _move(self, cell: Cell, x: int, leaves: str, reaches: str) -> Input:
         kept = {name: label for name, label in cell.items() if name != "state"}
-        ends = {"from": leaves, "to": reaches, "age": self._intervals.label(x)}
+        ends: Cell = {"from": leaves, "to": reaches, "age": self._intervals.label(x)}
         return Input(self._P, {**kept, **ends})
 
     @cached_property
@@ -167,7 +169,8 @@ class Formulas:
         age = self._intervals.label(x + 1)
         terms, inputs = [], list[Input]()
         if name == "e" and leaves in inside:
-            years = Labelled((*self.chain.axes[:-1], self.chain.states), self.markov.at_start(x))
+            at_start = np.asarray(self.markov.at_start(x))
+            years = Labelled((*self.chain.axes[:-1], self.chain.states), at_start)
             terms.append(f"{years.at({**cell, self.chain.states.name: leaves}):.10g}")
         for one in self._states:
             if self._P.at((move := self._move(cell, x, leaves, one)).cell) > 0:

@@ -60,7 +60,7 @@ def _with_starts(
     table: ByLife, axes: Sequence[Axis], inputs: Sequence[Labelled]
 ) -> tuple[Axis, ...]:
     """Where an input counts the years from a row's age, each row needs a life of its own."""
-    ages, clocks, kept = _start_ages(table, inputs), set(), []
+    ages, clocks, kept = _start_ages(table, inputs), set(), list[Axis]()
     for axis in axes:
         if axis.name == DURATION and (table.duration_from or _is_endless(axis)):
             clocks.add(DURATION)

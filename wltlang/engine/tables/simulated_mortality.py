@@ -130,7 +130,8 @@ def fitted_cells(
     if starts := starts_in(axes):
         if starts.clocks != {"year"}:
             return None
-        elapsed = Labelled((starts, grid.intervals), starts.elapsed(grid.intervals.firsts) * 1.0)
+        since = starts.elapsed(grid.intervals.firsts).astype(np.float64)
+        elapsed = Labelled((starts, grid.intervals), since)
         years = years + elapsed.onto(axes[1:]).astype(np.intp)
     if not (is_later := years > past.year).any():
         return None
@@ -182,7 +183,8 @@ def _shocked_cells(
         return None
 
     def given(series: Labelled) -> Floats:
-        return mortality_on(series, axes, grid, engine, table.where.span, table.ax is not None)[0]
+        has_ax = table.ax is not None
+        return np.asarray(mortality_on(series, axes, grid, engine, table.where.span, has_ax)[0])
 
     def trial_factor(years: Ints) -> Floats:
         return np.where(years > past.year, 1.1 + years % 7 / 100, 1.0)

@@ -28,7 +28,7 @@ from wltlang.engine.tables.rows import need_of, outer_axes, time_axis
 from wltlang.engine.values.lives import Competing, Lives, OneLife
 from wltlang.engine.values.terms import FROM, Terms, is_paying
 from wltlang.methods.present_value import Valuation
-from wltlang.methods.year_of_payments import Part, Year
+from wltlang.methods.year_of_payments import Part, Timing, Year
 from wltlang.model.tables.present_value import PresentValue, leaves_only_by_death
 
 _OWN = (START, "year", "born")  # the axes that the table itself settles
@@ -88,9 +88,10 @@ class Basis:
     def valuation(self, parts: Sequence[Part], ages: int | None = None) -> Valuation:
         table, lives, first = self.table, self.lives, self.ages.label(0)
         states, ages = len(self.terms.states), ages or len(self.ages)
+        of_states: list[Timing] = ["course"] * states
         year = Year(
             parts if ages == len(self.ages) else _at_ages(parts, np.arange(ages)),
-            ["course"] * states + list(lives.timings),
+            [*of_states, *lives.timings],
             table.paid,
             table.per_year,
             table.fractions,
@@ -151,7 +152,7 @@ class Basis:
         """`value` is by state and row."""
         if self.engine.is_traced and (is_endless := ~np.isfinite(value).all(axis=-2)).any():
             axes = [axis for axis in self.axes if axis.name != FROM]
-            cell = describe_cell(cell_at(axes, is_endless))
+            cell = describe_cell(cell_at(axes, np.asarray(is_endless)))
             message = (
                 f"the value has no end for {cell}: the oldest leave too slowly for this interest"
             )

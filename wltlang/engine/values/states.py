@@ -212,7 +212,8 @@ def _ages_of_both(table: PresentValue, rows: Bands, gaps: Sequence[int]) -> list
 def _second_life(table: PresentValue, ages: Sequence[int], gap: int, engine: Engine) -> OneLife:
     """Its own life table, with the labels that the first life has in the same cells."""
     own_ages = tuple(age + gap for age in ages)
-    changes = {"population": table.second_life, "ages": Ages(points=own_ages, last=own_ages[-1])}
+    changes: dict[str, object] = {"population": table.second_life}
+    changes["ages"] = Ages(points=own_ages, last=own_ages[-1])
     if born := table.born:
         years = tuple(year - gap for year in born.points)
         changes["born"] = Years(points=years, last=years[-1])

@@ -34,7 +34,8 @@ class Clocks:
         if not names:
             return cls()
         wide = [_labels(name, counts, years) for name in sorted(names)]
-        axes, positions = (*wide, grid.intervals), range(-len(wide) - 1, -1)
+        axes: tuple[Axis, ...] = (*wide, grid.intervals)
+        positions = range(-len(wide) - 1, -1)
         at_start = at_end = np.zeros(shape_of(axes))
         for count in counts:
             at_end = np.maximum(at_end, _occupied(count, wide, grid.intervals))
@@ -102,10 +103,10 @@ def _labels(name: str, counts: Sequence[Labelled], years: int) -> Labels:
 
 
 def _occupied(count: Labelled, clocks: Sequence[Labels], ages: Bands) -> np.ndarray:
-    names = [axis.name for axis in (*clocks, ages)]
+    names = [*(clock.name for clock in clocks), ages.name]
     others = tuple(i for i, name in enumerate(count.names) if name not in names)
     kept = tuple(axis for axis in count.axes if axis.name in names)
-    used = Labelled(kept, np.nan_to_num(count.values).any(axis=others))
+    used = Labelled(kept, np.asarray(np.nan_to_num(count.values).any(axis=others), np.float64))
     own = count.bands("age")
     figures = np.nan_to_num(used.onto((*clocks, own or ages)))
     if own is None:

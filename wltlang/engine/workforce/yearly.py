@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -53,7 +53,8 @@ class Yearly:
         """For some labels of an outer axis, whose position is from the end of one year's axes."""
         if not self.version or self.values.shape[position - 1] == 1:
             return self
-        return replace(self, values=self.values[(..., labels, *[slice(None)] * -position)])
+        index: tuple[Any, ...] = (..., labels, *[slice(None)] * -position)
+        return replace(self, values=self.values[index])
 
 
 def _versions(values: Sequence[Labelled], years: Sequence[int]) -> tuple[dict[int, int], Bands]:
