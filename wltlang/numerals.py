@@ -18,6 +18,9 @@ class Extent(NamedTuple):
     def is_wide(self) -> bool:
         return self.high > self.low
 
+    def meets(self, other: "Extent") -> bool:
+        return self.low <= other.high and other.low <= self.high
+
 
 @lru_cache(maxsize=2**14)
 def extent_of(label: str) -> Extent | None:

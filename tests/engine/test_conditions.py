@@ -192,3 +192,16 @@ def test_formatting_and_explaining(project):
     invoke("fmt", spec)
     assert "  male, where age + service >= 85 or age != 3: 1\n" in spec.read_text()
     assert "age + service >= 85" in invoke("explain", spec, "x[male, age 3, service 82]").stdout
+
+
+@pytest.mark.parametrize("other", ["8+", "5", "0-4", "2..5"])
+def test_groups_of_numbers_may_overlap_in_rules_that_differ_on_another_axis(project, other):
+    rules = f"male, service 3+: 1\nfemale, service {other}: 2\notherwise: 0"
+    table = project.table(f"""
+        let x = cases {{
+          {rules}
+        }}
+        table t: measures {{ x = (x + 0 * service)[service 0..11] }}""")
+    women = {"8+": range(8, 12), "5": [5], "0-4": range(5), "2..5": range(2, 6)}[other]
+    assert table.query("sex == 'male'").x.tolist() == [s >= 3 for s in range(12)]
+    assert table.query("sex == 'female'").x.tolist() == [2 * (s in women) for s in range(12)]

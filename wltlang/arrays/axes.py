@@ -240,6 +240,26 @@ def united(axes: Sequence[Labels]) -> Labels:
     return Labels(name, labels, frozenset(label for label in labels if is_spare[label]))
 
 
+def disjoint(axis: Labels) -> Labels:
+    """With no number under two labels: beside `8+`, the group `3+` becomes 3 to 7."""
+    extents = {label: extent for label in axis.labels if (extent := extent_of(label))}
+    cut = [
+        group
+        for group in axis.groups
+        if any(
+            other != group and extent.meets(extents[group]) and not is_within(group, other)
+            for other, extent in extents.items()
+        )
+    ]
+    if not cut:
+        return axis
+    labels = [label for label in axis.labels if label not in cut]
+    for group in sorted(cut, key=lambda group: (extents[group].high, -extents[group].low)):
+        labels += _unlisted_parts(group, labels)
+    parts = set(labels).difference(axis.labels)
+    return Labels(axis.name, in_numeric_order(labels), axis.spare.intersection(labels) | parts)
+
+
 def _unlisted_parts(group: str, labels: Sequence[str]) -> list[str]:
     """The whole numbers of a group that no label holds, and what is left of an open one."""
     extent = extent_of(group)

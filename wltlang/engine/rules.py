@@ -21,6 +21,7 @@ from wltlang.arrays import (
     Origin,
     cell_at,
     describe_cell,
+    disjoint,
     in_numeric_order,
     joined,
     pieces,
@@ -151,7 +152,8 @@ def rule_axes(selectors: Sequence[Selector]) -> list[Axis]:
             labels = tuple(dict.fromkeys(sorted(names, key=lambda n: n != "male")))
             in_ranges = (label for term in terms if not term.single for label in term.names)
             spare = frozenset(filter(extent_of, in_ranges))
-            axes.append(Labels(name, in_numeric_order(labels) if spare else labels, spare))
+            labels = in_numeric_order(labels) if spare else labels
+            axes.append(disjoint(Labels(name, labels, spare)))
     return axes
 
 

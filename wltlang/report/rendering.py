@@ -33,7 +33,7 @@ def check_of(verdict: Verdict) -> Check:
     found = f"{verdict.found:,.7g}" if abs(verdict.found) < 1e7 else f"{verdict.found:,.0f}"
     if math.isnan(verdict.found):
         found = "an empty cell"
-    elif target.endswith("%"):
+    elif target.endswith("%") and (abs(verdict.found) <= 2 or "*" not in target):
         found = f"{verdict.found * 100:.7g}%"
     claim = written(verdict.expect).removeprefix("expect ")
     return Check(verdict.holds, claim, found, place_of(span))
