@@ -25,6 +25,7 @@ class Style:
     places: int | None = None
     suffix: str = ""  # `%` and ` pp` both show a fraction times 100
     in_millions: bool = False
+    separator: str = ","  # of thousands
 
     def __call__(self, value: float) -> str:
         if math.isnan(value):
@@ -37,7 +38,7 @@ class Style:
         places = self.places
         if places is None:
             places = 0 if float(shown).is_integer() else _places_for(abs(shown))
-        return f"{shown:z,.{places}f}{self.suffix}"
+        return f"{shown:z{self.separator}.{places}f}{self.suffix}"
 
 
 def _places_for(size: float) -> int:
@@ -51,6 +52,8 @@ def style_of(symbol: Symbol, values: Floats, places: int | None = None) -> Style
     is_formula = symbol.decimals is None
     if is_formula and symbol.unit is Unit.PERCENT and (sizes > _LARGEST_PERCENTAGE).any():
         suffix = ""
+    if symbol.unit is Unit.NUMBER and symbol.decimals == 0:  # a year or an age
+        return Style(0, separator="")
     if places is not None:
         return Style(places, suffix)
     sizes = sizes * (100 if suffix else 1)
@@ -76,6 +79,8 @@ def as_quoted(table: Table, measure: str) -> Symbol:
 
 
 def is_in_years(table: Table, measure: str) -> bool:
+    if table.word == "multistate":
+        return measure in ("e", "sd", "median")
     return isinstance(table, Life) and measure in ("e", "median", "ewl", "enl", "ewf", "enf")
 
 

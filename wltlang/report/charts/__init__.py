@@ -12,7 +12,10 @@ from wltlang.model.graph import BASE
 from wltlang.model.report import Report
 from wltlang.report.charts.chart import Figure
 from wltlang.report.charts.profiles import age_structure, exits_by_cause, survival, with_history
+from wltlang.report.charts.pyramids import pyramids
+from wltlang.report.charts.residuals import heat_maps
 from wltlang.report.charts.series import series_figures
+from wltlang.report.charts.states import stacked_states
 from wltlang.report.charts.trends import bars, together, trend
 from wltlang.report.charts.waterfalls import by_age, sources, sweeps, waterfalls
 from wltlang.report.documents.assumptions import scenarios_of
@@ -20,6 +23,7 @@ from wltlang.report.tables.contents import Shown, summed
 from wltlang.report.tables.headlines import leading
 
 Maker = Callable[[], list[Figure]]
+_FLOWS = {"expected": "expected", "value": "discounted"}
 
 
 def figures_of(results: Results, settings: Report, contents: Sequence[Shown]) -> list[Figure]:
@@ -62,6 +66,13 @@ def _of_table(shown: Shown, results: Results) -> list[Maker]:
         case "entry_exit":
             rates = {name: name for name in measures if name != "step"}
             return [partial(together, shown, rates, "age", "Entry and exit", "Share, per step")]
+        case "fit" if "residual" in measures:
+            return [partial(heat_maps, shown)]
+        case "multistate":
+            return [partial(stacked_states, shown, results)]
+        case "cash_flows":
+            names = {name: words for name, words in _FLOWS.items() if name in measures}
+            return [partial(together, shown, names, "duration", "Cash flows", "Amount a year")]
         case "fit_curve":  # its coefficients share no scale
             return []
         case "mortality_index":
@@ -76,6 +87,8 @@ def _of_table(shown: Shown, results: Results) -> list[Maker]:
         makers.append(partial(survival, shown, results))
     elif table.word == "workforce":
         makers.append(partial(age_structure, shown, results))
+    elif table.word == "cohort_component":
+        makers.append(partial(pyramids, shown, results))
     return makers
 
 

@@ -35,13 +35,30 @@ class Bar(NamedTuple):
     is_total: bool = False
 
 
+class Pyramid(NamedTuple):
+    """Each line has the men of every age group, and then the women."""
+
+    edges: Floats  # of the age groups
+    counts: tuple[Line, ...]  # by scenario
+    labour_force: Line | None  # in the first scenario
+
+
+class Surface(NamedTuple):
+    across: Floats  # the edges of the columns
+    up: Floats  # and of the rows
+    values: Floats  # in standard deviations
+
+
 @dataclass(frozen=True)
 class Chart:
-    """Lines, or else bars."""
+    """Lines, bars, a pyramid or a heat map."""
 
     title: str
     lines: tuple[Line, ...] = ()
     bars: tuple[Bar, ...] = ()
+    pyramid: Pyramid | None = None
+    surface: Surface | None = None
+    is_stacked: bool = False  # each line is then the top of a layer
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,14 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from io import StringIO
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from markupsafe import Markup, escape
 
-from wltlang.report.charts.chart import HISTORY, Bar, Chart, Figure, Line
+from wltlang.report.charts.chart import HISTORY, Bar, Chart, Figure, Line, Pyramid, Surface
 from wltlang.report.escapes import plain
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 # Okabe and Ito's colours, which stay apart in the common kinds of colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 _DASHES = ("-", (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)))  # for each further round of colours
+_WIDEST_RESIDUAL = 3
 _INK, _SOFT, _RULE = "#1b2530", "#56616d", "#e1e6ea"
 _FONTS = "'Helvetica Neue', Arial, 'Liberation Sans', sans-serif"
 
@@ -52,7 +54,15 @@ _STYLE: dict[Any, Any] = {
 def drawn(figure: Figure) -> list[str]:
     """An SVG document for each chart."""
     with _style():
-        return [_svg(_bars(c, figure) if c.bars else _lines(c, figure)) for c in figure.charts]
+        return [_svg(_axes(chart, figure)) for chart in figure.charts]
+
+
+def _axes(chart: Chart, figure: Figure) -> "Axes":
+    if chart.pyramid:
+        return _pyramid(chart.title, chart.pyramid, figure)
+    if chart.surface:
+        return _heat_map(chart.title, chart.surface, figure)
+    return _bars(chart, figure) if chart.bars else _lines(chart, figure)
 
 
 def inline(svg: str, prefix: str, label: str) -> Markup:
@@ -143,7 +153,10 @@ def _lines(chart: Chart, figure: Figure) -> "Axes":
     up = textwrap.wrap(_cut(figure.up, 60) + unit, 28)
     left = 10 + 12 * len(up) + _LETTER * max(map(len, labels))
     axes = _frame(chart.title, left, _PLOT_HEIGHT, 38 + _LEADING * depth)
-    handles = [_plot(axes, line) for line in chart.lines]
+    if chart.is_stacked:
+        handles = _stack(axes, chart.lines)
+    else:
+        handles = [_plot(axes, line) for line in chart.lines]
     if figure.logarithmic:
         axes.set_yscale("log", nonpositive="mask")
         axes.yaxis.set_minor_locator(NullLocator())
@@ -169,23 +182,28 @@ def _lines(chart: Chart, figure: Figure) -> "Axes":
     axes.set_ylabel("\n".join(up), labelpad=0, va="top")
     box = axes.get_position()
     axes.yaxis.set_label_coords(0.005, (box.y0 + box.y1) / 2, axes.figure.transFigure)
-    if entries:
-        shown = [h for h, line in zip(handles, chart.lines, strict=True) if line.label]
-        # A label that opens with an underscore would be taken as one to leave out.
-        legend = axes.figure.legend(
-            shown,
-            ["x"] * len(shown),
-            loc="lower left",
-            ncols=across,
-            frameon=False,
-            borderaxespad=0,
-            columnspacing=0.8,
-            handletextpad=0.5,
-            labelspacing=0.4,
-        )
-        for text, entry in zip(legend.get_texts(), entries, strict=True):
-            text.set_text(entry)
+    shown = [h for h, line in zip(handles, chart.lines, strict=True) if line.label]
+    _legend(axes, shown, entries, across)
     return axes
+
+
+def _legend(axes: "Axes", handles: Sequence[Any], entries: Sequence[str], across: int) -> None:
+    if not entries:
+        return
+    # A label that opens with an underscore would be taken as one to leave out.
+    legend = axes.figure.legend(
+        handles,
+        ["x"] * len(handles),
+        loc="lower left",
+        ncols=across,
+        frameon=False,
+        borderaxespad=0,
+        columnspacing=0.8,
+        handletextpad=0.5,
+        labelspacing=0.4,
+    )
+    for text, entry in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(entry)
 
 
 def _plot(axes: "Axes", line: Line) -> Any:
@@ -204,6 +222,47 @@ def _plot(axes: "Axes", line: Line) -> Any:
         zorder=3 - min(line.colour, 1),  # history and the base stay in sight
         clip_on=False,
     )[0]
+
+
+def _stack(axes: "Axes", lines: Sequence[Line]) -> list[Any]:
+    floors = [np.zeros_like(lines[0].y), *(line.y for line in lines[:-1])]
+    return [
+        axes.fill_between(
+            line.x,
+            floor,
+            line.y,
+            facecolor=COLOURS[line.colour % len(COLOURS)],
+            alpha=0.85 if line.colour < len(COLOURS) else 0.4,
+            edgecolor="white",
+            linewidth=0.5,
+        )
+        for line, floor in zip(lines, floors, strict=True)
+    ]
+
+
+def _heat_map(title: str, surface: Surface, figure: Figure) -> "Axes":
+    """As one picture: thousands of cells drawn one by one would take a megabyte."""
+    from matplotlib import colormaps
+    from matplotlib.ticker import MaxNLocator
+
+    axes = _frame(title, 42, 190, 38, 58)
+    image = axes.imshow(
+        surface.values,
+        colormaps["RdBu_r"].with_extremes(bad="#c8cdd2"),
+        aspect="auto",
+        interpolation="none",
+        vmin=-_WIDEST_RESIDUAL,
+        vmax=_WIDEST_RESIDUAL,
+        origin="lower",
+        extent=(surface.across[0], surface.across[-1], surface.up[0], surface.up[-1]),
+    )
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
+        axis.set_major_formatter("{x:g}")
+    axes.set(xlabel=figure.across, ylabel=figure.up)
+    key = axes.figure.colorbar(image, axes.inset_axes((1.04, 0, 0.035, 1)), extend="both")
+    key.set_label("Standard deviations")
+    return axes
 
 
 def _bars(chart: Chart, figure: Figure) -> "Axes":
@@ -243,3 +302,42 @@ def _draw_bars(axes: "Axes", bars: Sequence[Bar], is_waterfall: bool) -> None:
             va="center",
             annotation_clip=False,
         )
+
+
+def _pyramid(title: str, pyramid: Pyramid, figure: Figure) -> "Axes":
+    lines = [line for chart in figure.charts if chart.pyramid for line in chart.pyramid.counts]
+    widest = max(np.max(y) for line in lines for y in (line.y, *sum(line.bands, ())))
+    ticks, labels, unit = _scale(0.0, widest, figure)
+    (first, *others), edges, workers = pyramid.counts, pyramid.edges, pyramid.labour_force
+    entries = [first.label if others else "everyone", *["labour force"] * bool(workers)]
+    entries = [_cut(x, 50) for x in (*entries, *(line.label for line in others))]
+    entries = entries if len(entries) > 1 else []
+    across = 2 if max(map(len, entries), default=0) <= 24 else 1
+    axes = _frame(title, 42, 190, 38 + _LEADING * math.ceil(len(entries) / across), 24)
+
+    def sides(figures: Any) -> Any:
+        return np.reshape(figures, (2, -1)) * [[-1], [1]]
+
+    def steps(line: Line, **style: Any) -> Any:
+        style |= {"orientation": "horizontal", "color": COLOURS[line.colour % len(COLOURS)]}
+        men, _ = (axes.stairs(side, edges, **style) for side in sides(line.y))
+        return men
+
+    handles = [steps(first, fill=True, alpha=0.35, linewidth=0)]
+    if workers:
+        handles.append(steps(replace(workers, colour=first.colour), fill=True, linewidth=0))
+    handles += [steps(line, baseline=None, linewidth=1.1) for line in others]
+    for low, high in first.bands:
+        middles = np.tile((edges[:-1] + edges[1:]) / 2, 2)
+        axes.hlines(middles, sides(low).ravel(), sides(high).ravel(), _INK, linewidth=0.5)
+    is_crowded = (2 * len(ticks) - 1) * (max(map(len, labels)) + 1) * _LETTER > _WIDTH - 66
+    labels = [label * (not is_crowded or i % 2 == 0) for i, label in enumerate(labels)]
+    axes.set_xticks([*(-tick for tick in ticks[:0:-1]), *ticks], [*labels[:0:-1], *labels])
+    axes.set(xlim=(-ticks[-1], ticks[-1]), ylim=(edges[0], edges[-1]))
+    axes.set(xlabel=figure.across + unit, ylabel=figure.up)
+    axes.grid(axis="x")
+    axes.axvline(0, color="white", linewidth=0.8)
+    for x, align, name in ((0.01, "left", "Men"), (0.99, "right", "Women")):
+        axes.text(x, 0.99, name, ha=align, va="top", color=_SOFT, transform=axes.transAxes)
+    _legend(axes, handles[: len(entries)], entries, across)
+    return axes

@@ -39,7 +39,7 @@ def exits_by_cause(shown: Shown, results: Results) -> list[Figure]:
     causes = {name: name[2:] for name in shown.styles if name.startswith("d_")}
     if not causes:
         return []
-    every = replace(shown, cells=_cells(shown, results, list(causes), ages=None))
+    every = replace(shown, cells=cells_of(shown, results, list(causes), ages=None))
     return together(every, causes, "age", "Exits by cause", "People")
 
 
@@ -59,7 +59,7 @@ def with_history(figure: Figure, shown: Shown, measure: str, results: Results) -
     if len(points) < 2:
         return figure
     try:
-        cells = _cells(shown, results, (measure,), years=Years(points=points, last=points[-1]))
+        cells = cells_of(shown, results, (measure,), years=Years(points=points, last=points[-1]))
     except WltError:  # the past lacks something that the forecast does not need
         return figure
     found = cut(cells.only("age", shown.cells.labels["age"][:1]), ("year",))
@@ -77,8 +77,17 @@ def age_structure(shown: Shown, results: Results) -> list[Figure]:
     return [replace(figure, name="by age", title="People by age", up="People")]
 
 
-def _cells(shown: Shown, results: Results, measures: Sequence[str], **changes: Any) -> Cells:
-    """The table with other ages or years, in the first scenario and for the groups shown."""
+def cells_of(
+    shown: Shown,
+    results: Results,
+    measures: Sequence[str],
+    whole: Sequence[str] = (),
+    **changes: Any,
+) -> Cells:
+    """The table with other ages or years, in the first scenario and for the groups shown.
+
+    The axes in `whole` keep all their labels.
+    """
     scenario = shown.cells.labels["scenario"][0]
     table: Table = results.model.graphs[scenario].tables[shown.table.name]
     intervals = (f"{name}_{end}" for name in measures for end in ("low", "high"))
@@ -87,7 +96,7 @@ def _cells(shown: Shown, results: Results, measures: Sequence[str], **changes: A
     parts = {scenario: results.engine.table(table)}
     cells = Cells.of(table_result(shown.table.block, {scenario: table}, parts))
     for axis, labels in shown.cells.labels.items():
-        cells = cells if axis in BANDED_AXES else cells.only(axis, labels)
+        cells = cells if axis in (*BANDED_AXES, *whole) else cells.only(axis, labels)
     return cells
 
 
@@ -98,7 +107,7 @@ def _profile(shown: Shown, results: Results, names: dict[str, str], **changes: A
         labels = shown.cells.labels[axis]
         ends = tuple(sorted({int(start_of(labels[0])), int(start_of(labels[-1]))}))
         changes["years" if axis == "year" else axis] = Years(points=ends, last=ends[-1])
-    cells = _cells(shown, results, list(names), **changes)
+    cells = cells_of(shown, results, list(names), **changes)
     found, charts = cut(cells, ("age", *time), shown.names_scenario), []
     for title, part in found.panels():
         lines = [

@@ -25,6 +25,7 @@ _MOST_FANS = 3
 _UNITS = {
     ("workforce", "count"): "People",
     ("workforce", "income"): "Earnings",
+    **{("cohort_component", name): "People" for name in ("count", "labour_force")},
     ("backtest", "mae"): "Error",
     ("uncertainty", "share"): "Share of the variance",
     **{("dependency", name): "Ratio" for name in ("odr", "aodr", "poadr", "addr")},

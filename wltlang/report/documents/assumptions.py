@@ -16,15 +16,18 @@ from wltlang.model.catalogue import descriptions
 from wltlang.model.data import Data
 from wltlang.model.futures.schedule import Schedule
 from wltlang.model.graph import BASE, Block, Graph
+from wltlang.model.hiring import Hiring
 from wltlang.model.node import Node
 from wltlang.model.population import Population
 from wltlang.model.series import Decrement, Future, Series
+from wltlang.model.transition import Transition
 from wltlang.model.values import Value
 from wltlang.report.wording import Wording, one_line, properties, summary, written
 
 _GROUPS = {
     "population": "Who is followed",
     "decrement": "Deaths and other exits",
+    "transition": "Moves",
     "assumption": "Other assumptions",
     "let": "Named values",
     "schedule": "Futures",
@@ -153,6 +156,8 @@ def _population(node: Population, words: Wording) -> Iterator[str]:
     yield f"People aged {ages}{leave}."
     if moves:
         yield f"They gain or lose by {_and(moves)}."
+    for one in node.transitions:
+        yield f"They change {one.along} by “{one.where.name}”."
     if written(node, "radix"):
         yield f"Life tables start from {node.radix:,.10g} people."
     told = {
@@ -160,19 +165,26 @@ def _population(node: Population, words: Wording) -> Iterator[str]:
         "count": "Their number is",
         "earnings": "Earnings per person are",
         "entrants": "Those who join each year are",
+        "fertility": "Yearly births per woman are",
+        "start": "The mix of states at the first age is",
     }
     for field, opening in told.items():
         if isinstance(value := getattr(node, field), Value):
             yield f"{opening} {words.value(value)}."
+    if isinstance(node.entrants, Hiring):
+        yield f"They are hired by the rule {written(node, 'entrants')}."
     if node.entrants == "hold":
         yield "Each year as many join as were counted at the youngest age."
-    yield from _settings(properties(node, ("ages", "decrements", "radix", *told)))
+    yield from _settings(properties(node, ("ages", "decrements", "transitions", "radix", *told)))
 
 
 def _series(node: Series, words: Wording, engine: Engine) -> Iterator[str]:
     if isinstance(node, Decrement) and node.deaths and node.exposure:
         ratio = f"{words.value(node.deaths)} divided by {words.value(node.exposure)}"
         yield f"The rate of {node.kind.replace('_', ' ')} is {ratio}."
+    elif isinstance(node, Transition):
+        subject = "The moves observed are" if node.count else f"The {node.given} of moving is"
+        yield f"{subject} {words.value(getattr(node, node.given))}."
     else:
         cause = f" of {node.kind.replace('_', ' ')}" if isinstance(node, Decrement) else ""
         yield f"The {node.given}{cause} is {words.value(node.history)}."

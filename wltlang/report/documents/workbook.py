@@ -80,8 +80,9 @@ def _fitting(text: str) -> str:
     return units[: 2 * (_CELL_CHARACTERS - len(notice))].decode("utf-16-le", "ignore") + notice
 
 
-def _number_format(places: int, suffix: str) -> str:
-    digits = f"#,##0.{'0' * places}" if places else "#,##0"
+def _number_format(places: int, suffix: str, is_grouped: bool) -> str:
+    whole = "#,##0" if is_grouped else "0"
+    digits = f"{whole}.{'0' * places}" if places else whole
     return f"{digits}%" if suffix else digits
 
 
@@ -121,7 +122,9 @@ class _Book:
         """A table too long for one sheet goes on in the next. Gives the name of the first."""
         header, rows = header_of(table), rows_of(table)
         forms = [
-            self._format(num_format=_number_format(style.places, style.suffix))
+            self._format(
+                num_format=_number_format(style.places, style.suffix, bool(style.separator))
+            )
             if (style := styles.get(name)) and style.places is not None
             else None
             for name in header
@@ -189,7 +192,8 @@ class _Book:
         if "e" in digits:
             return None
         places = len(digits.partition(".")[2])
-        return self._format(num_format=_number_format(places, text[len(digits) :]))
+        is_year = len(digits) == 4 and digits.isdigit()
+        return self._format(num_format=_number_format(places, text[len(digits) :], not is_year))
 
     def prose(self, name: str, widths: dict[str, int], rows: Sequence[Sequence[Key]]) -> None:
         sheet = self._book.add_worksheet(name)

@@ -104,6 +104,18 @@ def start_of(label: str) -> float:
     return float(found.group()) if found else np.nan
 
 
+def edges_of(labels: Sequence[str]) -> list[tuple[int, int]]:
+    """(50, 55) for `50-54`. An open group is taken to be as wide as the one before."""
+    edges: list[tuple[int, int]] = []
+    for label in labels:
+        first, _, last = label.rstrip("+").partition("-")
+        width = int(last or first) - int(first) + 1
+        if label.endswith("+") and edges:
+            width = edges[-1][1] - edges[-1][0]
+        edges.append((int(first), int(first) + width))
+    return edges
+
+
 def _coded(axis: str, column: list[Key]) -> tuple[tuple[str, ...], Ints]:
     texts = {key: "" if key is None else str(key) for key in dict.fromkeys(column)}
     labels = list(dict.fromkeys(texts.values()))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from wltlang.compiler import Compiled
-from wltlang.diagnostics import error, listing, suggestion
+from wltlang.diagnostics import WltError, error, listing, suggestion
 from wltlang.engine.results import Results, TableResult, table_result
 from wltlang.frozen import frozen
 from wltlang.grammar import syntax as s
@@ -21,11 +21,15 @@ _KINDS = {
     "life": "life table",
     "working_life": "working life table",
     "multiple_decrement": "multiple-decrement table",
+    "multistate": "multistate life table",
     "workforce": "workforce projection",
+    "cohort_component": "population projection",
     "dependency": "dependency ratios",
 }
 _PHRASES = {
     "solve": "The value of {vary} at which {until}",
+    "present_value": "Present values at interest of {interest}",
+    "cash_flows": "Expected cash flows of {of}",
     "fit": "What the projection has learnt",
     "comparison": "Scenarios against {baseline}, for {of}",
     "sensitivity": "Sensitivity of {of}",
@@ -122,9 +126,9 @@ def shown_of(table: TableResult, block: Block, report: Report, names_scenario: b
 
 
 def summed(shown: Shown, results: Results) -> Shown:
-    """A workforce by age or by many regions is headlined and drawn as their total."""
+    """A projection by age or by many regions is headlined and drawn as their total."""
     table, block = shown.table.table, shown.table.block
-    if table.word != "workforce":
+    if table.word not in ("workforce", "cohort_component"):
         return shown
     by: tuple[str, ...] = dict(table)["by"]
     whole = Cells.of(shown.table).labels
@@ -134,7 +138,12 @@ def summed(shown: Shown, results: Results) -> Shown:
         return shown
     graphs = results.model.graphs
     tables = {x: graphs[x].tables[block.name].but(by=kept) for x in shown.cells.labels["scenario"]}
-    parts = {scenario: results.engine.table(one) for scenario, one in tables.items()}
+    try:
+        parts = {scenario: results.engine.table(one) for scenario, one in tables.items()}
+    except WltError as problem:
+        if problem.diagnostics[0].code != "E764":
+            raise
+        return shown  # variants of one population have no total
     total = table_result(block.model_copy(update={"node": table.but(by=kept)}), tables, parts)
     cells = Cells.of(total)
     for axis, labels in shown.cells.labels.items():

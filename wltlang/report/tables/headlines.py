@@ -12,8 +12,6 @@ from wltlang.engine.run import figure
 from wltlang.model.graph import BASE
 from wltlang.model.report import Report
 from wltlang.model.table import Measure, Symbol, Table
-from wltlang.model.tables.decrements import Workforce
-from wltlang.model.tables.life import Life
 from wltlang.model.values import Select, Value
 from wltlang.report.figures import (
     Style,
@@ -32,18 +30,25 @@ from wltlang.report.wording import written
 
 _MOST = 6
 _MOST_SIDE_BY_SIDE = 3
-_KINDS = ("life", "working_life", "workforce", "dependency", "measures", "")  # the last is `solve`
+_PROJECTIONS = ("workforce", "cohort_component")
+_LIVES = ("life", "working_life", "multistate", "present_value")
+_KINDS = (*_LIVES, *_PROJECTIONS, "dependency", "measures", "")  # the last is `solve`
 _LEADING = {
     "life": ("e",),
     "exact_age": ("e", "ewf", "enf"),
     "sullivan": ("e", "ewl", "ewl_share"),
+    "multistate": ("e",),
+    "present_value": ("value",),
     "workforce": ("count", "income"),
+    "cohort_component": ("count", "labour_force"),
     "dependency": ("odr", "aodr"),
     "backtest": ("mae", "coverage"),
 }
 _TITLES = {
     ("workforce", "count"): "People in the workforce",
     ("workforce", "income"): "Total earnings",
+    ("cohort_component", "count"): "Population",
+    ("cohort_component", "labour_force"): "Labour force",
     ("dependency", "odr"): "Old-age dependency ratio",
     ("dependency", "aodr"): "Dependency ratio, adjusted for work",
     ("dependency", "poadr"): "Prospective dependency ratio",
@@ -127,7 +132,7 @@ def _with_median(shown: Shown, results: Results) -> Shown:
     if not any(levels) or "50" in levels or levels != whole["percentile"]:  # or they are selected
         return shown
     block, own = shown.table.block, shown.table.table
-    summed_over = {"by": own.by} if isinstance(own, Workforce) else {}
+    summed_over = {"by": dict(own)["by"]} if own.word in _PROJECTIONS else {}
     tables = {
         scenario: with_median(results.model.graphs[scenario].tables[block.name].but(**summed_over))
         for scenario in shown.cells.labels["scenario"]
@@ -145,9 +150,14 @@ def _usual(shown: Shown) -> Iterator[Headline]:
     cells, facts = shown.cells, []
     if shown.table.table.word == "dependency" and "total" in cells.labels.get("sex", ()):
         cells = cells.only("sex", ["total"])
+    if shown.table.table.word == "multistate" and "total" in cells.labels["from"]:
+        cells = cells.only("from", ["total"])
     time = next((axis for axis in ("year", "born") if axis in cells.labels), "")
     own = [a for a in cells.varying() if a not in ("scenario", "percentile", "age", time)]
     beside = next((a for a in own if len(cells.labels[a]) <= _MOST_SIDE_BY_SIDE), "")
+    if shown.table.table.word == "multistate" and "state" in own:
+        states = [label for label in cells.labels["state"] if label != "total"]
+        cells, beside = cells.only("state", states[:_MOST_SIDE_BY_SIDE]), "state"
     for axis in cells.labels:
         if axis not in ("scenario", "percentile", time, beside):
             cells = cells.only(axis, cells.labels[axis][:1])
@@ -157,7 +167,7 @@ def _usual(shown: Shown) -> Iterator[Headline]:
     if shown.names_scenario:
         facts.append(full_label("scenario", cells.labels["scenario"][0]))
     about = f"{shown.title}: {', '.join(filter(None, facts))}".removesuffix(": ")
-    about = at_exact_age(about) if isinstance(shown.table.table, Life) else about
+    about = at_exact_age(about) if shown.table.table.word in _LIVES else about
     for name in leading(shown.table.table, shown.styles):
         groups = cells.groups([beside] if beside else [])
         unit, style = "years" * is_in_years(shown.table.table, name), shown.styles[name]
