@@ -104,7 +104,7 @@ table burden: dependency {
 table effect: measures {
   title = "What the reform adds to the labour force"
   extra_workers = outlook.labour_force - outlook.labour_force[scenario base]
-  years = 2020..2060 step 10
+  years = 2030..2060 step 10
   scenarios = reform
 }
 
@@ -114,7 +114,14 @@ table sources: uncertainty {
   scenarios = base
 }
 
+layout by_year {
+  table = outlook
+  rows = scenario, year
+  columns = measure, percentile
+}
+
 report brief {
-  select = [total, year 2020, 2040, 2060]
+  tables = by_year, burden, effect, sources
+  select = [total]
   measures = count, labour_force, odr, aodr, share
 }

@@ -9,11 +9,8 @@ from numpy.testing import assert_allclose
 
 from tests.conftest import ROOT
 from tests.report.specs import SMALL
-from wltlang import pipeline
-from wltlang.report.charts import figures_of
 from wltlang.report.charts.chart import Chart, Figure, Line
 from wltlang.report.charts.drawing import drawn
-from wltlang.report.tables.contents import contents_of, report_of, settings_of
 
 PLAN = """
 population staff {
@@ -29,21 +26,6 @@ decrement leaving {
   probability = 10%
 }
 """
-
-
-@pytest.fixture
-def figures(project):
-    def of(text):
-        path = project.write("spec.wlt", "wlt 1\n" + text)
-        compiled = pipeline.compile_file(path)
-        results = pipeline.evaluate(compiled)
-        report = report_of(compiled) if "\nreport " in text else None
-        found = figures_of(results, settings_of(report), contents_of(results, report))
-        for figure in found:
-            assert figure.charts or figure.note
-        return {(figure.about, figure.name): figure for figure in found}, results
-
-    return of
 
 
 def lines(chart):

@@ -40,6 +40,8 @@ def pyramids(shown: Shown, results: Results) -> list[Figure]:
     note = sentences(
         found.facts,
         full_label("scenario", scenarios[0]) * (shown.names_scenario and len(scenarios) == 1),
+        f"The labour force is that of scenario {scenarios[0]}"
+        * ("labour_force" in cells.measures and len(scenarios) > 1),
         shading * bool(paths),
         f"The top bar holds everyone aged {last}" * last.endswith("+"),
         f"The first {_MOST_SCENARIOS} scenarios are drawn" * (len(scenarios) > _MOST_SCENARIOS),
