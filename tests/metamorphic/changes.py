@@ -138,15 +138,21 @@ def times_one_before_any_step(spec):
     return wrapped(spec, [(column, "({} * 1)") for column in columns(spec)])
 
 
+def inputs_by_age(spec):
+    """A total fertility rate is an `amount` that may have no ages."""
+    has_tfr = "fertility_rates" in "".join(spec.named(".wlt").values())
+    return inputs(spec, PER_PERSON - {"amount"} if has_tfr else PER_PERSON)
+
+
 @change()
 def plus_zero_times_age(spec):
-    return wrapped(spec, [(value, "({}) + 0 * age") for value in inputs(spec, PER_PERSON)])
+    return wrapped(spec, [(value, "({}) + 0 * age") for value in inputs_by_age(spec)])
 
 
 @change()
 def times_cases_that_cut_a_group(spec):
     template = "({}) * cases {\nage 62..67: 100%\notherwise: 100%\n}"
-    return wrapped(spec, [(value, template) for value in inputs(spec, PER_PERSON)])
+    return wrapped(spec, [(value, template) for value in inputs_by_age(spec)])
 
 
 @change()
@@ -191,11 +197,11 @@ def rows_reordered(spec):
 
 
 def kept_apart(spec, axis):
-    """A workforce sums over an axis unless told to keep it, and `solve` must be told of it."""
+    """A projection sums over an axis unless told to keep it, and `solve` must be told of it."""
     wrappings = []
     for block in blocks(spec, "table", "solve"):
         word = "for_each" if block.keyword.text == "solve" else "by"
-        if word == "for_each" or block.kind.text == "workforce":
+        if word == "for_each" or block.kind.text in ("workforce", "cohort_component"):
             if lines := [line.value for line in block.properties if line.words == (word,)]:
                 wrappings.append((lines[0], f"{axis}, {{}}"))
             else:
