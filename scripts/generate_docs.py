@@ -12,7 +12,7 @@ from wltlang.model.schema import schema  # noqa: E402
 
 NOTICE = "<!-- Written by scripts/generate_docs.py. -->\n"
 PAGES = {
-    "reference.md": lambda: NOTICE + reference.page(),
+    "reference.md": lambda: NOTICE + reference.page(ROOT),
     "errors.md": lambda: NOTICE + errors.page(ROOT),
     "graph.schema.json": lambda: json.dumps(schema(), indent=2, ensure_ascii=False) + "\n",
 }

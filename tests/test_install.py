@@ -47,6 +47,7 @@ def test_installed_elsewhere(route, tmp_path):
     found = call(python, "-c", "import wltlang; print(wltlang.__file__)", cwd=tmp_path)
     assert found.startswith(str(home))
 
+    assert "interpolate(" in call(python, "-m", "wltlang", "help", "interpolate", cwd=tmp_path)
     call(python, "-m", "wltlang", "init", "study", cwd=tmp_path)
     call(python, "-m", "wltlang", "run", "study/canada.wlt", "--out", "report", cwd=tmp_path)
     assert "older Canadians" in (tmp_path / "report" / "report.html").read_text("utf-8")

@@ -12,8 +12,8 @@ _TOPICS = {
     "3": "Units and ranges",
     "4": "Values and life tables",
     "5": "Data files",
-    "6": "Forecasts",
-    "7": "Workforce, dependency and solving",
+    "6": "Forecasts, uncertainty and present values",
+    "7": "Workforces, moves, populations and solving",
     "8": "Reviews, reports and tools",
     "9": "Limits",
 }
@@ -65,7 +65,7 @@ def page(root):
 def _tested_in(code, root):
     tests = (path for path in sorted((root / "tests").rglob("*.py")) if code in _read(path))
     names = (path.relative_to(root).as_posix() for path in tests)
-    return "".join(f"- See the examples in [{name}](../{name}).\n" for name in names)
+    return "".join(f"- See the examples in `{name}`.\n" for name in names)
 
 
 def _read(path):
@@ -86,7 +86,7 @@ def _fenced(text):
 def _listing(file):
     content = file.read_bytes()
     if len(content) > _SHOWN_BYTES or b"\0" in content or not content.strip():
-        return f"[`{file.name}`](../tests/bad/{file.name}) is in `tests/bad`.\n"
+        return f"`{file.name}` is in `tests/bad`.\n"
     return f"`{file.name}`:\n\n{_fenced(_read(file))}"
 
 

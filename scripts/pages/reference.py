@@ -2,9 +2,11 @@
 
 import re
 
+from scripts.pages.examples import example_of, statements
 from wltlang.lsp import manual
 from wltlang.model.catalogue import block_types, by_word, descriptions, summary
 from wltlang.model.futures.schedule import Phase
+from wltlang.model.hiring import Hiring
 from wltlang.model.series import Future
 from wltlang.model.table import Table
 from wltlang.model.values import Value
@@ -15,6 +17,7 @@ _INTRODUCTION = """\
 # Reference
 
 Every block, method and property. [The language](language.md) tells how they fit together.
+`wltlang help WORD` prints one entry. Each example is part of a spec in this manual or in `specs/`.
 
 Any block also takes `source` and `note`, and a table takes `title`, each as text in quotes.
 A table with `helper = true` is computed but not shown.
@@ -22,7 +25,8 @@ Wherever a value, a share, a rate or the like is taken, it may vary by age, year
 """
 
 
-def page():
+def page(root):
+    known = statements(root)
     blocks = {k: kinds[""] for k, kinds in block_types().items() if "" in kinds}
     order = [*_FIRST, *sorted(set(blocks) - set(_FIRST))]
     sections = {
@@ -42,12 +46,16 @@ def page():
             " Unnamed arguments fill the properties in order.",
             _sorted(by_word(Value)),
         ),
+        "Rules": ("Called as a population's `entrants`.", _sorted(by_word(Hiring))),
     }
     parts = [_INTRODUCTION, _contents(sections), "## Statements\n"]
-    parts.append(_table(["word", "meaning"], [(f"`{w}`", t) for w, t in manual.STATEMENTS.items()]))
+    for word, text in manual.STATEMENTS.items():
+        parts += [f"### Statement `{word}`\n", f"{text}\n", example_of("Statement", word, known)]
     for title, (lead, types) in sections.items():
         parts.append(f"## {title}\n\n{lead}\n")
-        parts += [_entry(_heading(title, word), cls) for word, cls in types.items()]
+        for word, cls in types.items():
+            example = example_of(title.removesuffix("s"), word, known)
+            parts.append(_entry(_heading(title, word), cls, example))
     return "\n".join(parts)
 
 
@@ -71,12 +79,12 @@ def _contents(sections):
     return _table(["section", "entries"], rows)
 
 
-def _entry(heading, cls):
+def _entry(heading, cls, example):
     remarks = [manual.one_of(cls)]
     if issubclass(cls, Future) and set(cls.suits) != set(Unit):
         remarks.append(f"It suits {' or '.join(unit.with_article for unit in cls.suits)}.")
     prose = filter(None, [f"### {heading}", summary(cls), " ".join(filter(None, remarks))])
-    parts = ["\n\n".join(prose) + "\n"]
+    parts = ["\n\n".join(prose) + "\n", *filter(None, [example])]
     rows = [
         (f"`{name}`", manual.accepted(cls, name), manual.default(cls, name), text)
         for name, text in descriptions(cls).items()

@@ -91,7 +91,8 @@ def inputs(spec, properties):
     for block in blocks(spec, "decrement", "assumption", "population", "scenario"):
         for line in block.properties:
             is_own = len(line.words) == (2 if block.keyword.text == "scenario" else 1)
-            if is_own and line.words[-1] in properties and line.value.span.text != "hold":
+            is_value = not re.match(r"hold$|top_up\(", line.value.span.text)
+            if is_own and is_value and line.words[-1] in properties:
                 yield line.value
 
 

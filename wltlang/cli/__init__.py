@@ -49,6 +49,8 @@ class _Commands(click.Group):
 def cli() -> None:
     """Working life tables, mortality forecasts and workforce projections from a .wlt spec.
 
+    `wltlang help` opens the manual, and `wltlang help WORD` looks up a word or an error code.
+
     \b
     Exit codes: 0 done; 1 an `expect` or a check failed;
     2 the spec, the data or the call is wrong.

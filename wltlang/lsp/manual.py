@@ -75,6 +75,8 @@ def _or(nouns: list[str]) -> str:
 def _noun(option: Option) -> str:
     if option.type == tuple[float, float]:
         return "a range"
+    if get_origin(option.type) is tuple and ... not in get_args(option.type):
+        return "a pair, `a == b`"
     if get_origin(option.type) is tuple:
         return f"{_either(options(get_args(option.type)[0]))} (one or more)"
     if option.type is int and _bounds(option.marks) in _POINTS:

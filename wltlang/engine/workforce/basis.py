@@ -33,10 +33,10 @@ from wltlang.engine.workforce.clocks import Clocks, at_zero, warn_of_fixed
 from wltlang.engine.workforce.hiring import Plan, plan_of
 from wltlang.engine.workforce.risks import Risks, probability_of, yearly_grid
 from wltlang.engine.workforce.states import counted_by, states_of, widened
-from wltlang.model.hiring import TopUp
 from wltlang.model.population import Population
 from wltlang.model.ranges import Term
 from wltlang.model.tables.decrements import Workforce
+from wltlang.model.top_up import TopUp
 from wltlang.model.values import Value
 from wltlang.units import Unit
 

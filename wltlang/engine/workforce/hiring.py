@@ -10,8 +10,8 @@ from wltlang.diagnostics import error
 from wltlang.engine.cutting import refuse_copied_totals
 from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.in_unit import bounded, in_unit
-from wltlang.model.hiring import TopUp
 from wltlang.model.population import Population
+from wltlang.model.top_up import TopUp
 from wltlang.units import Unit
 
 

@@ -1,0 +1,3 @@
+# A word that the manual lacks.
+# wltlang help interpolat
+wlt 1
