@@ -9,15 +9,16 @@ Arrays for one age end in the state, and then in the outcome. Results end in the
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from wltlang.methods import Floats, recursion
+from wltlang.methods.courses import Course, given_outcome, on_the_way
 from wltlang.methods.life_table import ratio
-from wltlang.methods.moves import exponential
 from wltlang.methods.recursion import Reward, Step
-from wltlang.methods.year_of_payments import Year, quadrature
+from wltlang.methods.year_of_payments import Year, quadrature_over
 
 
 class Chances(NamedTuple):
@@ -53,13 +54,13 @@ class Valuation:
     ages: int
     states: int
     is_open: bool
-    known_mean: Floats | None = None  # `Year.mean`, where the caller has it already
+    first_course: Course | None = None  # of the first year, for a valuation between birthdays
 
     def value(self, shown: Sequence[int]) -> Floats:
         return self._backward(lambda x, chances: self._reward(x, chances, self._mean), shown)
 
     def sd(self, shown: Sequence[int]) -> Floats:
-        within = self.year.variance(self._mean, self._leaving)
+        within = self.year.variance(self._leaving)
 
         def reward(x: int, chances: Chances) -> Reward:
             later = self._v(x)[..., None] * self._next_value(x)[..., None, :]
@@ -125,35 +126,46 @@ class Valuation:
         return np.asarray((chances.of_outcomes(len(self.year.timings)) * amounts).sum(axis=-1))
 
     def _chances(self, x: int) -> Chances:
-        """Between birthdays, the first year is that of someone who has not moved so far."""
-        chances = self.chances(x)
-        if x or not self.year.anniversary:
-            return chances
-        count = len(self.year.timings)
+        return self.rest_of_the_year if x == 0 and self.year.anniversary else self.chances(x)
+
+    @cached_property
+    def rest_of_the_year(self) -> Chances:
+        """For someone who is there between birthdays. It is NaN if nobody is."""
+        n, count = self.states, len(self.year.timings)
+        whole = self.chances(0).of_outcomes(count)
         leaving = self._leaving if isinstance(self._leaving, float) else _at(self._leaving, 0)
-        ahead = np.where(np.eye(self.states, count), 1.0, self.year.still_ahead(leaving))
-        left = chances.of_outcomes(count) * ahead
-        left = ratio(left, left.sum(axis=-1, keepdims=True))
-        return Chances(left[..., : self.states], left[..., self.states :])
+        left = whole * np.where(np.eye(n, count), 1.0, self.year.still_ahead(leaving))
+        # Moves are among those who stay, so not having moved says nothing about leaving.
+        stay = whole[..., :n].sum(axis=-1, keepdims=True)
+        exits = ratio(left[..., n:], stay + left[..., n:].sum(axis=-1, keepdims=True))
+        moves = np.nan_to_num(ratio(left[..., :n], left[..., :n].sum(axis=-1, keepdims=True)))
+        found = side_by_side(moves * np.maximum(1 - exits.sum(axis=-1, keepdims=True), 0.0), exits)
+        if self.first_course is not None:
+            own = _at(self.first_course.between(self.year.anniversary, 1.0), 0)
+            others = np.where((own > 0) | (np.arange(count) < n), 0.0, found)
+            found = others + own * (1 - others.sum(axis=-1, keepdims=True))
+        return Chances(found[..., :n], found[..., n:])
 
     @cached_property
     def _leaving(self) -> Floats | float:
-        """The force of leaving each state in the course of the year. 0 spreads the exits evenly."""
+        """The force that leads to each outcome in the course of the year. 0 spreads it evenly."""
         if self.year.fractions != "constant_force":
             return 0.0
-        timings, forces = np.array(self.year.timings), []
+        n, timings, forces = self.states, np.array(self.year.timings), []
         for x in range(self.ages):
             chances = self.chances(x).of_outcomes(len(timings))
-            stay = np.diagonal(chances, axis1=-2, axis2=-1)
+            stay = chances[..., :n].sum(axis=-1)
             last = stay + chances[..., timings == "year_end"].sum(axis=-1)
-            first = 1 - chances[..., timings == "year_start"].sum(axis=-1)
-            # Where all leave there is no force, and they go evenly, as at a life table's last age.
-            forces.append(-np.log(np.where(last > 0, ratio(last, first), 1.0)))
-        return np.stack(np.broadcast_arrays(*forces), axis=-2)[..., None]
+            force = _force(1 - chances[..., timings == "year_start"].sum(axis=-1), last)[..., None]
+            if n > 1:
+                of_moving = _force(stay, np.diagonal(chances, axis1=-2, axis2=-1))[..., None]
+                force = np.where(np.arange(len(timings)) < n, of_moving, force)
+            forces.append(force)
+        return np.stack(np.broadcast_arrays(*forces), axis=-3)
 
     @cached_property
     def _mean(self) -> Floats:
-        return self.year.mean(self._leaving) if self.known_mean is None else self.known_mean
+        return self.year.mean(self._leaving)
 
     @cached_property
     def _discounts(self) -> Floats:
@@ -175,6 +187,11 @@ def _at(by_age: Floats, x: int) -> Floats:
     return by_age[..., x, :, :]
 
 
+def _force(first: Floats, last: Floats) -> Floats:
+    """Where all leave there is no force, and they go evenly, as at a life table's last age."""
+    return np.asarray(-np.log(np.where(last > 0, ratio(last, first), 1.0)))
+
+
 def _for_ever(P: Floats, v: Floats, yearly: Floats) -> Floats:
     """The V for which V = yearly + v P V. It is NaN where the sum has no end."""
     step = v[..., None] * P
@@ -186,20 +203,16 @@ def _for_ever(P: Floats, v: Floats, yearly: Floats) -> Floats:
     return np.where(ends | (found == 0), found, np.nan)
 
 
-def lump_sums_on_the_way(rates: Floats, direct: Floats) -> Floats:
-    """The lump sums expected in a year at constant rates, given its first state and its outcome.
+def lump_sums_on_the_way(course: Course, since: Floats | float, direct: Floats) -> Floats:
+    """The lump sums expected in the rest of a year, given its first state and its outcome.
 
-    Every move counts: the integral over t of P(t) (rates × direct) P(1 - t), divided by P(1).
+    Every move counts: the integral of P(since, t) (forces × direct) P(t, 1), over P(since, 1).
     """
-    n, outcomes = rates.shape[-2:]
-    so_far = [exponential(rates * t) for t, _ in quadrature()]
-    gone = np.eye(outcomes)[n:]
     total: Floats = np.zeros(())
-    for (_, weight), before, after in zip(quadrature(), so_far, reversed(so_far), strict=True):
-        moved = before[..., :n] @ (rates * direct)
-        total = total + weight * (moved[..., :n] @ after + moved[..., n:] @ gone)
-    whole = exponential(rates)
-    return np.where(whole > 0, ratio(total, whole), direct)
+    for start, end in pairwise(sorted({0.0, float(np.max(since)), 1.0})):
+        for t, weight in quadrature_over(start, end, course.fastest):
+            total = total + (start >= since) * weight * on_the_way(course, since, t, direct)
+    return given_outcome(course, since, total, direct)
 
 
 def forward_rates(spot: Floats) -> Floats:

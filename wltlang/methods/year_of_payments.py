@@ -3,6 +3,7 @@
 The rules are those of Dickson, Hardy and Waters, Actuarial Mathematics for Life Contingent Risks,
 chapters 4 and 5. Someone who moves or leaves does so once, at a time T in the year. They are paid
 as in the state left until T and as in the state reached after it, and a lump sum falls due at T.
+With a `Course`, the mean allows for any number of moves.
 
 Arrays end in three axes: the age, the state at the year's start, and the outcome. The outcomes are
 the states, and then the ways out.
@@ -18,13 +19,15 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from wltlang.methods import Floats
+from wltlang.methods.courses import Course, given_outcome, on_the_way, while_there
 
 # When an outcome falls. `first_instant` is just after any payment at the start of the year.
 Timing = Literal["course", "year_start", "first_instant", "year_end"]
 
 _INSTANT = 1e-13
 _TIMES = {"year_start": 0.0, "first_instant": _INSTANT, "year_end": 1 + _INSTANT}
-_NODES = 12  # of Gauss-Legendre quadrature: exact to rounding for forces up to about 10
+_NODES = 12  # of Gauss-Legendre quadrature
+_GENTLE = 10.0  # the force times the width up to which they are exact to rounding
 _NUDGE = 1e-20  # an imaginary change of force, whose effect is the slope, with no cancellation
 
 
@@ -49,28 +52,51 @@ class Year:
     fractions: str = "uniform"
     lump_sums: str | None = None
     anniversary: float = 0.0
+    course: Course | None = None  # then lump sums are for single moves, not for outcomes
 
     @property
     def _edges(self) -> list[float]:
         return [0.0, self.anniversary, 1.0] if self.anniversary else [0.0, 1.0]
 
-    def since(self, ages: int) -> Floats:
-        return np.where(np.arange(ages) == 0, self.anniversary, 0.0)[:, None, None]
-
     @property
     def _since(self) -> Floats | float:
-        return self.since(self.parts[0].force.shape[-3]) if self.anniversary else 0.0
+        return time_of_valuation(self.anniversary, self.parts[0].force.shape[-3])
 
     def discount(self, t: float) -> Floats:
         before, after = self.parts[0].force, self.parts[-1].force
         early = min(t, self.anniversary) - self._since
         return np.asarray(np.exp(-before * early - after * max(t - self.anniversary, 0.0)))
 
-    def without_interest(self) -> "Year":
-        return replace(self, parts=[part._replace(force=0 * part.force) for part in self.parts])
-
     def mean(self, leaving: Floats | float = 0.0) -> Floats:
-        """The expected value. `leaving` is the force of leaving the state, or 0 if T is uniform."""
+        """The expected value. `leaving` is the force of the outcome, or 0 if T is uniform."""
+        found = self._mean_of_one_move(leaving)
+        if self.course is None:
+            return found
+        return given_outcome(self.course, self._since, self._along(self.course), found)
+
+    def _along(self, course: Course) -> Floats:
+        """The expected value jointly with each outcome."""
+        since, fastest = self._since, course.fastest
+        total: Floats = np.zeros(())
+        for part, (start, end) in zip(self.parts, pairwise(self._edges), strict=True):
+            if self.paid == "continuously":
+                dates, payments = [], quadrature_over(start, end, fastest)
+            else:
+                dates = self._dates(start, end)
+                payments = [(date, 1 / self.per_year) for date in dates]
+            own: Floats = np.zeros(())
+            for t, weight in payments if part.payment.any() else ():
+                own = own + weight * self.discount(t) * while_there(course, since, t, part.payment)
+            has_lump_sums = part.lump_sum.any() or part.lump_sum_rise.any()
+            for period in pairwise(sorted({start, end, *dates})) if has_lump_sums else ():
+                for t, weight in quadrature_over(*period, fastest):
+                    due = self._due(t)
+                    paid = on_the_way(course, since, t, part.lump_sum + due * part.lump_sum_rise)
+                    own = own + weight * self.discount(due) * paid
+            total = total + (start >= since) * own
+        return total
+
+    def _mean_of_one_move(self, leaving: Floats | float) -> Floats:
         in_course = sum(weight * self._value(t) for t, weight in self._times(leaving))
         found = np.asarray(in_course)
         for timing in sorted(set(self.timings) - {"course"}):
@@ -78,8 +104,9 @@ class Year:
             found = np.where(is_then, self._value(_TIMES[timing], at_once=True), found)
         return found
 
-    def variance(self, mean: Floats, leaving: Floats | float = 0.0) -> Floats:
+    def variance(self, leaving: Floats | float = 0.0) -> Floats:
         """That which comes from not knowing T."""
+        mean = self._mean_of_one_move(leaving)
         squares = sum(weight * (self._value(t) - mean) ** 2 for t, weight in self._times(leaving))
         return np.where(np.array(self.timings) == "course", squares, 0.0)
 
@@ -165,12 +192,28 @@ class Year:
         return amount * ((t > 0) * (1 - late) + (t > 1) * late * self.discount(1.0))
 
 
+def time_of_valuation(anniversary: float, ages: int) -> Floats | float:
+    """Within each year of age. It is 0 in all but the first."""
+    if not anniversary:
+        return 0.0
+    return np.where(np.arange(ages) == 0, anniversary, 0.0)[:, None, None]
+
+
 def _mean_decay(z: Floats | float) -> Floats:
     """The mean of exp(-z t) for t from 0 to 1."""
     is_small = np.abs(z) < 1e-3  # the closed form would lose the digits of its slope
     safe = np.where(is_small, 1.0, z)
     series = 1 - z / 2 * (1 - z / 3 * (1 - z / 4 * (1 - z / 5 * (1 - z / 6))))
     return np.asarray(np.where(is_small, series, -np.expm1(-safe) / safe))
+
+
+def quadrature_over(start: float, end: float, force: float) -> list[tuple[float, float]]:
+    """At a high force all the change is near the two ends, so the pieces halve towards them."""
+    width = end - start
+    halvings = math.ceil(math.log2(max(force * width / _GENTLE, 1.0)))
+    near = [width / 2**k for k in range(1, halvings + 1)]
+    edges = sorted({start, end, *(start + x for x in near), *(end - x for x in near[1:])})
+    return [(a + (b - a) * t, (b - a) * w) for a, b in pairwise(edges) for t, w in quadrature()]
 
 
 @cache

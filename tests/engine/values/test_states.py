@@ -71,11 +71,13 @@ def test_at_zero_interest_pay_in_a_state_is_the_years_in_it(project):
     assert both.value.tolist() == pytest.approx(both.e.tolist())
 
 
-def test_states_that_pay_alike_are_one_life_at_any_exact_age(project):
-    lines = ("exact_age = 67.3", "payment = 1.1 ^ duration", "per_year = 4")
-    chain, one = (run(project, lives, valued(*lines))["t"] for lives in (CHAIN, LIVES))
-    # Those who will move have not done so yet, which tells a little about who will die.
-    assert chain.value.tolist() == pytest.approx([one.value[0]] * 3, rel=0.01)
+@pytest.mark.parametrize("fractions", ["uniform", "constant_force", "woolhouse"])
+def test_states_that_pay_alike_are_one_life_at_any_exact_age(project, fractions):
+    lines = ("exact_age = 67.3", "payment = 1.1 ^ duration", "per_year = 4", "on_exit = 3")
+    table = valued(*lines, f"fractions = {fractions}")
+    chain, one = (run(project, lives, table)["t"] for lives in (CHAIN, LIVES))
+    for name in ("value", "sd", "duration"):
+        assert chain[name].tolist() == pytest.approx([one[name][0]] * 3, rel=1e-12)
 
 
 def test_every_entry_is_paid_where_moves_are_rates(project):

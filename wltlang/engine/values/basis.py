@@ -27,6 +27,7 @@ from wltlang.engine.starts import START, Starts, starts_in
 from wltlang.engine.tables.rows import need_of, outer_axes, time_axis
 from wltlang.engine.values.lives import Competing, Lives, OneLife
 from wltlang.engine.values.terms import FROM, Terms, is_paying
+from wltlang.methods.courses import Course
 from wltlang.methods.present_value import Valuation
 from wltlang.methods.year_of_payments import Part, Timing, Year
 from wltlang.model.tables.present_value import PresentValue, leaves_only_by_death
@@ -58,11 +59,24 @@ class Basis:
         self.starts = next(axis for axis in self.outer if isinstance(axis, Starts))
         # A younger second life may outlast the oldest age, and is paid on as at that age.
         oldest = Bands("age", singles(first, min(last, limits.OLDEST_AGE)))
-        parts = self.terms.parts(self.outer, oldest, bool(self.anniversary))
+        parts = self.terms.parts(self.outer, oldest, self.anniversary)
         self.parts = _at_ages(parts, np.minimum(np.arange(len(self.ages)), len(oldest) - 1))
         self._chances = lives.on(self.outer)
         if engine.is_traced and is_paying(self.parts[-1])[..., -1].any():
             lives.warn_of_the_end(first)
+        if engine.is_traced:
+            self._check_the_first_year()
+
+    def _check_the_first_year(self) -> None:
+        table, lives, first = self.table, self.lives, self.ages.label(0)
+        is_yearly = table.per_year == 1 and table.paid != "continuously"
+        is_by_state = any(np.ptp(part.payment, axis=-2).any() for part in self.parts)
+        if is_by_state and not is_yearly and not lives.follows_every_move:
+            lives.warn_of_quick_moves(first)
+        if self.anniversary and np.isnan(self.valuation(self.parts, 1).rest_of_the_year.P).any():
+            message = f"nobody is left at age {first + self.anniversary:g}: all leave at {first}"
+            fix = "choose an earlier age, or let them leave later"
+            raise error("E661", message, table.where.of("exact_age"), fix)
 
     def _outer_axes(self) -> tuple[Axis, ...]:
         table, lives = self.table, self.lives
@@ -97,8 +111,19 @@ class Basis:
             table.fractions,
             table.lump_sums,
             self.anniversary,
+            self._course(ages) if lives.follows_every_move else None,
         )
-        return Valuation(lambda x: self._chances(first + x), year, ages, states, lives.is_open)
+        return Valuation(
+            lambda x: self._chances(first + x),
+            year,
+            ages,
+            states,
+            lives.is_open,
+            self._course(1) if self.anniversary else None,
+        )
+
+    def _course(self, ages: int) -> Course | None:
+        return self.lives.course(self.outer, self.ages.take(range(ages)))
 
     @cached_property
     def until_level(self) -> Valuation:

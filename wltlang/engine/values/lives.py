@@ -17,6 +17,7 @@ from wltlang.engine.tables.mortality import CENTENARIAN, Grid
 from wltlang.engine.tables.rows import need_of, outer_axes
 from wltlang.engine.tables.survival import Survival, basis_of, life_table
 from wltlang.engine.workforce.risks import Risks, yearly_grid
+from wltlang.methods.courses import Course
 from wltlang.methods.present_value import Chances, side_by_side, yearly_deaths
 from wltlang.methods.year_of_payments import Timing
 from wltlang.model.tables.life import Life
@@ -67,7 +68,20 @@ class Lives:
         where = self.table.population.where
         return Placing(self.outer, outer, where.name, where.span)
 
-    def lump_sums(self, direct: Floats, outer: Sequence[Axis], ages: Bands) -> Floats:
+    @property
+    def may_move_twice(self) -> bool:
+        """Within one year."""
+        return False
+
+    @property
+    def follows_every_move(self) -> bool:
+        return self.may_move_twice and self.table.fractions == "constant_force"
+
+    def course(self, outer: Sequence[Axis], ages: Bands) -> Course | None:
+        """Where someone may move twice, how each year runs."""
+        return None
+
+    def lump_sums(self, direct: Floats, outer: Sequence[Axis], ages: Bands, since: float) -> Floats:
         """What is expected for each outcome of a year, from the lump sum for each single move."""
         return direct
 
@@ -77,6 +91,9 @@ class Lives:
 
     def warn_of_the_end(self, first_age: int) -> None:
         """Called where something is still paid at the last age."""
+
+    def warn_of_quick_moves(self, first_age: int) -> None:
+        """Called where payments depend on the state within a year, which allows one move."""
 
     def sources(self, cell: Cell) -> Iterator[Input]:
         """The cells of the inputs that decide one year."""

@@ -16,12 +16,15 @@ from wltlang.engine.tables.mortality import CENTENARIAN
 from wltlang.engine.tables.rows import time_axis
 from wltlang.engine.values.lives import Lives, OneLife, timing_of
 from wltlang.methods import recursion
+from wltlang.methods.courses import ConstantRates, Course, TwoDeaths, two_lives
 from wltlang.methods.life_table import ratio
 from wltlang.methods.present_value import Chances, lump_sums_on_the_way, side_by_side
+from wltlang.methods.year_of_payments import time_of_valuation
 from wltlang.model.ranges import Ages, Years
 from wltlang.model.tables.present_value import PresentValue
 
 _MANY_SURVIVORS = 0.2
+_QUICK = 0.5  # a rate at which one move a year misplaces about a 25th of a year
 _CERTAIN = 700.0  # a force at which nobody is left
 
 
@@ -45,11 +48,35 @@ class Moving(Lives):
         exits = (q[..., x, :, None] for q in self._chain.exits.values())
         return Chances(P, side_by_side(P[..., :0], *exits))
 
-    def lump_sums(self, direct: Floats, outer: Sequence[Axis], ages: Bands) -> Floats:
+    @property
+    def may_move_twice(self) -> bool:
         """At rates, people may fall sick, recover and fall sick again within one year."""
-        chain, span = self._chain, self.table.where.span
-        if not chain.movement.are_rates or not direct.any():
+        return self._chain.movement.are_rates
+
+    def course(self, outer: Sequence[Axis], ages: Bands) -> Course | None:
+        if not self.may_move_twice:
+            return None
+        x = np.minimum(ages.firsts, self.oldest) - self._first
+        return ConstantRates(self.placing(outer)(self._rates[..., x, :, :], inner=3))
+
+    def lump_sums(self, direct: Floats, outer: Sequence[Axis], ages: Bands, since: float) -> Floats:
+        if not direct.any() or (course := self.course(outer, ages)) is None:
             return direct
+        return lump_sums_on_the_way(course, time_of_valuation(since, len(ages)), direct)
+
+    def warn_of_quick_moves(self, first_age: int) -> None:
+        if not self.may_move_twice:
+            return
+        rates = self._rates[..., min(first_age, self.oldest) - self._first, :, : len(self.states)]
+        if (most := rates.sum(axis=-1).max()) > _QUICK:
+            message = f"people move at a rate of {most:.3g} a year, and are paid as if only once"
+            fix = "to follow every move, use `fractions = constant_force`"
+            self.engine.warn(warning("W663", message, self.table.where.of("payment"), fix))
+
+    @cached_property
+    def _rates(self) -> Floats:
+        """Of the moves, and of the exits that share their exponential, at each age."""
+        chain, span = self._chain, self.table.where.span
         lived = self.grid.intervals.take(range(len(self.grid.intervals) - (not self.is_open)))
         axes, n = (*self.outer, lived), len(self.states)
         moves = chain.movement.stated(self.states, axes, span)
@@ -62,10 +89,8 @@ class Moving(Lives):
                 force = np.minimum(-np.log1p(-np.nan_to_num(q)), _CERTAIN)[..., None]
                 rates = rates + force * (np.arange(rates.shape[-1]) == n + self.causes.index(cause))
         rates = np.broadcast_to(rates, (*rates.shape[:-3], len(lived), *rates.shape[-2:]))
-        x = np.minimum(ages.firsts - self._first, len(lived) - 1)
-        rates = self.placing(outer)(rates[..., x, :, :], inner=3)
-        has_moves = (self.is_open | (ages.firsts < self.oldest))[:, None, None]
-        return np.where(has_moves, lump_sums_on_the_way(rates, direct), direct)
+        closing = [(0, 0)] * (rates.ndim - 3) + [(0, int(not self.is_open)), (0, 0), (0, 0)]
+        return np.pad(rates, closing)
 
     def mix(self, outer: Sequence[Axis], ages: Sequence[float]) -> Floats | None:
         if self._chain.start is None:
@@ -141,27 +166,38 @@ class TwoLives(Lives):
     def is_open(self) -> bool:
         return any(life.is_open for life in self._lives)
 
+    @property
+    def may_move_twice(self) -> bool:
+        return True
+
     def on(self, outer: Sequence[Axis]) -> Callable[[int], Chances]:
-        gaps = supplied(self._gaps, outer, self.table.where.span)
-        first, *others = (life.placing(outer) for life in self._lives)
+        surviving = self._surviving(outer)
 
         def chances(age: int) -> Chances:
-            p, s = first(np.asarray(self._first.surviving(age)[0]), inner=0), np.zeros(())
-            for (gap, life), place in zip(self._seconds.items(), others, strict=True):
-                own = life.surviving(max(age + gap, life.table.population.ages.first))[0]
-                s = np.where(gaps == gap, place(np.asarray(own), inner=0), s)
-            p, s = np.broadcast_arrays(p, s)
-            rows = (
-                (p * s, p * (1 - s), (1 - p) * s, (1 - p) * (1 - s)),
-                (0 * p, p, 0 * p, 1 - p),
-                (0 * p, 0 * p, s, 1 - s),
-            )
-            matrix = np.moveaxis(np.array(rows), (0, 1), (-2, -1))
+            matrix = two_lives(*surviving(age))
             return Chances(matrix[..., :3], matrix[..., 3:])
 
         return chances
 
-    def lump_sums(self, direct: Floats, outer: Sequence[Axis], ages: Bands) -> Floats:
+    def course(self, outer: Sequence[Axis], ages: Bands) -> Course:
+        by_life = zip(*map(self._surviving(outer), ages.firsts.tolist()), strict=True)
+        p, s = (np.stack(np.broadcast_arrays(*own), axis=-1)[..., None, None] for own in by_life)
+        return TwoDeaths(p, s, self.table.fractions == "constant_force")
+
+    def _surviving(self, outer: Sequence[Axis]) -> Callable[[int], tuple[Floats, Floats]]:
+        gaps = supplied(self._gaps, outer, self.table.where.span)
+        first, *others = (life.placing(outer) for life in self._lives)
+
+        def surviving(age: int) -> tuple[Floats, Floats]:
+            p, s = first(np.asarray(self._first.surviving(age)[0]), inner=0), np.zeros(())
+            for (gap, life), place in zip(self._seconds.items(), others, strict=True):
+                own = life.surviving(max(age + gap, life.table.population.ages.first))[0]
+                s = np.where(gaps == gap, place(np.asarray(own), inner=0), s)
+            return p, s
+
+        return surviving
+
+    def lump_sums(self, direct: Floats, outer: Sequence[Axis], ages: Bands, since: float) -> Floats:
         """Where both die in one year, each is as likely as the other to be the survivor."""
         found = direct.copy()
         found[..., 0, 3] = (direct[..., 0, 1:3] + direct[..., 1:3, 3]).mean(axis=-1)

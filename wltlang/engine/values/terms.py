@@ -2,43 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wltlang import limits
 from wltlang.arrays import (
     OTHERWISE,
     Axis,
     Bands,
-    Cell,
     Floats,
-    Input,
     Labelled,
     Labels,
-    Origin,
     cell_at,
-    describe_cell,
 )
-from wltlang.bands import OPEN, Band
-from wltlang.diagnostics import error, suggestion, warning
-from wltlang.engine.alignment import on_grid, passed_on
-from wltlang.engine.evaluator import Engine, Need, evaluates
+from wltlang.diagnostics import Span, error, suggestion, warning
+from wltlang.engine.alignment import on_grid
+from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.gaps import gap_error
 from wltlang.engine.in_unit import in_unit
-from wltlang.engine.starts import DURATION, Starts
+from wltlang.engine.starts import START, Starts
+from wltlang.engine.tables.rows import need_of
+from wltlang.engine.values.a_year_on import a_year_on
+from wltlang.engine.values.interest import TERM, stated_interest, yearly_interest
 from wltlang.engine.values.lives import Lives
-from wltlang.methods.present_value import forward_rates, side_by_side
+from wltlang.methods.present_value import side_by_side
 from wltlang.methods.year_of_payments import Part
 from wltlang.model.node import Node
-from wltlang.model.steps.functions import Reduction
 from wltlang.model.table import Measure, Table
 from wltlang.model.tables.present_value import AYearOn, PresentValue
 from wltlang.model.values import Case, Select, Value
 from wltlang.units import Unit
 
-CAUSE, FROM, TERM = "cause", "from", "term"
+CAUSE, FROM = "cause", "from"
 _ONE_STATE = Labels("(state)", ("",))
 _LUMP_SUMS = ("on_exit", "on_entry")
 
@@ -56,9 +51,11 @@ class Terms:
             if (node := getattr(table, name)) is not None:
                 span = table.where.of(name)
                 self.values[name] = in_unit(node, Unit.AMOUNT, engine, need, span)
-                if name in _LUMP_SUMS and (later := node.rewritten(_a_year_on)) is not node:
+                if name in _LUMP_SUMS and (later := a_year_on(node)) is not node:
                     self.later[name] = in_unit(later, Unit.AMOUNT, engine, need, span)
-        self.values["interest"] = _interest(table, engine, need)
+                    if engine.is_traced:
+                        self._warn_of_a_later_curve(later, span)
+        self.values["interest"] = yearly_interest(table, engine, need)
         for name in self.values if engine.is_traced else ():
             self._check_labels(name)
             self._warn_of_a_period(name)
@@ -76,25 +73,25 @@ class Terms:
             for name, value in self.values.items()
         ]
 
-    def parts(self, outer: Sequence[Axis], ages: Bands, has_anniversary: bool) -> list[Part]:
+    def parts(self, outer: Sequence[Axis], ages: Bands, anniversary: float) -> list[Part]:
         """Until the anniversary of a valuation between birthdays, `duration` is a year behind."""
         behind = [replace(axis, lag=1) if isinstance(axis, Starts) else axis for axis in outer]
-        sides = [behind, outer] if has_anniversary else [outer]
-        parts = [self._amounts(axes, ages) for axes in sides]
+        sides = [behind, outer] if anniversary else [outer]
+        parts = [self._amounts(axes, ages, anniversary) for axes in sides]
         found = []
         for k, axes in enumerate(sides):
             # A curve need go no further than the last payment.
             pays = [np.flip(is_paying(part), -1) for part in parts]
             is_due = [np.flip(np.logical_or.accumulate(one, axis=-1), -1) for one in pays]
             needed = is_due[k] if k else is_due[0] | is_due[-1]
-            if has_anniversary and k:  # the rest of the year leads on to the next
+            if anniversary and k:  # the rest of the year leads on to the next
                 needed = needed | np.pad(is_due[0][..., 1:], [(0, 0)] * len(axes) + [(0, 1)])
             rate = self._read(self.values["interest"], (*axes, ages), needed)
             force = np.log1p(np.broadcast_to(rate, (*rate.shape[:-1], len(ages))))
             found.append(parts[k]._replace(force=force[..., None, None]))
         return found
 
-    def _amounts(self, outer: Sequence[Axis], ages: Bands) -> Part:
+    def _amounts(self, outer: Sequence[Axis], ages: Bands, anniversary: float) -> Part:
         n, ways_out = len(self.states), len(self.lives.causes)
         by_age = np.zeros((*[1] * len(outer), len(ages), 1, 1))
         payment = by_age[..., 0] + np.zeros(n)
@@ -104,8 +101,10 @@ class Terms:
         lump_sum, rise = self._lump_sums(self.values, outer, ages) + by_age, by_age
         if self.later:
             later = self._lump_sums(self.values | self.later, outer, ages, is_later=True)
-            rise = self.lives.lump_sums(later - lump_sum, outer, ages)
-        lump_sum = self.lives.lump_sums(lump_sum, outer, ages)
+            rise = later - lump_sum
+        if not self.lives.follows_every_move:
+            lump_sum = self.lives.lump_sums(lump_sum, outer, ages, anniversary)
+            rise = self.lives.lump_sums(rise, outer, ages, anniversary) if self.later else rise
         return Part(by_age, payment[..., None], after, lump_sum, rise)
 
     def _lump_sums(
@@ -139,7 +138,10 @@ class Terms:
         if not (is_gap := np.isnan(figures)).any():
             return figures
         if (is_gap & needed).any():
-            raise gap_error(value, cell_at(axes, is_gap & needed), self.table.where.span)
+            cell = cell_at(axes, is_gap & needed)
+            for name in {_ONE_STATE.name, START}.difference(value.names):
+                cell.pop(name, None)
+            raise gap_error(value, cell, self.table.where.span)
         return np.where(is_gap, 0.0, figures)
 
     def _check_labels(self, name: str) -> None:
@@ -172,6 +174,16 @@ class Terms:
             message = f"`{name}` varies by year, and a period table reads every age in one year"
             fix = "to follow the calendar, use `alive_in` in place of `years`; or select one year"
             self.engine.warn(warning("W661", message, self.table.where.of(name), fix))
+
+    def _warn_of_a_later_curve(self, later: Value, span: Span | None) -> None:
+        bought = (one.of for one in _own_nodes(later) if isinstance(one, AYearOn))
+        for table in (one.table for one in bought if isinstance(one, Measure)):
+            assert isinstance(table, PresentValue)
+            need = need_of(table, table.population.ages.extent)
+            if TERM in stated_interest(table, self.engine, need).names:
+                message = f"`{table.where.name}` starts its curve afresh on each day of leaving"
+                fix = "for today's curve, give it `|> forward_rates(…)` with the year of valuation"
+                self.engine.warn(warning("W662", message, span, fix))
 
 
 _PLACES = {
@@ -206,87 +218,3 @@ def is_paying(part: Part) -> NDArray[np.bool_]:
     amounts = (part.payment, part.lump_sum, part.lump_sum_rise)
     payment, lump_sum, rise = (np.asarray(one.any(axis=(-2, -1))) for one in amounts)
     return np.asarray(payment | lump_sum | rise)
-
-
-def _interest(table: PresentValue, engine: Engine, need: Need) -> Labelled:
-    span = table.where.of("interest")
-    rate = in_unit(table.interest, Unit.NUMBER, engine, need, span)
-    if (is_ruinous := rate.values <= -1).any():
-        cell = describe_cell(cell_at(rate.axes, is_ruinous))
-        message = f"interest must be above -100%, but is {rate.values[is_ruinous][0]:.6g}"
-        fix = "write a rate with `%`, as in `-1%`"
-        raise error("E664", message + f" for {cell}" * bool(cell), span, fix)
-    if engine.is_traced and (most := np.fmax.reduce(rate.values, None)) >= 1:
-        message = f"this interest is as high as {most:.0%} a year"
-        engine.warn(warning("W664", message, span, f"if {most:g}% is meant, divide it: `/ 100`"))
-    if TERM not in rate.names:
-        return rate
-    for name in {"age", "year", "born", DURATION}.intersection(rate.names):
-        message = f"a curve of spot rates is for one date, and this varies by {name} too"
-        raise error("E664", message, span, f"select one {name}")
-    return _from_spot_rates(rate)
-
-
-def _from_spot_rates(spot: Labelled) -> Labelled:
-    """The rate for each year of duration."""
-    years = range(limits.OLDEST_AGE + 1)
-    terms = Labels(TERM, tuple(str(year + 1) for year in years))
-    rest = spot.without(TERM)
-
-    def trace(cell: Cell) -> Origin:
-        end = int(cell[DURATION]) + 1
-        now, before = (Input(spot, {**cell, TERM: str(term)}) for term in (end, end - 1))
-        if end == 1:
-            return Origin("computed", "{0}", (now,))
-        formula = f"(1 + {{0}}) ^ {end} / (1 + {{1}}) ^ {end - 1} - 1"
-        return Origin("computed", formula, (now, before))
-
-    axes = (*rest, Labels(DURATION, tuple(map(str, years))))
-    return spot.but(axes=axes, values=forward_rates(spot.onto((*rest, terms))), trace=trace)
-
-
-def _a_year_on(node: Node) -> Node | None:
-    """Only other tables' present values move on. Rules and pay hold through the year of exit."""
-    inner = node
-    while isinstance(inner, Select):
-        if (term := inner.selector.term("age")) and term.single:
-            return node
-        inner = inner.of
-    if isinstance(inner, Measure) and isinstance(table := inner.table, PresentValue):
-        assert isinstance(node, Value)
-        ages = table.population.ages
-        last_age = None if ages.is_open or table.second_life else ages.last
-        return AYearOn(
-            of=node, moves_year=bool(table.alive_in), last_age=last_age, where=node.where
-        )
-    is_apart = isinstance(node, Table) or (isinstance(node, Reduction) and "age" in node.over)
-    return node if is_apart else None
-
-
-@evaluates(AYearOn)
-def _next_birthday(node: AYearOn, engine: Engine, need: Need) -> Labelled:
-    value = engine.value(node.of, need)
-    moved = ("age", "year") if node.moves_year else ("age",)
-    axes = [_a_year_earlier(axis) if axis.name in moved else axis for axis in value.axes]
-    later = value.but(axes=tuple(axes), trace=partial(_read_a_year_on, value, moved))
-    ages = later.bands("age")
-    if ages is None or node.last_age is None or ages.index(node.last_age - 1) < 0:
-        return later
-    axes = [*later.without("age"), replace(ages, labels=(*ages.labels, Band(*[node.last_age] * 2)))]
-    values = side_by_side(later.along("age"), np.zeros(1))
-    return later.but(axes=tuple(axes), values=values)
-
-
-def _a_year_earlier(axis: Axis) -> Bands:
-    assert isinstance(axis, Bands)
-    bands = (Band(b.first - 1, OPEN if b.is_open else b.last - 1) for b in axis.labels)
-    return Bands(axis.name, tuple(bands))
-
-
-def _read_a_year_on(value: Labelled, moved: Sequence[str], cell: Cell) -> Origin:
-    later = {**cell, **{name: int(cell[name]) + 1 for name in moved if name in value.names}}
-    if np.isnan(value.at(later)) and "age" in value.names:
-        gap = f"a lump sum at the end of that year needs the value at age {later['age']}"
-        gap += f" in {later['year']}" if "year" in moved and "year" in value.names else ""
-        return Origin("stated", gap=gap, fix="let that table show it")
-    return passed_on(value, later)

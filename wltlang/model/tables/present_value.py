@@ -125,6 +125,11 @@ class PresentValue(ByLife):
                 )
                 fix = "value the two lives in a table of their own, and use it in `on_exit`"
                 raise Invalid(message, fix, field, "E662")
+            if (death := lives.death()).timing in ("year_start", "year_end"):
+                message = f"each of two lives dies in the course of a year, not at `{death.timing}`"
+                raise Invalid(
+                    message, f"remove the `timing` of `{death.where.name}`", field, "E662"
+                )
         return self
 
 
