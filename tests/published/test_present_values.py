@@ -1,7 +1,7 @@
 """Present values against the Society of Actuaries, Social Security and lifecontingencies.
 
 The figures typed here are from the Standard Ultimate Life Table and the Standard Service Table
-(Dickson, Hardy and Waters; Society of Actuaries), and the Society's sample question 40.
+(Dickson, Hardy and Waters; Society of Actuaries), and the Society's sample questions 40 and 48.
 """
 
 import numpy as np
@@ -135,7 +135,8 @@ def test_all_ten_public_plan_factors(shared):
 
 
 @pytest.mark.parametrize(("measure", "margin"), [("annuity", 0.003), ("lump_sum_on_entry", 0.001)])
-def test_the_sickness_model(tmp_path, shared, measure, margin):
+@pytest.mark.parametrize("fractions", ["uniform", "constant_force"])
+def test_the_sickness_model(tmp_path, shared, measure, margin, fractions):
     spec = f'wlt 1\ninclude "{(shared / "next/sickness.wlt").as_posix()}"\n'
     printed = pd.read_csv(shared / "data/reference/multistate/sickness_death/printed.csv")
     printed = printed[(printed.age == 50) & (printed.measure == measure)]
@@ -147,6 +148,7 @@ def test_the_sickness_model(tmp_path, shared, measure, margin):
             "insured",
             "ages = 50",
             "paid = continuously",
+            f"fractions = {fractions}",
             "on_exit = 1" if state == "dead" else line,
         )
     results = run(tmp_path, spec)
@@ -251,6 +253,39 @@ def test_question_40(tmp_path):
         table("projected", "members", "ages = 55", projected),
     ]
     found = run(tmp_path, SULT + SERVICE + QUESTION_40 + "".join(tables))["valuation"].iloc[0]
-    printed = {"projected": 220_351, "projected_cost": 8_815}
-    printed |= {"traditional": 186_248, "traditional_cost": 13_262}
+    printed = {"projected": 220_351, "traditional": 186_248, "traditional_cost": 13_262}
     assert {name: found[name] for name in printed} == pytest.approx(printed, rel=1e-4)
+    # The cost is exactly a 25th of the liability. The printed 8,815 is 0.011% above that of the
+    # printed liability, as the solution rounds on the way.
+    assert found.projected_cost == pytest.approx(220_351 / 25, rel=1e-4)
+    assert found.projected_cost == pytest.approx(8_815, abs=1)
+
+
+QUESTION_48 = """
+let final_pay = 70_000 * 1.03 ^ duration * cases {
+  cause retirement: (1 + 1.03) / 2
+  otherwise: 1
+}
+let pension = 1.6% * final_pay * cases {
+  cause retirement: (1 - 0.004 * 12 * (64.5 - age)) * annuity.value
+  cause retirement_exact: annuity.value
+  otherwise: 0
+}
+let part_of_the_year = cases {
+  duration 0: 0.5
+  otherwise: 1
+}
+"""
+
+
+def test_question_48(tmp_path):
+    """Retirements fall in mid-year, and buy an annuity between two birthdays."""
+    lines = ("ages = 63", "lump_sums = mid_year")
+    tables = [
+        table("annuity", "lives", "payment = 1", "per_year = 12"),
+        table("liability", "active", *lines, "on_exit = 12 * pension"),
+        table("cost", "active", *lines, "on_exit = part_of_the_year * pension"),
+    ]
+    results = run(tmp_path, SULT + SERVICE + QUESTION_48 + "".join(tables))
+    found = [results[name].value[0] for name in ("liability", "cost")]
+    assert found == pytest.approx([167_151.26, 13_269.11], rel=1e-4)

@@ -1,0 +1,12 @@
+# A lump sum on entry, where there are no states.
+wlt 1
+decrement death { probability = 0.0001 * 1.09 ^ age |> clip(max = 1) }
+population lives {
+  ages = 60..110
+  decrements = death
+}
+table t: present_value {
+  population = lives
+  interest = 4%
+  on_entry = 1
+}

@@ -1,0 +1,12 @@
+# Interest of -1% is written without its sign for per cent.
+wlt 1
+decrement death { probability = 0.0001 * 1.09 ^ age |> clip(max = 1) }
+population lives {
+  ages = 60..110
+  decrements = death
+}
+table t: present_value {
+  population = lives
+  interest = -1
+  payment = 1
+}
