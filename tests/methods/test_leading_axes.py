@@ -23,8 +23,9 @@ def life(q):
 
 def working_life(y):
     variance = sampling_variance(life(y).L, y, np.array(100.0), np.array([0, 0, 1, 1, 2]))
-    table = WorkingLifeTable.sullivan(life(y), y, variance).abridged(STARTS)
-    return np.stack([table.p, table.ewl, table.ewl_se, table.life.q, table.life.a], axis=-1)
+    table = WorkingLifeTable.sullivan(life(y), y).abridged(STARTS)
+    variance = (variance + life(y).variance(100 * y, np.arange(5), y))[..., STARTS]
+    return np.stack([table.p, table.ewl, variance, table.life.q, table.life.a], axis=-1)
 
 
 METHODS = {

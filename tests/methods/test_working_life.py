@@ -41,21 +41,21 @@ def test_every_measure_of_a_worked_example():
 
 
 def sullivan(p=P):
-    return WorkingLifeTable.sullivan(LIFE, p, sampling_variance(LIFE.L, p, SIZES, SURVEY_GROUP))
+    return WorkingLifeTable.sullivan(LIFE, p)
 
 
-def test_the_standard_error_is_the_delta_methods_for_each_sex_and_for_both():
+def test_the_standard_error_is_the_delta_methods():
     """Each survey group of each sex has one independent error, and ewl is linear in them."""
 
     def ewl(p):
-        return WorkingLifeTable.sullivan(LIFE, p).with_total(0, 0.6).ewl
+        return WorkingLifeTable.sullivan(LIFE, p).ewl
 
-    variance = np.zeros((3, 5))
+    variance = np.zeros((2, 5))
     for sex, group in np.ndindex(2, 3):
         error = np.zeros(P.shape)
         error[sex] = np.sqrt(P[sex] * (1 - P[sex]) / SIZES) * (group == SURVEY_GROUP)
         variance += (ewl(P + error) - ewl(P)) ** 2
-    assert_allclose(sullivan().with_total(0, 0.6).ewl_se, np.sqrt(variance))
+    assert_allclose(sampling_variance(LIFE.L, P, SIZES, SURVEY_GROUP) / LIFE.l**2, variance)
 
 
 @pytest.mark.parametrize("method", ["exact_age", "sullivan"])
@@ -68,10 +68,10 @@ def test_both_sexes_are_the_people_of_each_added_up(method):
     assert both.at_birthday is (method == "exact_age")
 
 
-def test_wider_intervals_keep_the_expectancies_and_their_errors():
+def test_wider_intervals_keep_the_expectancies():
     starts = np.array([0, 2, 4])
     wide, at_birthdays = sullivan().abridged(starts), WorkingLifeTable.exact_age(LIFE, P)
-    assert_allclose([wide.ewl, wide.ewl_se], [sullivan().ewl[:, ::2], sullivan().ewl_se[:, ::2]])
+    assert_allclose(wide.ewl, sullivan().ewl[:, ::2])
     worked, lived = (np.add.reduceat(x, starts, -1) for x in (P * LIFE.L, LIFE.L))
     assert_allclose(wide.p, worked / lived)
     assert wide.p[0, 1] == 0.6  # a steady rate stays what it was, to the last digit
@@ -95,6 +95,6 @@ def test_a_wide_interval_that_nobody_reaches_keeps_its_first_rate():
 
 def test_the_axis_of_sex_may_follow_another():
     life = LifeTable.of(N, Q[None], A, 1000, is_open=True)
-    both = WorkingLifeTable.sullivan(life, P, sullivan().variance[None]).with_total(1, 0.6)
+    both = WorkingLifeTable.sullivan(life, P).with_total(1, 0.6)
     usual = sullivan().with_total(0, 0.6)
-    assert_allclose([both.p[0], both.ewl[0], both.ewl_se[0]], [usual.p, usual.ewl, usual.ewl_se])
+    assert_allclose([both.p[0], both.ewl[0]], [usual.p, usual.ewl])

@@ -66,6 +66,11 @@ def test_dtms_expectancies(project, reference):
     # dtms gives the last age its full weight, as if everyone lived half a year beyond it.
     found = table(project, folder, "50..70", "measures = e")
     assert gap(found, "e", theirs.query("last_age == 70"), "years") < 1e-9
+    # The trapezoid to the birthday gives it half of that.
+    stopped = table(project, folder, "50..99", "measures = e\n until = 70")
+    working = "sex == 'male' and age == 50 and `from` == 'Working' and state == 'Working'"
+    years = [frame.query(working).e.item() for frame in (found, stopped)]
+    assert years == pytest.approx([11.953, 11.826], abs=5e-4)
 
 
 def test_dtms_risks_and_summaries(project, reference):

@@ -32,7 +32,6 @@ from wltlang.model.tables.comparison import (
     Side,
     Variant,
 )
-from wltlang.model.tables.life import Life
 from wltlang.model.tables.measures import Measures
 
 _AXES = (*BANDED_AXES, "sex", "scenario", "percentile", MEASURE)
@@ -77,8 +76,9 @@ def _side(syntax: s.Syntax, option: Option, scope: Scope) -> Side:
             message = f"a side of a decomposition selects no {axis}"
             raise error("E820", message, term.where.span, f"add a line such as `{example}`")
     meaning = scope.resolve(name) if isinstance(name, s.Name) else None
-    if not isinstance(meaning, Block) or not isinstance(meaning.node, Life):
-        fix = "name a `life` or `working_life` table, as in `period[year 1976]`, and no measure"
+    if not isinstance(meaning, Block) or not Side.takes(meaning.node):
+        fix = "name a `life`, `working_life` or `multistate` table, as in `period[year 1976]`"
+        fix += ", and no measure"
         raise mismatch(syntax, "a life table", fix)
     return Side(table=meaning.node, selector=selector, where=Place(syntax.span))
 

@@ -29,6 +29,21 @@ def following(column: Floats) -> Floats:
     return np.concatenate([column[..., 1:], np.zeros_like(column[..., :1])], axis=-1)
 
 
+def remaining_variance(error: Floats, group: Ints) -> Floats:
+    """Of a sum from each age to the end, given the standard error that each age brings to it.
+
+    The ages of one group share one estimate, so their errors add before squaring.
+    """
+    variance = np.empty(error.shape)
+    later = within = np.zeros(error.shape[:-1])
+    for x in reversed(range(error.shape[-1])):
+        within = within + error[..., x]
+        variance[..., x] = later + within**2
+        if x and group[x - 1] != group[x]:
+            later, within = variance[..., x], np.zeros_like(within)
+    return variance
+
+
 @dataclass(frozen=True)
 class LifeTable:
     n: Floats  # the widths of the intervals; that of an open group is not used
@@ -85,6 +100,17 @@ class LifeTable:
             years = np.where(half > 0, starts[k] + within - starts[row], np.nan)
             result[..., column] = years[..., 0]
         return result
+
+    def variance(self, deaths: Floats, group: Ints, p: Floats | float = 1.0) -> Floats:
+        """Of the person-years still to live, or of a share p of each L, from chance in the deaths.
+
+        A q has the variance q² (1 - q) / deaths (Chiang). An open group's 1 / m has a² / deaths.
+        """
+        F = p * self.L
+        later = np.nan_to_num(following(ratio(remaining(F), self.l)))
+        error = self.d * ((self.n - self.a) * p + later) * np.sqrt(1 - self.q)
+        error[..., -1] = F[..., -1] * self.is_open
+        return remaining_variance(error / np.sqrt(deaths), group)
 
     def abridged(self, starts: Ints) -> "LifeTable":
         """The same table in wider intervals, which begin at these rows."""

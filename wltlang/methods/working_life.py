@@ -11,7 +11,14 @@ from functools import cached_property
 import numpy as np
 
 from wltlang.methods import Floats, Ints
-from wltlang.methods.life_table import LifeTable, following, ratio, remaining, together
+from wltlang.methods.life_table import (
+    LifeTable,
+    following,
+    ratio,
+    remaining,
+    remaining_variance,
+    together,
+)
 from wltlang.methods.recursion import Reward
 
 
@@ -57,7 +64,6 @@ class WorkingLifeTable(Expectancies):
     p: Floats
     F: Floats
     at_birthday: bool  # whether p is measured at exact ages, or over the intervals
-    variance: Floats | None = None  # of TF, from sampling error in p
 
     @classmethod
     def exact_age(cls, life: LifeTable, p: Floats) -> "WorkingLifeTable":
@@ -68,11 +74,9 @@ class WorkingLifeTable(Expectancies):
         return cls(life, np.broadcast_to(p, F.shape), F, at_birthday=True)
 
     @classmethod
-    def sullivan(
-        cls, life: LifeTable, p: Floats, variance: Floats | None = None
-    ) -> "WorkingLifeTable":
+    def sullivan(cls, life: LifeTable, p: Floats) -> "WorkingLifeTable":
         F = p * life.L
-        return cls(life, np.broadcast_to(p, F.shape), F, False, variance)
+        return cls(life, np.broadcast_to(p, F.shape), F, at_birthday=False)
 
     @cached_property
     def f(self) -> Floats:
@@ -105,11 +109,6 @@ class WorkingLifeTable(Expectancies):
     def ewf(self) -> Floats:
         return ratio(self.TF, self.f)
 
-    @property
-    def ewl_se(self) -> Floats:
-        assert self.variance is not None
-        return ratio(np.sqrt(self.variance), self.life.l)
-
     def abridged(self, starts: Ints) -> "WorkingLifeTable":
         life = self.life.abridged(starts)
         if life is self.life:
@@ -119,19 +118,14 @@ class WorkingLifeTable(Expectancies):
             least, most = (f.reduceat(self.p, starts, -1) for f in (np.minimum, np.maximum))
             L = np.add.reduceat(self.life.L, starts, -1)
             p = np.where((least == most) | (L == 0), p, ratio(F, L))
-        variance = None if self.variance is None else self.variance[..., starts]
-        return WorkingLifeTable(life, p, F, self.at_birthday, variance)
+        return WorkingLifeTable(life, p, F, self.at_birthday)
 
     def with_total(self, axis: int, male: float) -> "WorkingLifeTable":
         weights = self.life.l if self.at_birthday else self.life.L
         p = ratio(together(self.p * weights, axis, male), together(weights, axis, male))
         p = np.concatenate([self.p, np.nan_to_num(p)], axis)
         F = np.concatenate([self.F, together(self.F, axis, male)], axis)
-        variance = self.variance
-        if variance is not None:
-            both = male**2 * variance.take([0], axis) + (1 - male) ** 2 * variance.take([1], axis)
-            variance = np.concatenate([variance, both], axis)
-        return WorkingLifeTable(self.life.with_total(axis, male), p, F, self.at_birthday, variance)
+        return WorkingLifeTable(self.life.with_total(axis, male), p, F, self.at_birthday)
 
 
 def years_worked(lived: Reward, p: Floats, x: int, at_birthday: bool) -> Reward:
@@ -142,16 +136,5 @@ def years_worked(lived: Reward, p: Floats, x: int, at_birthday: bool) -> Reward:
 
 
 def sampling_variance(L: Floats, p: Floats, sample_size: Floats, survey_group: Ints) -> Floats:
-    """The variance of the person-years still to be worked, with mortality taken as known.
-
-    The ages of one survey group share one estimate of p, so their errors add before squaring.
-    """
-    error = L * np.sqrt(p * (1 - p) / sample_size)
-    variance = np.empty(error.shape)
-    later = within = np.zeros(error.shape[:-1])
-    for x in reversed(range(error.shape[-1])):
-        within = within + error[..., x]
-        variance[..., x] = later + within**2
-        if x and survey_group[x - 1] != survey_group[x]:
-            later, within = variance[..., x], np.zeros_like(within)
-    return variance
+    """The variance of the person-years still to be worked, with mortality taken as known."""
+    return remaining_variance(L * np.sqrt(p * (1 - p) / sample_size), survey_group)

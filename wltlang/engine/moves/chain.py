@@ -29,7 +29,7 @@ from wltlang.engine.tables.mortality import Grid
 from wltlang.engine.tables.rows import need_of, outer_axes
 from wltlang.engine.workforce.risks import Risks, yearly_grid
 from wltlang.methods import decrements
-from wltlang.methods.moves import exponential
+from wltlang.methods.moves import Moves, exponential
 from wltlang.model.population import Population
 from wltlang.model.ranges import Ages
 from wltlang.model.table import ByAge
@@ -45,6 +45,13 @@ class Rates(NamedTuple):
 
     matrix: Floats  # with all the ways out that share the exponential as one last column
     staying: Floats  # the chance of escaping the other decrements
+
+
+class Parts(NamedTuple):
+    """What P is made from, in each interval that someone lives through."""
+
+    moves: Moves  # as rates, or as probabilities for the interval
+    risks: Sequence[Sequence[Floats]]  # for each year of it, each decrement's probability
 
 
 @dataclass(frozen=True)
@@ -65,6 +72,7 @@ class Chain:
     mix: Labelled | None  # what `start` was read from
     lived: dict[str, Floats]  # by cause: the years lived by its leavers, where that is not half
     rates: "Rates | None"  # what P follows from, where moves are rates
+    parts: Parts
 
 
 def chain_of(
@@ -98,9 +106,15 @@ def chain_of(
     rates = None
     if grid is years:
         given, lived = yearly_risks(population, risks, (*axes, states), engine, need, span)
-        P, exits, rates = _through_a_year(movement, risks, given, states, axes, span)
+        moves = (movement.stated if movement.are_rates else movement.yearly)(states, axes, span)
+        parts = Parts(moves, [given])
     else:
-        P, exits = _through_a_step(movement, risks, states, axes, span)
+        parts = _parts_of_a_step(movement, risks, states, axes, span)
+    if movement.are_rates:
+        risks.staying(given, (*axes, states))  # refuses competing probabilities that sum above 1
+        P, exits, rates = _at_constant_rates(parts.moves, risks, given)
+    else:
+        P, exits = _after_decrements(parts, risks, (*axes, states))
     if grid.is_open:
         _check_open_group(population, risks, P, (*outer, grid.intervals.take([-1]), states))
     else:
@@ -111,7 +125,7 @@ def chain_of(
     if not grid.is_open:
         lived = {c: _with_last_age(a, 0.5, count) for c, a in lived.items()}
     axes = (*outer, grid.intervals)
-    return Chain(grid, axes, states, P, exits, start, movement, risks, mix, lived, rates)
+    return Chain(grid, axes, states, P, exits, start, movement, risks, mix, lived, rates, parts)
 
 
 def _with_last_age(column: Floats, figure: float, ages: int) -> Floats:
@@ -159,48 +173,37 @@ def _grid_in_steps(ages: Ages, step: int) -> Grid:
     return Grid(steps, steps)
 
 
-def _through_a_year(
-    movement: Movement,
-    risks: Risks,
-    given: Sequence[Floats],
-    states: Labels,
-    axes: Sequence[Axis],
-    span: Span | None,
-) -> tuple[Floats, dict[str, Floats], Rates | None]:
-    """`given` are the decrements' probabilities, by the state in which the year starts."""
-    staying = risks.staying(given, (*axes, states))
-    if movement.are_rates:
-        return _at_constant_rates(movement, risks, given, states, axes, span)
-    moves = movement.yearly(states, axes, span)
-    exits = dict(zip(risks.given, risks.competing(given), strict=True))
-    return *_after_decrements(moves.matrix(), moves.exits, staying, exits), None
-
-
 def _after_decrements(
-    matrix: Floats, ways_out: Sequence[str], staying: Floats, exits: dict[str, Floats]
+    parts: Parts, risks: Risks, axes: Sequence[Axis]
 ) -> tuple[Floats, dict[str, Floats]]:
-    states = matrix.shape[-2]
+    """Decrements act in each year of an interval, on the state in which the interval starts."""
+    (moves, (first, *later)), n = parts, parts.moves.states
+    staying, matrix = risks.staying(first, axes), moves.matrix()
+    exits = dict(zip(risks.given, risks.competing(first), strict=True))
+    for given in later:
+        for name, q in zip(risks.given, risks.competing(given), strict=True):
+            exits[name] = exits[name] + staying * q
+        staying = staying * risks.staying(given, axes)
     if exits:
         matrix = matrix * staying[..., None]
-    for k, label in enumerate(ways_out):
-        exits[label] = exits.get(label, 0.0) + matrix[..., states + k]
-    return matrix[..., :states], exits
+    for k, label in enumerate(moves.exits):
+        exits[label] = exits.get(label, 0.0) + matrix[..., n + k]
+    return matrix[..., :n], exits
+
+
+def force_of(q: Floats) -> Floats:
+    return np.asarray(np.minimum(-np.log1p(-q), _CERTAIN))
 
 
 def _at_constant_rates(
-    movement: Movement,
-    risks: Risks,
-    given: Sequence[Floats],
-    states: Labels,
-    axes: Sequence[Axis],
-    span: Span | None,
+    moves: Moves, risks: Risks, given: Sequence[Floats]
 ) -> tuple[Floats, dict[str, Floats], Rates]:
     """Decrements of constant force follow people from state to state within the year."""
-    moves, n = movement.stated(states, axes, span), len(states)
+    n = moves.states
     single = dict(zip(risks.given, map(np.nan_to_num, risks.single(given)), strict=True))
     timings = dict(zip(risks.given, risks.timings, strict=True))
     steady = [name for name, timing in timings.items() if timing == "constant_force"]
-    forces = [np.minimum(-np.log1p(-single.pop(name)), _CERTAIN) for name in steady]
+    forces = [force_of(single.pop(name)) for name in steady]
     columns = [*np.moveaxis(moves.off_diagonal(), -1, 0), *forces]
     rates = np.stack(np.broadcast_arrays(*columns), axis=-1)
     matrix = exponential(rates)
@@ -219,31 +222,30 @@ def _at_constant_rates(
     return matrix[..., :n] * staying[..., None], exits, Rates(rates, staying)
 
 
-def _through_a_step(
+def _parts_of_a_step(
     movement: Movement, risks: Risks, states: Labels, axes: Sequence[Axis], span: Span | None
-) -> tuple[Floats, dict[str, Floats]]:
-    """Decrements act in each year of a step, on the state in which the step starts."""
+) -> Parts:
     *outer, steps = axes
     assert isinstance(steps, Bands)
-    staying, exits = np.ones(()), dict.fromkeys(risks.given, np.zeros(()))
+    years = []
     for year in range(movement.step):
         ages = (
             band if band.is_open else Band(band.first + year, band.first + year)
             for band in steps.labels
         )
         cells = (*outer, Bands("age", tuple(ages)), states)
-        given = [supplied(value, cells, span) for value in risks.given.values()]
-        for name, q in zip(risks.given, risks.competing(given), strict=True):
-            exits[name] = exits[name] + staying * q
-        staying = staying * risks.staying(given, cells)
+        years.append([supplied(value, cells, span) for value in risks.given.values()])
     firsts = Bands("age", tuple(Band(x, x) for x in steps.firsts.tolist()))
-    moves = movement.stated(states, (*outer, firsts), span)
-    return _after_decrements(moves.matrix(), moves.exits, staying, exits)
+    return Parts(movement.stated(states, (*outer, firsts), span), years)
+
+
+def is_death(way_out: str) -> bool:
+    return way_out.casefold() in ("dead", "death")
 
 
 def _last_cause(population: Population, ways_out: Sequence[str]) -> str:
     deaths = [d.where.name for d in population.risks() if d.kind == "death"]
-    causes = deaths or [label for label in ways_out if label.casefold() in ("dead", "death")]
+    causes = deaths or [label for label in ways_out if is_death(label)]
     causes = causes or [*ways_out, *(d.where.name for d in population.risks())]
     return causes[0] if len(causes) == 1 else LAST_AGE
 

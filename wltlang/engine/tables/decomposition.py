@@ -20,8 +20,9 @@ from wltlang.methods import Ints
 from wltlang.methods.decomposition import Mask, by_age
 from wltlang.methods.life_table import LifeTable
 from wltlang.methods.working_life import WorkingLifeTable
-from wltlang.model.ranges import Years
+from wltlang.model.ranges import Ages, Years
 from wltlang.model.report import MEASURE
+from wltlang.model.table import ByAge
 from wltlang.model.tables.comparison import Decomposition, Side
 from wltlang.model.tables.life import Life, WorkingLife
 
@@ -37,13 +38,20 @@ class _Rates:
     columns: dict[str, Labelled]
 
 
-def _rates(side: Side, first_age: int, engine: Engine) -> _Rates:
+def for_its_years(side: Side) -> ByAge:
+    """A side's table, for just the years or cohorts that it selects."""
     table = side.table
     for term in side.selector.terms:
         field = {"year": "years", "born": "born"}.get(term.axis, "")
         if getattr(table, field, None) and all(band.is_finite for band in term.bands):
             years = sorted({y for band in term.bands for y in range(band.first, band.last + 1)})
             table = table.but(**{field: Years(points=tuple(years), last=years[-1])})
+    return table
+
+
+def _rates(side: Side, first_age: int, engine: Engine) -> _Rates:
+    table = for_its_years(side)
+    assert isinstance(table, Life)
     basis = basis_of(table, engine)
     if starts_in(basis.axes):
         message = (
@@ -71,7 +79,7 @@ def _rates(side: Side, first_age: int, engine: Engine) -> _Rates:
     return _Rates(table, basis.grid, columns)
 
 
-def _paired(value: Labelled, other: Labelled, age: int) -> Labelled:
+def paired(value: Labelled, other: Labelled, age: int) -> Labelled:
     """A period goes with the cohort that is at the population's first age in that year."""
     for own, theirs, shift in (("year", "born", -age), ("born", "year", age)):
         if (time := value.bands(own)) and other.bands(theirs):
@@ -80,7 +88,7 @@ def _paired(value: Labelled, other: Labelled, age: int) -> Labelled:
     return value
 
 
-def _common_axes(table: Decomposition, a: Labelled, b: Labelled) -> tuple[Axis, ...]:
+def common_axes(table: Decomposition, a: Labelled, b: Labelled) -> tuple[Axis, ...]:
     found = {axis.name: axis for axis in b.without("age")}
     for axis in a.without("age"):
         kept = found.get(axis.name, axis)
@@ -92,8 +100,27 @@ def _common_axes(table: Decomposition, a: Labelled, b: Labelled) -> tuple[Axis, 
     return tuple(found[name] for name in sorted(found, key=storage_order))
 
 
+def figure_of(
+    table: ByAge, side: Side, cell: Cell, ages: Ages | None, youngest: int, engine: Engine
+) -> Input:
+    """The cell of a side's own table that a cell of the decomposition is about."""
+    at = dict(cell)
+    for term in (term for term in side.selector.terms if term.single):
+        at[term.axis] = term.bands[0].first if term.bands else term.names[0]
+    if table.years and "year" not in at:
+        at["year"] = int(at["born"]) + youngest
+    elif table.born and "born" not in at:
+        at["born"] = int(at["year"]) - youngest
+    name = str(cell[MEASURE])
+    return Input(engine.table(table.but(measures=(name,), ages=ages)).measures[name], at)
+
+
 @evaluates(Decomposition)
 def _decomposition(table: Decomposition, engine: Engine) -> Tabulation:
+    if table.is_of_states:
+        from wltlang.engine.tables.multistate_decomposition import decomposed
+
+        return decomposed(table, engine)
     ages = table.ages or table.to.table.ages
     one, two = (_rates(s, ages.first if ages else 0, engine) for s in (table.from_, table.to))
     grid = two.grid
@@ -102,8 +129,8 @@ def _decomposition(table: Decomposition, engine: Engine) -> Tabulation:
         fix = "give both populations the same `ages`, and their mortality the same age groups"
         raise error("E820", message, table.where.of("to"), fix)
     youngest = grid.rows.labels[0].first
-    first = {name: _paired(v, two.columns["q"], youngest) for name, v in one.columns.items()}
-    outer = _common_axes(table, first["q"], two.columns["q"])
+    first = {name: paired(v, two.columns["q"], youngest) for name, v in one.columns.items()}
+    outer = common_axes(table, first["q"], two.columns["q"])
     shown = shown_rows(ages, grid.rows, table.where.of("ages"))
     starts = grid.intervals.find(grid.rows.firsts)
     axes = (Labels(MEASURE, table.split()), *outer, grid.rows.take(shown))
@@ -125,19 +152,9 @@ def _decomposition(table: Decomposition, engine: Engine) -> Tabulation:
         trace = partial(origin, name)
         return Labelled(axes, columns[name](), trace=trace, name=label, span=table.where.span)
 
-    def end(rates: _Rates, side: Side, cell: Cell) -> Input:
-        at = dict(cell)
-        for term in (term for term in side.selector.terms if term.single):
-            at[term.axis] = term.bands[0].first if term.bands else term.names[0]
-        if rates.table.years and "year" not in at:
-            at["year"] = int(at["born"]) + youngest
-        elif rates.table.born and "born" not in at:
-            at["born"] = int(at["year"]) - youngest
-        name = str(cell[MEASURE])
-        return Input(engine.table(rates.table.but(measures=(name,), ages=ages)).measures[name], at)
-
     def origin(name: str, cell: Cell) -> Origin:
-        ends = end(one, table.from_, cell), end(two, table.to, cell)
+        sides = ((one.table, table.from_), (two.table, table.to))
+        ends = tuple(figure_of(*side, cell, ages, youngest, engine) for side in sides)
         if name in ("from", "to"):
             return Origin("computed", "{0}", (ends[name == "to"],))
         gap, fix = "it has no meaning with the rates of both tables mixed", "choose another age"
@@ -197,6 +214,7 @@ def _measures(
 ) -> Floats:
     """The measures that are split, at some rows of the table that has these rates."""
     like = table.to.table
+    assert isinstance(like, Life)
     fine = LifeTable.of(grid.widths, rates["q"], rates["a"], like.population.radix, grid.is_open)
     work = None
     if isinstance(like, WorkingLife):

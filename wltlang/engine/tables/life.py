@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -34,10 +35,14 @@ from wltlang.methods.working_life import (
 from wltlang.model.tables.life import Life, WorkingLife
 from wltlang.units import Unit
 
+if TYPE_CHECKING:
+    from wltlang.engine.tables.life_errors import Deaths
+
 _FROM_BOTH = {"enl", "enf", "ewl_share", "enl_share", "enf_share"}
 _FROM_YEARS_LIVED = {"e", "T", *_FROM_BOTH}
 _FROM_YEARS_WORKED = {"ewl", "ewf", *_FROM_BOTH}
-_FROM_ALL_LATER_ROWS = {"median", "ewl_se"}
+_STANDARD_ERRORS = {"e_se", "ewl_se", "enl_se"}
+_FROM_ALL_LATER_ROWS = {"median", *_STANDARD_ERRORS}
 _HEADCOUNTS = {"l", "d", "L", "T", "f", "n", "F"}
 
 
@@ -52,21 +57,30 @@ def _life(table: Life, engine: Engine) -> Tabulation:
         axes, label = (*outer, rows.take(chosen)), f"{table.where.name}.{name}"
         return Labelled(axes, values, unit, name=label, span=table.where.span)
 
+    deaths = _deaths(basis, engine)
     if not engine.is_traced:
-        paths = _Simulated(basis, Survival(basis, engine), shown)
+        paths = _Simulated(basis, Survival(basis, engine), shown, deaths)
         return _tabulated(basis, lambda name: labelled(name, shown, paths.measure(name)))
-    whole = _Rows(basis, every, life_table(basis, engine), with_variance=True)
+    whole = _Rows(basis, every, life_table(basis, engine), deaths)
 
     def column(name: str, chosen: Ints = every) -> Labelled:
         return labelled(name, chosen, whole.measure(name, chosen)).but(trace=partial(trace, name))
 
     def trace(name: str, cell: Cell) -> Origin:
-        inputs = basis.inputs
+        inputs = basis.inputs | ({"deaths": deaths.counts} if deaths else {})
         if starts_in(outer):
-            inputs = {key: on_grid(value, basis.axes) for key, value in inputs.items()}
+            inputs = {key: on_grid(value, basis.axes) for key, value in basis.inputs.items()}
         return origin_of(name, cell, table, basis.grid, inputs, column)
 
     return _tabulated(basis, partial(column, chosen=shown))
+
+
+def _deaths(basis: Basis, engine: Engine) -> "Deaths | None":
+    if basis.table.deaths is None or _STANDARD_ERRORS.isdisjoint(basis.table.shown()):
+        return None
+    from wltlang.engine.tables.life_errors import Deaths
+
+    return Deaths(basis, engine)
 
 
 def _tabulated(basis: Basis, column: Callable[[str], Labelled]) -> Tabulation:
@@ -93,18 +107,12 @@ def _from_radix(people: Labelled, l: Labelled, radix: float) -> Labelled:
 class _Rows:
     """The columns of some rows, from a life table that has the intervals of just those rows."""
 
-    def __init__(self, basis: Basis, rows: Ints, life: LifeTable, with_variance: bool) -> None:
+    def __init__(self, basis: Basis, rows: Ints, life: LifeTable, deaths: "Deaths | None") -> None:
         intervals, work = _intervals_of(basis, rows), None
+        self._variance = partial(_variance, basis, life, intervals, deaths)
         if isinstance(basis.table, WorkingLife):
             p = _participation(basis)[..., intervals]
-            if basis.table.method == "exact_age":
-                work = WorkingLifeTable.exact_age(life, p)
-            elif with_variance and "sample_size" in basis.inputs:
-                size, group = _samples(basis)
-                variance = sampling_variance(life.L, p, size[..., intervals], group[intervals])
-                work = WorkingLifeTable.sullivan(life, p, variance)
-            else:
-                work = WorkingLifeTable.sullivan(life, p)
+            work = getattr(WorkingLifeTable, basis.table.method)(life, p)
         if sexes := _sexes_to_total(basis):
             work = work.with_total(*sexes) if work else None
             life = work.life if work else life.with_total(*sexes)
@@ -117,17 +125,41 @@ class _Rows:
         chosen = np.searchsorted(self._rows, rows)
         if name == "median":
             return self._fine.median(self._starts[chosen])
+        if name in _STANDARD_ERRORS:
+            variance = self._variance(name)[..., self._starts[chosen]]
+            return ratio(np.sqrt(variance), self._life.l[..., chosen])
         if name == "m":
             return self._life.rates(chosen)
         column: Floats = getattr(self._life if name in Life.symbols else self._work, name)
         return column[..., chosen]
 
 
+def _variance(
+    basis: Basis, life: LifeTable, intervals: Ints, deaths: "Deaths | None", name: str
+) -> Floats:
+    """Of the person-years behind an expectancy. The survey and the deaths err independently."""
+    variance, share = np.zeros(life.l.shape), np.ones(())
+    if name != "e_se":
+        p, (size, group) = _participation(basis)[..., intervals], _samples(basis)
+        variance = sampling_variance(life.L, p, size[..., intervals], group[intervals])
+        share = p if name == "ewl_se" else 1 - p
+    if deaths:
+        counts = deaths.behind(life, intervals)
+        variance = variance + life.variance(counts, deaths.group[intervals], share)
+    if sexes := _sexes_to_total(basis):
+        axis, male = sexes
+        both = male**2 * variance.take([0], axis) + (1 - male) ** 2 * variance.take([1], axis)
+        variance = np.concatenate([variance, both], axis)
+    return variance
+
+
 class _Simulated(Expectancies):
     """The rows shown, in a batch of paths. Only what their measures rest on is worked out."""
 
-    def __init__(self, basis: Basis, survival: Survival, shown: Ints) -> None:
-        self._basis, self._survival, self._shown = basis, survival, shown
+    def __init__(
+        self, basis: Basis, survival: Survival, shown: Ints, deaths: "Deaths | None"
+    ) -> None:
+        self._basis, self._survival, self._shown, self._deaths = basis, survival, shown, deaths
         self._measures, self._starts = set(basis.table.shown()), _starts_of(basis, shown)
 
     def measure(self, name: str) -> Floats:
@@ -201,7 +233,7 @@ class _Simulated(Expectancies):
         columns = (*self._survival.columns(intervals), self._survival.survivors(intervals))
         q, a, l = (_in_full(basis, column) for column in columns)
         life = LifeTable(grid.widths[intervals], q, a, l, grid.is_open)
-        return _Rows(basis, rows, life, with_variance="ewl_se" in self._measures)
+        return _Rows(basis, rows, life, self._deaths)
 
 
 def _in_full(basis: Basis, column: Floats) -> Floats:

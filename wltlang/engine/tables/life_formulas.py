@@ -1,5 +1,6 @@
 """How each cell of a life table follows from the others, for `explain` and for empty cells."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 
@@ -25,7 +26,6 @@ _FORMULAS = {
     "ewl_share": "{ewl} / {e}",
     "enl_share": "{enl} / {e}",
     "enf_share": "{enf} / {e}",
-    "ewl_se": "the sampling error of {ewl}",
 }
 _SUMS = {"T": "L", "TF": "F"}
 
@@ -58,6 +58,8 @@ def origin_of(
         return _from_input(name, cell, grid, inputs, row)
     if name == "a":
         return Origin("stated", "the table's rule for a(x)", span=table.where.of("ax"))
+    if name.endswith("_se"):
+        return _standard_error(name, cell, inputs, column)
     if name == "median":
         return _median(cell, grid, row, column)
     if name == "r" and is_last and grid.is_open:
@@ -76,6 +78,30 @@ def origin_of(
     filled = re.sub(r"\{(\w+)([+-]?)\}", slot, formula).replace("WIDTH", width)
     gap, fix = "it has no meaning there, as nobody is alive or at work", "choose another age"
     return Origin("computed", filled, tuple(sources), gap=gap, fix=fix)
+
+
+def _standard_error(
+    name: str, cell: Cell, inputs: Mapping[str, Labelled], column: Callable[[str], Labelled]
+) -> Origin:
+    sources, causes = [Input(column(name.removesuffix("_se")), cell)], []
+    for key, words in (("sample_size", "the survey's samples"), ("deaths", "the deaths")):
+        if key in inputs and (key == "deaths" or name != "e_se"):
+            one = _read(inputs[key], cell, int(cell["age"]))
+            is_there = {*one.value.names} <= {*one.cell} and not math.isnan(one.value.at(one.cell))
+            causes.append(words + f" ({{{len(sources)}}} here)" * is_there)
+            sources += [one] * is_there
+    formula = "the sampling error of {0}" + f", from {' and '.join(causes)}" * bool(causes)
+    gap, fix = "it has no meaning there, as nobody is alive", "choose another age"
+    return Origin("computed", formula, tuple(sources), gap=gap, fix=fix)
+
+
+def _read(value: Labelled, cell: Cell, age: int) -> Input:
+    read: dict[str, int | str] = {**cell, "age": age}
+    if "born" in cell and "born" not in value.names:
+        read["year"] = int(read.pop("born")) + age
+    elif "year" in cell and "born" in value.names:
+        read["born"] = int(read.pop("year")) - age
+    return Input(value, read)
 
 
 def _median(cell: Cell, grid: Grid, row: int, column: Callable[[str], Labelled]) -> Origin:
@@ -104,14 +130,7 @@ def _from_input(
 ) -> Origin:
     value = inputs["participation" if name == "p" else "mortality"]
     band = grid.rows.labels[row]
-    sources = []
-    for age in (interval.first for interval in grid.intervals.labels if band.holds(interval)):
-        read: dict[str, int | str] = {**cell, "age": age}
-        if "born" in cell and "born" not in value.names:
-            read["year"] = int(read.pop("born")) + age
-        elif "year" in cell and "born" in value.names:
-            read["born"] = int(read.pop("year")) - age
-        sources.append(Input(value, read))
+    sources = [_read(value, cell, one.first) for one in grid.intervals.labels if band.holds(one)]
     formula = "{0}"
     if len(sources) > 1:
         formula = f"the ages of {band} together"

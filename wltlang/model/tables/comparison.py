@@ -5,20 +5,29 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from wltlang.diagnostics import suggestion
+from wltlang.diagnostics import listing, suggestion
 from wltlang.model.graph import BASE
 from wltlang.model.node import Invalid, Node
 from wltlang.model.ranges import Ages, Selector, Word
-from wltlang.model.table import Symbol, Table
+from wltlang.model.table import ByAge, Symbol, Table
 from wltlang.model.tables.life import Life, WorkingLife
 from wltlang.units import Unit
 
 _EXPECTANCIES = ("e", "ewl", "enl", "ewf", "enf")
+_BY_STATE = ("e", "risk", "first_entry", "last_exit", "prevalence", "l", "L")
 _HEADCOUNTS = ("l", "d", "L", "T", "f", "n", "F")
 
 
 def _symbols(**meanings: str) -> dict[str, Symbol]:
     return {name.rstrip("_"): Symbol(text, Unit.UNKNOWN, None) for name, text in meanings.items()}
+
+
+_OF_STATES = _symbols(
+    baseline="the figure in the first table",
+    value="the figure in the second table",
+    difference="value less baseline",
+    contribution="the part of the difference that is due to this change",
+)
 
 
 class Figures(Node):
@@ -89,12 +98,20 @@ class Sensitivity(Table):
 class Side(Node):
     """A life table, or a part of one, as in `period[male, year 1976]`."""
 
-    table: Life
+    table: ByAge
     selector: Selector
+
+    @staticmethod
+    def takes(node: Node) -> bool:
+        return isinstance(node, Life) or node.word == "multistate"
 
 
 class Decomposition(Table):
-    """The gap between two working life tables, split into mortality and participation."""
+    """The gap between two working life tables, split into mortality and participation.
+
+    That between two multistate tables has `baseline`, `value`, `difference` and `contribution`,
+    by `change`: mortality, each kind of move and the starting mix.
+    """
 
     word = "decomposition"
     symbols = _symbols(
@@ -119,7 +136,13 @@ class Decomposition(Table):
     order: tuple[Literal["mortality", "participation"], ...] | None = None
     """The order in which the two are changed. By default, both orders are averaged."""
 
+    @property
+    def is_of_states(self) -> bool:
+        return not isinstance(self.to.table, Life)
+
     def offered(self) -> Mapping[str, Symbol]:
+        if self.is_of_states:
+            return _OF_STATES
         if isinstance(self.to.table, WorkingLife):
             return self.symbols
         return {m: s for m, s in self.symbols.items() if m != "held" and "participation" not in m}
@@ -136,11 +159,17 @@ class Decomposition(Table):
         if type(a) is not type(b) or getattr(a, "method", None) != getattr(b, "method", None):
             message = f"`{a.where.name}` and `{b.where.name}` are not built by the same method"
             raise Invalid(message, "give both the same kind and `method`", "to", "E820")
+        if self.is_of_states and self.order:
+            message = "the parts of a multistate table's gap change together, in no order"
+            raise Invalid(message, "remove this line", "order", "E752")
         for name in self.split():
+            if self.is_of_states and name in b.offered() and name not in _BY_STATE:
+                fix = f"split one of {listing(_BY_STATE)}"
+                raise Invalid(f"a gap in `{name}` is not split", fix, "of", "E752")
             if name not in b.symbols:
                 message = f"`{b.where.name}` has no measure `{name}` to split"
                 raise Invalid(message, suggestion(name, b.symbols), "of", "E211")
-            if name in _HEADCOUNTS and a.population.radix != b.population.radix:
+            if name in _HEADCOUNTS and len({dict(t)["population"].radix for t in (a, b)}) > 1:
                 message = f"`{name}` depends on the radix, and the two tables differ in theirs"
                 raise Invalid(message, "give both populations one `radix`", "of", "E820")
         for field, items in (("of", self.of or ()), ("order", self.order or ())):

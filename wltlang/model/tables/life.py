@@ -37,9 +37,23 @@ _WORKING_LIFE = {
     "enl_share": Symbol("enl as a share of e", Unit.SHARE, 3),
     "enf_share": Symbol("enf as a share of e", Unit.SHARE, 3),
 }
-_STANDARD_ERROR = {
-    "ewl_se": Symbol("standard error of ewl and of enl", decimals=3, kind=Kind.AT_FIRST_AGE)
+_IN_A_STATE = {
+    "p": "share who are {}",
+    "f": "survivors who are {}",
+    "n": "survivors who are not {}",
+    "F": "person-years lived {} at this age",
+    "r": "net rate of ceasing to be {}",
+    "ewl": "expected years {}",
+    "enl": "expected years not {}",
+    "ewf": "expected years {0}, for those who are {0}",
+    "enf": "expected years not {0}, for those who are {0}",
+    "ewl_share": "share of remaining life spent {}",
+    "enl_share": "share of remaining life not spent {}",
 }
+
+
+def _standard_error(of: str) -> Symbol:
+    return Symbol(f"standard error of {of}", decimals=3, kind=Kind.AT_FIRST_AGE)
 
 
 class Life(ByLife):
@@ -56,6 +70,11 @@ class Life(ByLife):
     """Years lived in an interval by those who die in it: half a single year; Greville in groups."""
     boys_per_girl: float | None = Field(default=None, gt=0)
     """Adds both sexes together as `total`, from this ratio at the population's first age."""
+    deaths: Count | None = None
+    """The deaths counted at each age. Adds `e_se`, and mortality's part to `ewl_se`."""
+
+    def offered(self) -> Mapping[str, Symbol]:
+        return {**self.symbols, "e_se": _standard_error("e")} if self.deaths else self.symbols
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
@@ -73,9 +92,19 @@ class WorkingLife(Life):
     """Whether participation is measured at the birthday or over the whole age interval."""
     sample_size: Count | None = None
     """The people surveyed in each age group. Adds `ewl_se` to a Sullivan table."""
+    state: str | None = Field(default=None, min_length=1)
+    """What those in `participation` are, if not at work, as `"disability-free"`. For headings."""
 
     def offered(self) -> Mapping[str, Symbol]:
-        return _WORKING_LIFE | _STANDARD_ERROR if self.sample_size else _WORKING_LIFE
+        found = dict(super().offered())
+        for name, words in _IN_A_STATE.items() if self.state else ():
+            own = found[name]
+            found[name] = Symbol(words.format(self.state), own.unit, own.decimals, own.kind)
+        if self.sample_size and self.deaths:
+            found |= {"ewl_se": _standard_error("ewl"), "enl_se": _standard_error("enl")}
+        elif self.sample_size:
+            found["ewl_se"] = _standard_error("ewl and of enl")
+        return found
 
     @model_validator(mode="after")
     def _has_participation(self) -> Self:
