@@ -8,6 +8,7 @@ import pytest
 from wltlang.bands import OPEN, Band
 
 AGES = "sex,age,value male,0,1 male,1,2 female,0,3 female,1,4"
+BY_YEAR = "sex,year,age,value male,2019,0,1 male,2020,0,2 male,2021,0,3 female,2019,0,4 female,2020,0,5 female,2021,0,6"
 OECD = "STRUCTURE,STRUCTURE_ID,STRUCTURE_NAME,ACTION,MEASURE,Measure,UNIT_MEASURE,Unit of measure,SEX,Sex,AGE,Age,OBS_VALUE,Observation value,UNIT_MULT,Unit multiplier\n"
 
 LAYOUTS = {
@@ -63,7 +64,18 @@ LAYOUTS = {
     "continued beside": ("Age,Males,Females,Age,Males,Females\n0,1,3,1,2,4", AGES),
     "continued below": ("Age,2020,2021\n0,1,2\n\n(continued)\nAge,2022,2023\n0,3,4", "year,age,value 2020,0,1 2021,0,2 2022,0,3 2023,0,4"),
     "rows of summaries": ("Âge atteint dans l'année,2013,2014\n107,1,2\n108 et +,3,4\nTotal des hommes,4,6\nÂge moyen,107.7,107.6\n\nEspérance de vie à 60 ans,22,23", "year,age,value 2013,107,1 2013,108+,3 2014,107,2 2014,108+,4"),
+    "a sex in the corner": ("Males,2019,2020,2021\n0,1,2,3\nFemales,2019,2020,2021\n0,4,5,6", BY_YEAR),
+    "a sex beside the years": ("Sex,Age,Year\nMen,,2019,2020,2021\n,0,1,2,3\nWomen,,2019,2020,2021\n,0,4,5,6", BY_YEAR),
+    "a source under the header": ("year,cause,n\nSource: Registry,Health office,\n2020,A,1\n2020,B,2", "cause,year,n A,2020,1 B,2020,2"),
+    # Titles
+    "a sex as an adjective": ("Población masculina por edad\nedad,n\n0,1", "sex,age,n male,0,1"),
+    "a year that ends the title": ("Life table - Ontario - 2010\nage,q\n0,0.1", "year,age,q 2010,0,0.1"),
+    "the year of an edition": ("Life table, revised in 2010\nage,q\n0,0.1", "age,q 0,0.1"),
+    "the day of printing": ("Life table\nPrinted 3 May, 2010\nage,q\n0,0.1", "age,q 0,0.1"),
     # Labels
+    "figures called x, before the ages": ("x,age\n0,60\n0,61", "age,x 60,0 61,0"),
+    "a code after capitals": ("Area,ISOCode,n\nA,4,1\nB,8,2", "area,n A,1 B,2"),
+    "a class that some rows lack": ("id_code,class_code,n\n1,,9\n2,7,1\n3,8,2\n4,7,3", "id_code,n 1,9 2,1 3,2 4,3"),
     "moves between two states": ("from,to,rate\nwell,sick,0.1\nsick,well,0.5", "from,to,rate well,sick,0.1 sick,well,0.5"),
     "days under a heading for ages": ("Faixa etária,n\n0 a 6 dias,1\n7 a 27 dias,2", "faixa_etaria,n 0 a 6 dias,1 7 a 27 dias,2"),
     "sexes under their groups": ("Citizenship and sex,n\nSwiss,3\nMale,1\nFemale,2\nForeign,9\nMale,4\nFemale,5", "group,sex,n Swiss,male,1 Swiss,female,2 Swiss,total,3 Foreign,male,4 Foreign,female,5 Foreign,total,9"),

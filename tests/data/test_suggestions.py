@@ -26,7 +26,7 @@ CASES = {
     "an unknown multiplier": ("REF_DATE,GEO,SCALAR_FACTOR,VALUE\n2020,A,dozens,1", "E524", "2020,1"),
     "decimals or thousands": ("age;n\n50;1.234", "E525", "50,1.234"),
     "an empty label": ("sex,age,q\nmale,50,.1\nmale,51,.2\n,52,.3", "E526", "male,51,0.2"),
-    "years under a label": (workbook(a=[["sex", "Age at death", "n"], ["Men", None, *range(2001, 2006)], *(["Men", age, 1, 1, 1, 1, 7] for age in range(3))]), "E526", "2005,0,7"),
+    "ages under a label": (workbook(a=[["sex", "Year", "n"], ["Men", None, *range(5)], *(["Men", year, 1, 1, 1, 1, 7] for year in range(2001, 2004))]), "E526", "2001,4,7"),
     "several dates in a month": ("date,n\n2020-01-05,1\n2020-01-12,2", "E530", "2020-01-12,2"),
     "a code against its name": ("AGE,Age,n\nY55T59,From 60 to 64 years,1", "E527", "60-64,1"),
     "two units": ("age,unit,n (millions)\n60,thousands,2", "E528", "60,2000"),
@@ -39,6 +39,8 @@ CASES = {
     "a row twice": ("age,q\n50,0.1\n51,0.2\n50,0.3", "E530", "50,0.1 51,0.2"),
     "two tables": (TWO_TABLES, "E530", "29,0.1"),
     "a numbered axis": ("grade,age,pay\n1,50,1.5\n2,50,2.5\n1,51,3.5\n2,51,4.5", "E530", "2,51,4.5"),
+    "a numbered axis beside row numbers": ("id,band,sex,n\n1,700,M,.1\n2,900,M,.2\n3,700,F,.3\n4,900,F,.4", "E530", "900,male,0.2"),
+    "numbered age groups": ("age_group,n\n1,5\n2,6\n3,7", "W515", "1,5 2,6"),
     "ages under any heading": ("sex,xx,q\nM,60,.1\nM,61,.2", "E530", "sex,age,q male,60,0.1"),
     "rows that only a note tells apart": ("source,age,q\nA,50,.1\nB,50,.2", "E530", "A,50,0.1 B,50,0.2"),
     "one fault after another": ("sex,age,q,q\n1,50,0.1,1\n2,50,oops,1\n2,51,0.3,1", "E512 E524 E520", "male,50,0.1 female,51,0.3"),
@@ -71,6 +73,13 @@ def test_the_suggested_line_works(reader, case):
         lines[line.split()[0]] = line
     assert " ".join(met) == codes
     assert expected in " ".join(result.stdout.split())
+
+
+def test_numbered_age_groups_take_the_suggested_labels(reader):
+    path = reader.write("age_group,n\n1,5\n2,6\n3,7")
+    line = re.search(r"`(labels = [^`]*)`", invoke("data", path).stderr)[1]
+    result = invoke("data", path, "--format", "csv", "--set", line)
+    assert (result.stdout.split(), result.stderr) == (["age,n", "0-4,5", "5-9,6", "10+,7"], "")
 
 
 def test_cells_header_and_unit(project):

@@ -92,14 +92,19 @@ def _one_row_each(
 
 def _other_columns(rows: Rows, axes: list[str], repeats: int) -> Iterator[tuple[str, Coded]]:
     """Those that are no axes and might be: notes, and whole numbers."""
+    row_numbers = []
     for name, key in rows.keys.items():
-        numbers_rows = len(key.cells.texts) == len(rows) > 2 * repeats
-        if name not in (*axes, *SHARED_AXES) and "" not in key.cells.texts and not numbers_rows:
+        if name in (*axes, *SHARED_AXES) or "" in key.cells.texts:
+            continue
+        if len(key.cells.texts) < len(rows):
             yield name, key.cells
+        elif 2 * repeats >= len(rows):
+            row_numbers.append((name, key.cells))
     for name, values in list(rows.values.items())[:-1]:
         if (values % 1 == 0).all() and 2 * repeats >= len(rows):
             numbers, codes = np.unique(values, return_inverse=True)
             yield name, Coded([f"{number:.0f}" for number in numbers], codes.astype(np.int32))
+    yield from row_numbers  # they tell any rows apart, so they are the last resort
 
 
 def _as_axes(rows: Rows, axes: list[str], apart: list[tuple[str, Coded]], request: Request) -> str:

@@ -187,9 +187,12 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
         key = rows.keys[name]
         return bool(PLACES.fullmatch(name)) or (key.role == "dimension" and not key.scale)
 
-    for name in sorted(
-        own, key=lambda name: (is_firm(name), -len(found[name][0]), -own.index(name))
-    ):
+    def claim(name: str) -> tuple[int, ...]:
+        """To be an axis. The weakest is tried first, while the others can still stand for it."""
+        labels = found[name][0].labels
+        return "" not in labels, is_firm(name), -len(labels), -own.index(name)
+
+    for name in sorted(own, key=claim):
         if used[name] < len(found[name][0]) and (is_firm(name) or not _PROVENANCE.match(name)):
             continue  # some of its labels have lost all their rows, and must show as gaps
         others = [other for other in found if other != name]
@@ -207,6 +210,8 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
             remarks.notes.append(f"`{name}` is no axis, since it follows from `{parents[0]}`")
         elif is_firm(name) or not others or _combinations(rest, len(rows)) < distinct:
             continue
+        elif "" in found[name][0].labels:
+            remarks.notes.append(f"`{name}` is no axis, since the rows are told apart without it")
         elif not rows.keys[name].scale and not _PROVENANCE.match(name):
             message = f"`{name}` in {rows.files} is no axis: it follows from {listing(others)}"
             fix = f"say which columns are axes, with or without it: `axes = {', '.join(others)}`"

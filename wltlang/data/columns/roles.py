@@ -151,7 +151,7 @@ def _settle_x(columns: list[Column]) -> None:
     for x in [c for c in columns if c.heading in ("x", "X") and c.name == "age" and not c.is_fixed]:
         ages = [c.cells for c in columns if c.name == "age" and c is not x]
         is_unrelated = any(len(set(zip(a, x.cells, strict=True))) > len(set(x.cells)) for a in ages)
-        if x.index and (is_unrelated or all(c.role != "value" for c in columns)):
+        if (x.index or ages) and (is_unrelated or all(c.role != "value" for c in columns)):
             x.name, x.role = "x", "value"
 
 

@@ -24,13 +24,14 @@ from wltlang.data.labels.ages import (
 from wltlang.data.labels.meanings import SKIPPED
 from wltlang.data.labels.periods import PARTS, Period, centred, month_of, period_of, periods
 from wltlang.data.labels.sexes import is_no_sex, sex_of, sexes_of
-from wltlang.data.labels.words import is_total, name_of, plain
+from wltlang.data.labels.words import heading_words, is_total, name_of, plain
 from wltlang.data.request import SKIP, Request
 from wltlang.data.suggestions import labels_line, quoted, rows_line
 from wltlang.data.units.numbers import is_missing
 from wltlang.diagnostics import Diagnostic, WltError, closest, error, listing, warning
 
 Bandings = dict[str, dict[str, Band]]  # by axis, what each label stands for
+_MOST_GROUPS = 26  # 0, 1-4, 5-9… 120+
 _ISO_5218 = {"0": "total", "1": "male", "2": "female", "3": "total", "9": "total"}
 
 
@@ -122,6 +123,7 @@ def _ages(rows: Rows, request: Request, remarks: Remarks) -> dict[str, Band]:
     heading = EXACT_AGES if all(piece.frame.exact_ages for piece in rows.pieces) else key.heading
     heading = "age start" if "age_start" in request.renames else heading
     groups = age_groups({*key.cells.texts, *key.seen}, heading)
+    _check_for_codes(rows, groups, request, remarks)
     widened = [text for text, band in groups.items() if band != age_of(text) and band.first >= 0]
     if widened:
         label = max(widened, key=lambda label: (groups[label].is_finite, groups[label]))
@@ -136,6 +138,30 @@ def _ages(rows: Rows, request: Request, remarks: Remarks) -> dict[str, Band]:
             last = OPEN
         groups[label] = Band(first, oldest if last == OPEN and first <= oldest else last)
     return groups
+
+
+def _check_for_codes(
+    rows: Rows, groups: dict[str, Band], request: Request, remarks: Remarks
+) -> None:
+    """Under `Age group` or `AGE_5`, the numbers 1, 2, 3… are more likely codes than ages."""
+    heading = rows.keys["age"].heading
+    words = [word for word in heading_words(heading) if word not in ("age", "x")]
+    if "age" in request.renames or not any(word == "group" or len(word) == 1 for word in words):
+        return
+    if not all(map(str.isdecimal, groups)) or len(groups) < 3:
+        return
+    labels = sorted(groups, key=int)
+    if labels[0] not in ("0", "1", "00", "01") or not labels[2].endswith(("2", "3")):
+        return
+    if len(labels) <= _MOST_GROUPS:
+        message = f"the numbers under `{heading}` in {rows.files} are read as ages"
+        starts = dict(zip(labels, range(0, 5 * len(labels), 5), strict=True))
+        meant = {text: f"{age}-{age + 4}" for text, age in starts.items()}
+        meant[labels[-1]] = f"{starts[labels[-1]]}+"
+        line = labels_line(request, [("age", text, group) for text, group in meant.items()])
+        fix = f"if they are ages, add `age = {quoted(heading)}`; if five-year groups, {line}"
+        place = rows.pieces[0].frame.header
+        remarks.warnings.append(warning("W515", f"{message}, but may be codes", place, fix))
 
 
 def checked(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) -> Rows:

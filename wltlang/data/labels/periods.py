@@ -196,3 +196,14 @@ def period_in_title(title: str) -> str | None:
     pattern = rf"\b(?:years?|annees|jahre|time)(?: ?: ?| )({span}|\d{{4}}(?![-/\d]))|\b({span})\b"
     found = {a or b for a, b in re.findall(pattern, plain(translated("heading", title)))}
     return found.pop() if len(found) == 1 and period_of(next(iter(found))) else None
+
+
+def year_ending_a_title(titles: list[str]) -> str | None:
+    """`Life table, Ontario, 2019`, where no other year is named and it dates no edition."""
+    dated = [title for title in titles if re.search(r"\b(1[6-9]|2[01])\d\d\b", title)]
+    if len(dated) != 1 or {"source", "edition", "date", "note"} & set(heading_words(dated[0])):
+        return None
+    match = re.fullmatch(r"(.*?)([^\W\d_]+)\)?(?:,| -| in) (\d{4})\.?", plain(dated[0]))
+    if not match or month_of(match[2]) or re.search(r"\d{4}|©", match[1]) or not match[1]:
+        return None
+    return match[3] if period_of(match[3]) else None

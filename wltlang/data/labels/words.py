@@ -14,7 +14,7 @@ _ENTITY = re.compile(r"&(#\d+|#x[\da-f]+|[a-z]+\d*);", re.I)
 _FOOTNOTE = re.compile(r"( ?(\[[a-z\d]\]|\[note \d+\]|\(\d\)|[*⁰¹²³⁴⁵⁶⁷⁸⁹†‡])){1,8}$", re.I)
 _SYMBOL = re.compile(r"(?<![^\W_])(\d*[A-Za-z])\([xX](?:\s*,[^)]*)?\)")
 _TOTAL = re.compile(r"(grand |sub-?)?totals?\b(?! fertility).*|.*: ?total|all categories(: .*)?")
-_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{3})")
 
 _AXES = {
     "sex": r"sex( code| name)?",
@@ -109,6 +109,12 @@ def axes_mentioned(heading: str) -> set[str]:
 def is_ratio(text: str) -> bool:
     """Whether a heading or a label speaks of a rate, a share or a mean: nothing in thousands."""
     return "ratio" in heading_words(text) or "%" in text
+
+
+def is_credit(text: str) -> bool:
+    """`Source: …` or `Notes: …`, which speak of the table and are no part of it."""
+    word, colon, _ = text[:40].partition(":")
+    return bool(colon) and heading_words(word) in (("source",), ("note",))
 
 
 def is_only_total(label: str) -> bool:

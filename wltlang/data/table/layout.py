@@ -8,8 +8,8 @@ from itertools import islice, pairwise
 from wltlang.data.cells.grid import HEAD_ROWS, Grid, Row, cell, filled
 from wltlang.data.labels.ages import age_of, group_behind_date, is_no_group, is_open_class
 from wltlang.data.labels.periods import month_of, period_of
-from wltlang.data.labels.sexes import sex_of
-from wltlang.data.labels.words import axis_named, clean, heading_words, plain
+from wltlang.data.labels.sexes import sex_of, sex_word
+from wltlang.data.labels.words import axis_named, clean, heading_words, is_credit, plain
 from wltlang.data.request import Request
 from wltlang.data.suggestions import cells_line, quoted
 from wltlang.data.table.profile import Profile
@@ -88,7 +88,29 @@ def layout_of(grid: Grid, profile: Profile, request: Request) -> Layout:
     start = first + 1 if len(data) > 5 and _numbers_the_columns(rows[first]) else header[-1] + 1
     data = _with_steps(rows[start:], data[start > first :])
     stack = _without_attributes([rows[i] for i in header])
+    if width := _labels_in_header(stack, numeric):
+        labels, years = stack[-1][:width], stack[-1][width:]
+        data = [
+            [cell(row, j) or label for j, label in enumerate(labels)] + row[width:]
+            for row in data
+            if row[width:] != years
+        ]
+        start, stack[-1] = header[-1], [""] * width + years
     return Layout(stack, _joined(rows[: header[0]]), header[0], start, data)
+
+
+def _labels_in_header(header: list[Row], numeric: list[int]) -> int:
+    """How many cells of `Men | 2020 | 2021 | 2022` label the rows under it, and head no column."""
+    row = header[-1]
+    width = next((j for j, text in enumerate(row) if period_of(text)), 0)
+    if not width or sum(bool(period_of(text)) for text in row[width : width + 3]) < 3:
+        return 0
+    is_corner = width == 1 and sex_word(row[0]) in ("male", "female")
+    above = (
+        [text if row[j] else "" for j, text in enumerate(header[-2][:width])] if header[1:] else []
+    )
+    is_under_headings = _has_own_labels(row, above, numeric)
+    return width if is_corner or is_under_headings else 0
 
 
 def _numbers_the_columns(row: Row) -> bool:
@@ -252,6 +274,16 @@ def _is_twin(row: Row, other: Row) -> bool:
     return is_alike and not is_number(other[-1]) and not is_missing(other[-1])
 
 
+def _has_own_labels(row: Row, above: Row, numeric: list[int]) -> bool:
+    """Whether a row has a sex under `Sex` and an age under `Age`, as rows of data do."""
+    named = [
+        (axis, cell(row, j))
+        for j, text in enumerate(above)
+        if (axis := axis_named(text)) and (axis != "sex" or j not in numeric)
+    ]
+    return bool(named) and all(fits(*pair) for pair in named) and not _names_an_axis(row)
+
+
 def _heads(rows: list[Row], index: int, numeric: list[int]) -> bool:
     """Whether a row above the first numbers is the header's last, and not data with no figure."""
     row = rows[index]
@@ -259,14 +291,11 @@ def _heads(rows: list[Row], index: int, numeric: list[int]) -> bool:
     above = earlier[-1] if earlier else []
     if earlier and filled(row) == 1 and any(_is_twin(row, later) for later in rows[index + 2 :]):
         return False  # the first of several lines that head sections, centred over the figures
+    if earlier and is_credit(row[0] if row else ""):
+        return False
     if len(row) < 2 or not _is_header(row, above):
         return len(row) > 1 and not earlier and not any(map(is_number, row))
-    named = [
-        (axis, cell(row, j))
-        for j, text in enumerate(above)
-        if (axis := axis_named(text)) and (axis != "sex" or j not in numeric)
-    ]
-    if named and all(fits(axis, text) for axis, text in named) and not _names_an_axis(row):
-        return False
+    if _has_own_labels(row, above, numeric):
+        return len(row) > len(above) + 1 and bool(_labels_in_header([above, row], numeric))
     texts = [cell(row, j) for j in numeric]
     return any(not is_missing(text) for text in texts) or (not earlier and any(texts))

@@ -14,7 +14,7 @@ from wltlang.data.labels.ages import age_of
 from wltlang.data.labels.periods import period_of
 from wltlang.data.labels.sexes import sex_of
 from wltlang.data.labels.vocabulary import meaning, translated
-from wltlang.data.labels.words import clean, is_only_total, is_total
+from wltlang.data.labels.words import clean, is_credit, is_only_total, is_total
 from wltlang.data.request import Request
 from wltlang.data.suggestions import cells_line
 from wltlang.data.table.body import Body
@@ -46,6 +46,9 @@ def data_rows(
     implied: Mapping[str, str],
     request: Request,
 ) -> DataRows:
+    if (echoes := _echoes(body, layout, keys, values)).any():
+        body = _emptied(body, echoes, values)
+        implied = {"group": keys[0].heading, **implied} if keys[0].heading else implied
     body = _with_steps(body, keys, values)
     labelled, valued, several = np.zeros((3, len(body.lines)), dtype=bool)
     for j, column in body.columns.items():
@@ -61,6 +64,7 @@ def data_rows(
     repeated = _repeated_header(body, keys) | _upper_headers(body, layout, wordy)
     data = (labelled | valued) & ~lone & ~units & ~wordy & ~repeated
     data &= ~_says_nothing(body, keys, values, data)
+    data &= valued | ~next(iter(body.columns.values())).where(is_credit)
     with_figures = data.copy()
     data &= ~_summary(body, keys, data) & ~_unlabelled_sums(body, keys, values, data & ~labelled)
     heads = _heads_with_figures(body, keys, data)
@@ -94,6 +98,26 @@ def data_rows(
         _left_out(body, values, with_figures & ~data),
         _unit_notes(body, last),
     )
+
+
+def _echoes(body: Body, layout: Layout, keys: list[Column], values: list[int]) -> Mask:
+    """In `Women | 2020 | 2021 | 2022`, the header's years stand again, and are no figures."""
+    years = [cell(layout.header[-1], j) for j in values]
+    if not keys or len(years) < 3 or not all(map(period_of, years[:3])):
+        return np.zeros(len(body.lines), dtype=bool)
+    found = ~_repeated_header(body, keys)
+    for j, year in zip(values, years, strict=True):
+        if found.any():
+            found &= body.columns[j].mapped(clean).where(year.__eq__)
+    return found
+
+
+def _emptied(body: Body, rows: Mask, values: list[int]) -> Body:
+    columns = dict(body.columns)
+    for j in values:
+        codes = np.where(rows, len(columns[j].texts), columns[j].codes).astype(np.int32)
+        columns[j] = Coded([*columns[j].texts, ""], codes).take(slice(None)).mapped(str)
+    return replace(body, columns=columns)
 
 
 def _with_steps(body: Body, keys: list[Column], values: list[int]) -> Body:
