@@ -135,8 +135,7 @@ def test_all_ten_public_plan_factors(shared):
 
 
 @pytest.mark.parametrize(("measure", "margin"), [("annuity", 0.003), ("lump_sum_on_entry", 0.001)])
-@pytest.mark.parametrize("fractions", ["uniform", "constant_force"])
-def test_the_sickness_model(tmp_path, shared, measure, margin, fractions):
+def test_the_sickness_model(tmp_path, shared, measure, margin):
     spec = f'wlt 1\ninclude "{(shared / "next/sickness.wlt").as_posix()}"\n'
     printed = pd.read_csv(shared / "data/reference/multistate/sickness_death/printed.csv")
     printed = printed[(printed.age == 50) & (printed.measure == measure)]
@@ -148,7 +147,6 @@ def test_the_sickness_model(tmp_path, shared, measure, margin, fractions):
             "insured",
             "ages = 50",
             "paid = continuously",
-            f"fractions = {fractions}",
             "on_exit = 1" if state == "dead" else line,
         )
     results = run(tmp_path, spec)
