@@ -24,3 +24,10 @@ def of_interval(low: Floats, high: Floats, outcome: Floats, level: float) -> dic
         "width": (high - low).mean(axis=0),
         "score": (high - low + 2 / (1 - level) * miss).mean(axis=0),
     }
+
+
+def inverse_error_weights(mean_squares: Floats) -> Floats:
+    """In proportion to 1 / mean square error. Methods with no error at all share the whole."""
+    is_exact = mean_squares == 0
+    precision = 1.0 * is_exact if is_exact.any() else 1 / mean_squares
+    return np.asarray(precision / precision.sum())

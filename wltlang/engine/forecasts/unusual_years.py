@@ -55,8 +55,6 @@ def doubts_about_years(
     """An unusual year moves every later rate if it starts the paths, or if it ends the history."""
     if not isinstance(past.series, Decrement) or past.series.kind != "death":
         return []
-    if node.excess_fades is not None and origin == past.year:
-        return []
     if found := _off_trend(past, origin, experience):
         message = f"this forecast starts from {origin}, when {found}"
         fix = "start from an ordinary `jump_off_year`, and say how fast the `excess_fades`"

@@ -13,10 +13,11 @@ from wltlang.diagnostics import WltError, error, warning
 from wltlang.engine.alignment import without_total
 from wltlang.engine.dates import dates_of, fill_levels, groups_of, read_on
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
+from wltlang.engine.forecasts.mixture_weights import names_of
 from wltlang.engine.series import history_of
-from wltlang.engine.tables.fit import names_of
 from wltlang.engine.tables.rows import refuse_clash
 from wltlang.methods import scoring
+from wltlang.model.futures.combined import Mixture
 from wltlang.model.futures.fitted import Autoregressive, Fitted
 from wltlang.model.futures.steady import Hold
 from wltlang.model.node import Node
@@ -201,6 +202,8 @@ def _until(series: Series, origin: int, engine: Engine) -> Series:
 
 def _as_of(node: Node, origin: int, window: int | None, engine: Engine) -> Node | None:
     """A fitted method as it could have been given in the year of the origin."""
+    if isinstance(node, Mixture) and node.origins:
+        return _weighed_as_of(node, node.origins, origin, window, engine)
     if not isinstance(node, Fitted):
         return None
     changes: dict[str, object] = {}
@@ -223,6 +226,20 @@ def _as_of(node: Node, origin: int, window: int | None, engine: Engine) -> Node 
         earliest, latest = (years[0], years[-1]) if years else (0, last)
         changes["index_year"] = max(min(node.index_year, latest), earliest)
     return node.but(**changes)
+
+
+def _weighed_as_of(
+    node: Mixture, origins: Years, origin: int, window: int | None, engine: Engine
+) -> Mixture:
+    """Its own backtest keeps the forecasts whose outcomes were known at the origin."""
+    horizons = tuple(h for h in node.years_ahead if origins.first + h <= origin)
+    if not horizons:
+        message = "no outcome of the mixture's own backtest is known yet, so it has no weights"
+        fix = f"start these earlier, or test it from {origins.first + min(node.years_ahead)} on"
+        raise error("E618", message, node.where.of("origins"), fix)
+    known = tuple(year for year in origins.points if year + min(horizons) <= origin)
+    parts = (part.rewritten(lambda n: _as_of(n, origin, window, engine)) for part in node.of)
+    return node.but(of=tuple(parts), origins=Years(points=known, last=known[-1]), horizons=horizons)
 
 
 def _in_year(value: Labelled, year: int, inner: tuple[Axis, ...]) -> Floats:

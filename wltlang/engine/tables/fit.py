@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
-from wltlang.arrays import Cell, Labelled, Labels, Origin, joined, shape_of
+from wltlang.arrays import Cell, Labelled, Origin, joined, shape_of
 from wltlang.diagnostics import error, listing
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.forecasts.learning import Learned, learned_by
+from wltlang.engine.forecasts.mixture_weights import weighed
 from wltlang.engine.series import Past, each_from_its_own, pasts_of
 from wltlang.engine.tables.cautions import of_wider_fits
 from wltlang.engine.tables.mortality import death_of
@@ -39,7 +38,8 @@ def _fit(table: Fit, engine: Engine) -> Tabulation:
     found: Mapping[str, Labelled]
     fits: list[Learned] = []
     if isinstance(future, Mixture):
-        found = {"weight": Labelled((names_of(future.of, "part"),), np.array(future.chances))}
+        assert series is not None
+        found = weighed(future, series, engine)
     elif isinstance(future, Fitted):
         series = series or future.learn_from
         assert series is not None
@@ -58,8 +58,6 @@ def _fit(table: Fit, engine: Engine) -> Tabulation:
     shape_of(axes)
 
     def trace(cell: Cell) -> Origin:
-        if not fits:
-            return Origin("stated", "its weight", span=future.where.of("weights"))
         # A mortality model fits the ages of a sex together, and a system all ages of both sexes.
         joint = {"autoregressive": ("age", "sex"), "li_lee": tuple(cell)}.get(future.word, ())
         joint += ("age",) * isinstance(future, MortalityModel)
@@ -73,7 +71,8 @@ def _fit(table: Fit, engine: Engine) -> Tabulation:
 
     units = table.offered()
     measures = {
-        k: Labelled(axes, v.onto(axes), units[k].unit, trace=trace) for k, v in shown.items()
+        k: Labelled(axes, v.onto(axes), units[k].unit, trace=trace if fits else v.trace)
+        for k, v in shown.items()
     }
     return Tabulation(measures, sparse=len(fits) > 1)
 
@@ -125,14 +124,3 @@ def _chosen(table: Fit, future: Future, found: Mapping[str, Labelled]) -> list[s
 def _has_released_columns(future: Future) -> bool:
     """A Lee-Carter fit that the first release could run keeps its columns, with no criteria."""
     return isinstance(future, LeeCarter) and not (future.link or future.ages or future.clip_cohorts)
-
-
-def names_of(futures: tuple[Future, ...], axis: str) -> Labels:
-    """Each by its block's name, or else by its method, or else as it is written."""
-    short = [future.where.name or future.word for future in futures]
-    names = [
-        future.where.span.one_line if short.count(name) > 1 and future.where.span else name
-        for name, future in zip(short, futures, strict=True)
-    ]
-    unique = (f"{n} ({i})" if names.count(n) > 1 else n for i, n in enumerate(names, 1))
-    return Labels(axis, tuple(unique))

@@ -86,6 +86,7 @@ _SYMBOLS = {
     "blocks": Symbol("blocks to draw from", decimals=0),
     "rounds": Symbol("iterations of the fit", decimals=0),
     "weight": Symbol("chance of this part of a mixture", Unit.SHARE, 3),
+    "rmse": Symbol("root mean square error of this part in the backtest", decimals=None),
 }
 
 
