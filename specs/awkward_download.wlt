@@ -32,7 +32,7 @@ table working: working_life {
   title = "Years of life and of work"
   population = people
   method = sullivan
-  measures = m, p, e, ewl
+  measures = q, p, e, ewl
 }
 
 # Two cells, read from the file by eye.

@@ -60,6 +60,9 @@ table other_rates: sensitivity {
 }
 
 report filing {
+  tables = loss, schedule
   select = [from working]
   headlines = loss.value[from working]
 }
+
+expect sum(schedule.value[from working], over = duration) = loss.value[from working]

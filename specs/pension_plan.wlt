@@ -103,8 +103,16 @@ table plan: measures {
   pensioners = sum(retired.pension * annuity.value[year 2026], over = sex, age)
 }
 
+# Today's pay is final pay if it never rises, so the two methods then agree.
+scenario no_rises {
+  pay_rise = 0%
+}
+
+expect plan.projected[scenario no_rises] = plan.traditional
+
 table other_rates: sensitivity {
   title = "The projected liability at other discount rates"
-  of = plan.projected + plan.pensioners
+  of = plan.projected
   discount_rate = 4%..6% step 1%
+  scenarios = base
 }

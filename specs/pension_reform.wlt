@@ -121,7 +121,10 @@ layout by_year {
 }
 
 report brief {
-  tables = by_year, burden, effect, sources
+  tables = by_year, burden, effect
   select = [total]
-  measures = count, labour_force, odr, aodr, share
+  measures = count, labour_force, odr, aodr
 }
+
+# The UN counts 38.17 million Canadians in 2020.
+expect outlook.count[year 2020] = 38_170_000 within 0.1%

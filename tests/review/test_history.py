@@ -181,7 +181,7 @@ def test_a_wrong_call(repository, monkeypatch, arguments, code):
 
 
 def test_one_review_from_edit_to_merge(repository):
-    """As docs/review.md tells it, with the hooks' and the workflow's own commands."""
+    """As the guide to reviews tells it, with the hooks' and the workflow's own commands."""
     repository.git("switch", "-qc", "later-retirement")
     repository.edit("canada.wlt", (HIGH[0], "last+8 pp   by 2026"))
     hooks = yaml.safe_load(Path(".pre-commit-config.yaml").read_text())["repos"][0]["hooks"]
@@ -189,7 +189,7 @@ def test_one_review_from_edit_to_merge(repository):
         files = ["canada.wlt"] if hook.get("pass_filenames", True) else []
         assert repository.shell(*shlex.split(hook["entry"]), *files).returncode == 0
     assert HIGH[1] in Path("canada.wlt").read_text()
-    page = (ROOT / "docs" / "review.md").read_text("utf-8")
+    page = (ROOT / "docs" / "guides" / "setting-up-reviews.md").read_text("utf-8")
     assert invoke("diff", "canada.wlt", "--from", "main", "--top", "1").stdout in page
     repository.commit().git("switch", "-q", "main")
     repository.edit("canada.wlt", ("at = 95", "at = 90")).commit()  # main moves on meanwhile
