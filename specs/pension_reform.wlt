@@ -28,7 +28,8 @@ population canadians {
   ages = 0..100+
   count = people.population |> split_ages(spline)
   decrements = death, migration
-  fertility = children |> fertility_rates(pattern = mothers.fertility[year 2020])
+  fertility = children
+    |> fertility_rates(pattern = mothers.fertility[year 2020])
   boys_per_girl = 1.05
   participation = active
 }
@@ -55,8 +56,10 @@ let arrivals = cases {
 }
 
 decrement migration: net_migration {
-  count = 6.722 / 1000 * sum(people.population, over = age) |> spread_by(arrivals)
-  future = hold |> shocks(sd = 15%, persistence = 70%, scale = linear, paths = runs)
+  count = 6.722 / 1000 * sum(people.population, over = age)
+    |> spread_by(arrivals)
+  future = hold
+    |> shocks(sd = 15%, persistence = 70%, scale = linear, paths = runs)
 }
 
 # Participation is that of 2006 from age 50, and is made up below that.

@@ -17,6 +17,7 @@ from tests.conftest import ROOT, invoke
 from tests.test_docs import FENCE
 
 GUIDES = sorted((ROOT / "docs" / "guides").glob("*.md"))
+README = ROOT / "README.md"
 GIT = ["git", "-c", "user.name=A", "-c", "user.email=a@example.org"]
 
 
@@ -97,5 +98,8 @@ def test_the_refusals_that_the_awkward_download_shows():
 def test_the_readme_shows_what_its_spec_gives(project, monkeypatch):
     project.with_canada()
     monkeypatch.chdir(project.folder)
-    text = (ROOT / "README.md").read_text("utf-8")
-    assert "1 change" in follow(text[text.index("## A spec") :])
+    _, spec, result, review = (fence[2] for fence in FENCE.findall(README.read_text("utf-8")))
+    project.write("work.wlt", spec)
+    assert result in printed_by("wltlang run work.wlt\ngit init\ngit add .\ngit commit -m First")
+    project.write("work.wlt", spec.replace("1%", "1.5%"))
+    assert review in printed_by("wltlang diff work.wlt --from HEAD")

@@ -51,7 +51,9 @@ def test_measures_codes_properties_sections_and_pages(word, expected):
 
 def test_a_terminal_gets_every_word_of_a_page():
     for name, page in PAGES.items():
-        prose = re.sub(r"^<!--.*|^```.*|\]\([^)]*\)|^\|.*\n\|[-:| ]+$", " ", page, flags=re.MULTILINE)
+        prose = re.sub(
+            r"^<!--.*|^```.*|\]\([^)]*\)|^\|.*\n\|[-:| ]+$", " ", page, flags=re.MULTILINE
+        )
         assert set(re.findall(r"\w+", prose)) <= set(re.findall(r"\w+", help_on(name))), name
 
 

@@ -38,6 +38,16 @@ def test_appendix_tables(basis, measure, oldest, margin):
     assert (both[measure] - both[f"{measure}_printed"]).abs().max() <= margin
 
 
+def test_the_gaps_that_the_docs_give():
+    page = (ROOT / "docs" / "agreement" / "life-tables.md").read_text("utf-8")
+    for basis in ("period", "cohort"):
+        both = beside_the_appendix(basis)
+        for measure in ("e", "ewl", "ewf"):
+            gaps = (both[measure] - both[f"{measure}_printed"]).abs()
+            largest = " | ".join(f"{gaps[both.age <= age].max():.2f}" for age in (60, 75, 85))
+            assert f"| {basis} | `{measure}` | {largest} |" in page
+
+
 def test_period_columns_that_need_no_unprinted_age():
     both = beside_the_appendix("period").query("age < 85")
     for measure, margin in {"l": 3, "L": 3, "f": 2, "n": 3, "F": 2, "q": 0, "p": 0}.items():

@@ -137,6 +137,9 @@ class _Layout:
                 return [_opening(sign, value), *self._value(operand)]
             case s.Binary():
                 return [self._arithmetic(value)]
+            case s.Equation(_, s.Filter() as label, s.Binary(operator="-") as group):
+                # What a label means, as in `[age "Teens"] == 13-19`, is a group and no subtraction.
+                return [*self._value(label), " == ", *self._joined((group.left, group.right), "-")]
             case s.Equation(_, left, right):
                 return self._joined((left, right), " == ")
             case s.Condition(_, left, operator, right):
