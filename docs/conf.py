@@ -16,15 +16,15 @@ highlight_language = "text"
 
 
 def _add_contents(app: Sphinx, name: str, source: list[str]) -> None:
-    """The sidebar follows the headings and the tables of index.md, so no page is listed twice."""
-    if name != "index":
+    """The sidebar follows the tables of pages that a reader sees, so no page is listed twice."""
+    if name not in ("index", "agreement"):
         return
-    for section in re.split(r"^## ", source[0], flags=re.MULTILINE)[1:]:
+    for section in re.split(r"^##? ", source[0], flags=re.MULTILINE):
         pages = re.findall(r"^\| \[([^\]]+)\]\(([\w/-]+)\.md\)", section, re.MULTILINE)
         entries = "".join(f"{title} <{page}>\n" for title, page in pages)
-        caption = section.partition("\n")[0]
+        caption = f":caption: {section.splitlines()[0]}\n" if pages and name == "index" else ""
         if pages:
-            source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{entries}```\n"
+            source[0] += f"\n```{{toctree}}\n:hidden:\n{caption}\n{entries}```\n"
 
 
 def setup(app: Sphinx) -> None:

@@ -11,6 +11,7 @@ from wltlang.help.entries import pages
 from wltlang.help.pages import plain, sections_of
 
 PAGES = pages()
+MARKUP = re.compile(r"^<!--.*|^```.*|\]\([^)]*\)|^\|.*\n\|[-:| ]+$", re.MULTILINE)
 ENTRIES = [entry for entry in sections_of(PAGES["reference.md"]) if entry.level == 3]
 
 
@@ -51,9 +52,7 @@ def test_measures_codes_properties_sections_and_pages(word, expected):
 
 def test_a_terminal_gets_every_word_of_a_page():
     for name, page in PAGES.items():
-        prose = re.sub(
-            r"^<!--.*|^```.*|\]\([^)]*\)|^\|.*\n\|[-:| ]+$", " ", page, flags=re.MULTILINE
-        )
+        prose = MARKUP.sub(" ", page)
         assert set(re.findall(r"\w+", prose)) <= set(re.findall(r"\w+", help_on(name))), name
 
 

@@ -187,4 +187,4 @@ def test_the_layout_does_not_depend_on_the_spacing(written):
 
 def test_the_group_that_a_label_means_is_not_spaced_as_a_subtraction():
     text = 'wlt 1\n\ndata d {\n  labels = [age "Teens"] == 13-19\n}\n'
-    assert formatted(Source("a.wlt", text.replace("13-19", "13 - 19"))) == text
+    assert fmt(text.replace("13-19", "13 - 19")) == text
