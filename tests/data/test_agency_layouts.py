@@ -53,6 +53,8 @@ LAYOUTS = {
     "months over ages": (",2024.06,2024.06,2024.07,2024.07\nItem,0-4 Years old,5+,0-4 Years old,5+\nSeoul,1,2,3,4", "month,year,age,value 6,2024,0-4,1 6,2024,5+,2 7,2024,0-4,3 7,2024,5+,4"),
     "entities": ("Age Group,n\n &lt;1 year,1\n1&ndash;4 years,2", "age,n 0,1 1-4,2"),
     "the corner names the columns": ("Year,2020,2021\nNorth,1,2\nSouth,3,4", "group,year,value North,2020,1 North,2021,2 South,2020,3 South,2021,4"),
+    "symbols under one heading": ("age,Deaths,Functions,,\n,,Q(x),l(x),L(x)\n0,5,0.1,1000,950", "age,deaths,qx,lx,Lx 0,5,0.1,1000,950"),
+    "symbols under two headings": ("age,Old,,New,\n,l(x),L(x),l(x),L(x)\n0,4,3,2,1", "age,Old_l_x,Old_L_x,New_l_x,New_L_x 0,4,3,2,1"),
     "numbered columns": ("age,a1,b1,c1,d1,g1\nA,1,2,3,4,5\n" + "".join(f"{a},9,9,9,9,9\n" for a in range(5)), "age,a1,b1,c1,d1,g1 " + " ".join(f"{a},9,9,9,9,9" for a in range(5))),
     # Sections and continued tables
     "sections within sections": ("Age,n\nNORTH\n0,3\nMen\n0,1\nWomen\n0,2\nSOUTH\n0,9\nMen\n0,4\nWomen\n0,5", "group,sex,age,n NORTH,male,0,1 NORTH,female,0,2 NORTH,total,0,3 SOUTH,male,0,4 SOUTH,female,0,5 SOUTH,total,0,9"),

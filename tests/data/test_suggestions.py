@@ -20,6 +20,8 @@ CASES = {
     "ages that are none": ("age,n\nyoung,1\nold,2", "E521", "age_label,n young,1"),
     "groups made dates": ("age,q\n0,0.1\n04-Jan,0.2\n09-May,0.3", "E522", "1-4,0.2 5-9,0.3"),
     "a date in the header": ("year,0,4-Jan,5-9\n2020,1,2,3", "E522", "2020,1-4,2"),
+    "dates as counts of days": ("date,n\n42005,1\n42036,2", "E523", "1,2015,1 2,2015,2"),
+    "counts are no axis": ("age,deaths,q\n50,7,0.1\n50,9,0.2", "E530", "age,deaths,q 50,7,0.1"),
     "a slip in a year": ("year,q\n2020,0.1\n2O21,0.2\n2022,0.3", "E523", "2021,0.2"),
     "words among figures": ("age,q,p\n50,0.1,1\n51,see note,2\n52,0.3,too few\n53,0.4,4", "E524", "51,,2 52,0.3,"),
     "brackets": ("age,change\n50,(0.1)\n51,0.2", "E524", "50,-0.1"),

@@ -18,6 +18,7 @@ from wltlang.data.labels.words import plain
 from wltlang.data.request import Request
 from wltlang.data.suggestions import cells_line, labels_line, quoted, rows_line
 from wltlang.diagnostics import error, warning
+from wltlang.units import Unit, of_column
 
 Found = Mapping[str, tuple[Axis, Codes]]  # each axis, and each row's place on it
 # Whole years that are known to be something else than ages.
@@ -101,7 +102,8 @@ def _other_columns(rows: Rows, axes: list[str], repeats: int) -> Iterator[tuple[
         elif 2 * repeats >= len(rows):
             row_numbers.append((name, key.cells))
     for name, values in list(rows.values.items())[:-1]:
-        if (values % 1 == 0).all() and 2 * repeats >= len(rows):
+        is_measure = of_column(name) is not Unit.UNKNOWN
+        if not is_measure and (values % 1 == 0).all() and 2 * repeats >= len(rows):
             numbers, codes = np.unique(values, return_inverse=True)
             yield name, Coded([f"{number:.0f}" for number in numbers], codes.astype(np.int32))
     yield from row_numbers  # they tell any rows apart, so they are the last resort

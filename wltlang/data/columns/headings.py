@@ -230,14 +230,18 @@ def _needs_level(columns: list[ValueColumn], texts: list[str], stub: str) -> boo
 
 
 def _give_names(columns: list[ValueColumn], profile: Profile) -> None:
+    # A symbol needs its upper heading only where another heading has the same symbol under it.
+    symbols = {(short, *c.words) for c in columns if (short := symbol(c.heading))}
+    are_distinct = len({short for short, *_ in symbols}) == len(symbols)
     for column in columns:
         text = " ".join(column.words)
-        short = symbol(column.heading) if len(column.words) <= 1 else None
+        short = symbol(column.heading) if are_distinct or len(column.words) <= 1 else None
         column.name = (
             profile.names.get(column.index) or identifier(short or text) or profile.measure
         )
     spellings = Counter(name.lower() for name in {column.name for column in columns})
     for column in columns:
-        clash = spellings[column.name.lower()] > 1 and len(column.name) <= 4
+        is_symbol = len(column.name) <= 4 or symbol(column.heading)
+        clash = spellings[column.name.lower()] > 1 and is_symbol
         if not clash and not _CAPITALS.fullmatch(column.name):
             column.name = column.name.lower()

@@ -250,6 +250,8 @@ def _guess(name: str, label: str, labels: list[str]) -> str:
             return ("male", "female")[int(label)] if is_binary else _ISO_5218.get(label, SKIP)
         return closest(label, SEXES) or SKIP
     digits = label.translate(str.maketrans("OolI", "0011"))
+    if name != "age" and re.fullmatch(r"[34]\d{4}", label):  # a spreadsheet's count of days
+        return str(np.datetime64("1899-12-30") + int(label))
     if name != "age":
         year = re.search(r"(1[6-9]|2[01])\d\d", digits)
         return year[0] if year and not any(map(period_of, set(labels) & {year[0]})) else SKIP
