@@ -225,7 +225,21 @@ def with_another_country(spec, rows_away):
     for name, (headings, *rows) in tidy_files(spec):
         away = [["away", *row] for row in rows_away(headings, rows)]
         files[name] = as_csv([["country", *headings], *away, *(["home", *row] for row in rows)])
-    return kept_apart(spec.but(files), "country") if files else spec
+    return kept_apart(with_axis_listed(spec.but(files), files), "country") if files else spec
+
+
+def with_axis_listed(spec, files):
+    """A block that lists its axes, or whose rows are members, reads no other column as one."""
+    wrappings = []
+    for block in blocks(spec, "data"):
+        lines = {line.words[0]: line for line in block.properties}
+        if "file" not in lines or lines["file"].value.span.text.strip('"') not in files:
+            continue
+        if "axes" in lines:
+            wrappings.append((lines["axes"].value, "country, {}"))
+        elif "each_row" in lines:
+            wrappings.append((lines["each_row"], "axes = country\n{}"))
+    return wrapped(spec, wrappings)
 
 
 def other_figures(headings, rows):

@@ -57,7 +57,7 @@ class Valuation:
     first_course: Course | None = None  # of the first year, for a valuation between birthdays
 
     def value(self, shown: Sequence[int]) -> Floats:
-        return self._backward(lambda x, chances: self._reward(x, chances, self._mean), shown)
+        return self._backward(self._reward, shown)
 
     def sd(self, shown: Sequence[int]) -> Floats:
         within = self.year.variance(self._leaving)
@@ -103,9 +103,11 @@ class Valuation:
     def _backward(
         self, reward: Callable[[int, Chances], Reward], shown: Sequence[int], power: int = 1
     ) -> Floats:
+        discounts = self._discounts[..., 0] ** power
+
         def step(x: int) -> Step:
             chances = self._chances(x)
-            P, own, v = chances.P, reward(x, chances), self._v(x) ** power
+            P, own, v = chances.P, reward(x, chances), discounts[..., x, :]
             if self.is_open and x == self.ages - 1:
                 later = (P * np.atleast_1d(own.at_end)[..., None, :]).sum(axis=-1)
                 own = Reward(_for_ever(P, v, own.at_start + v * later))
@@ -114,13 +116,16 @@ class Valuation:
 
         return recursion.backward(step, self.ages, shown, states=self.states > 1)[0]
 
-    def _reward(self, x: int, chances: Chances, amounts: Floats) -> Reward:
-        amounts = _at(amounts, x)
+    def _reward(self, x: int, chances: Chances) -> Reward:
         if chances.exits is not None:
-            return Reward(self._expected(chances, amounts))
+            return Reward(self._expected(chances, _at(self._mean, x)))
         # As for years lived, everyone gets what the dying do. This makes no pass over the paths.
-        living, dying = amounts[..., 0], amounts[..., 1]
-        return Reward(dying, (living - dying) / self._v(x))
+        return Reward(self._mean[..., x, :, 1], self._for_surviving[..., x, :])
+
+    @cached_property
+    def _for_surviving(self) -> Floats:
+        """What the living get beyond the dying, as a sum at the year's end."""
+        return np.asarray((self._mean[..., 0] - self._mean[..., 1]) / self._discounts[..., 0])
 
     def _expected(self, chances: Chances, amounts: Floats) -> Floats:
         return np.asarray((chances.of_outcomes(len(self.year.timings)) * amounts).sum(axis=-1))

@@ -10,9 +10,10 @@ the states, and then the ways out.
 """
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -80,7 +81,8 @@ class Year:
         total: Floats = np.zeros(())
         for part, (start, end) in zip(self.parts, pairwise(self._edges), strict=True):
             if self.paid == "continuously":
-                dates, payments = [], quadrature_over(start, end, fastest)
+                dates: Sequence[float] = ()
+                payments = quadrature_over(start, end, fastest)
             else:
                 dates = self._dates(start, end)
                 payments = [(date, 1 / self.per_year) for date in dates]
@@ -139,19 +141,31 @@ class Year:
             for t, weight in nodes:
                 yield start + width * t, weight * scale
 
-    def _dates(self, start: float, end: float) -> list[float]:
-        """Those of the payments for a part of the year. They count from the anniversary."""
+    def _dates(self, start: float, end: float) -> Sequence[float]:
+        """Those of the payments for a part of the year."""
+        return self._every_date[self._place(start) : self._place(end)]
+
+    def _place(self, t: float) -> int:
+        """A payment in advance at t is the first of what follows, and one in arrears the last."""
+        return (bisect_left if self.paid == "in_advance" else bisect_right)(self._every_date, t)
+
+    @cached_property
+    def _every_date(self) -> list[float]:
+        """They count from the anniversary."""
         m = self.per_year
-        dates = (round(self.anniversary + k / m, 12) for k in range(-m, m + 1))
-        if self.paid == "in_advance":
-            return [date for date in dates if start <= date < end]
-        return [date for date in dates if start < date <= end]
+        return [round(self.anniversary + k / m, 12) for k in range(-m, m + 1)]
+
+    @cached_property
+    def _whole_annuities(self) -> list[Floats | float]:
+        spans = zip(self.parts, pairwise(self._edges), strict=True)
+        return [self._annuity(part, start, end, 1 + _INSTANT) for part, (start, end) in spans]
 
     def _value(self, t: float, at_once: bool = False) -> Floats:
         """Of all that the year pays to someone who moves or leaves at t."""
         total: Floats | float = 0.0
-        for part, (start, end) in zip(self.parts, pairwise(self._edges), strict=True):
-            until, whole = (self._annuity(part, start, end, x) for x in (t, 1 + _INSTANT))
+        spans = zip(self.parts, pairwise(self._edges), self._whole_annuities, strict=True)
+        for part, (start, end), whole in spans:
+            until = self._annuity(part, start, end, t)
             paid = part.payment * until + part.payment_after * (whole - until)
             total = total + (start >= self._since) * paid
         part = self.parts[-1] if t >= self.anniversary else self.parts[0]

@@ -41,13 +41,13 @@ class Lives:
     def __init__(self, table: PresentValue, engine: Engine) -> None:
         self.table, self.engine = table, engine
 
-    @property
+    @cached_property
     def oldest(self) -> int:
         """The last age, or that from which the same chances repeat."""
         last = self.grid.intervals.labels[-1]
         return last.first if last.is_open else last.last
 
-    @property
+    @cached_property
     def is_open(self) -> bool:
         return self.grid.is_open
 
@@ -129,7 +129,8 @@ class Placing:
             self._takes.append((position, index))
 
     def __call__(self, array: Floats, inner: int = 2) -> Floats:
-        array = array[(None,) * (self._count + inner - array.ndim)]
+        if missing := self._count + inner - array.ndim:
+            array = array[(None,) * missing]
         for position, index in self._takes:
             array = array.take(index, axis=position) if array.shape[position] > 1 else array
         return array[self._index]

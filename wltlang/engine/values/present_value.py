@@ -24,7 +24,12 @@ def _present_value(table: PresentValue, engine: Engine) -> Tabulation:
     arrays = max(_ARRAYS[name] for name in table.shown())
     if table.fractions == "constant_force":  # then what a year pays differs from path to path
         arrays += 6 * (len(basis.terms.states) + len(basis.lives.causes))
-    basis.reserve(arrays if arrays > 1 else len(basis.rows) / len(basis.ages))
+    if basis.lives.follows_every_move:
+        arrays *= 2
+    if arrays > 1:
+        basis.reserve(arrays)
+    elif len(basis.starts) > 1:  # each life is held at every row, until its own is picked
+        basis.reserve(len(basis.rows) / len(basis.ages))
 
     def column(name: str) -> Labelled:
         values = getattr(measures, name)

@@ -158,11 +158,11 @@ class TwoLives(Lives):
         self.outer = (*others, *[axis for axes in own for axis in axes if axis.name == START][:1])
         self.causes, self.timings = self._first.causes[:1], ("course",)
 
-    @property
+    @cached_property
     def oldest(self) -> int:
         return max(self._first.oldest, *(life.oldest - gap for gap, life in self._seconds.items()))
 
-    @property
+    @cached_property
     def is_open(self) -> bool:
         return any(life.is_open for life in self._lives)
 
