@@ -8,7 +8,7 @@ def test_person_years_sum_back_to_those_still_to_live(project, ages):
     sums = ("T = cumulative(life.L, age, from = last)", "dead = life.d |> cumulative(age)")
     results = run(
         project,
-        LIVES.replace("60..72", ages),
+        LIVES.replace("60..72", ages).replace("60) }", "60) |> clip(max = 0.5) }"),
         block("table life: life", "population = lives"),
         block("table t: measures", *sums),
     )

@@ -63,7 +63,7 @@ class TwoDeaths:
 
     def _is_even(self, p: Floats) -> np.ndarray:
         """Where all die there is no force, and they go evenly, as at a life table's last age."""
-        return (p == 0) | (not self.is_constant_force)
+        return np.asarray((p == 0) | (not self.is_constant_force))
 
     def _surviving(self, p: Floats, s: Floats | float, t: float) -> Floats:
         years, left = np.maximum(t - s, 0.0), 1 - s * (1 - p)

@@ -168,6 +168,25 @@ def test_a_curve_need_only_reach_the_last_payment(project):
     assert "term 4" in project.error(certain + valued(curve, "payment = 1", "ages = 60"))
 
 
+def test_a_curve_is_filled_between_its_terms_and_gives_forward_rates(project):
+    given = cases("term 0.5: 1%", "term 2: 4%", "term 4: 5%") + " |> fill_terms"
+    lines = ("payment = 1", "paid = in_arrears", "ages = 60")
+    later = (f"interest = {given} |> forward_rates(2020)", "alive_in = 2020, 2022")
+    results = run(
+        project, LIVES, valued(*lines, f"interest = {given}"), valued(*lines, *later, name="a")
+    )
+    discount = np.array([1, 1.02, 1.04, 1.045, *[1.05] * 11]) ** -np.arange(15)
+    left = np.cumprod([1 - q(age) for age in range(60, 72)])
+    assert results["t"].value[0] == pytest.approx(left @ discount[1:13])
+    wanted = [left @ discount[1:13], left @ discount[3:15] / discount[2]]
+    assert results["a"].value.tolist() == pytest.approx(wanted)
+
+
+def test_a_total_for_an_age_group_is_not_paid_at_each_age(project):
+    total = block("assumption n", "count = " + cases("age 60-64: 50", "age 65-72: 30"))
+    assert "as a whole" in project.error(LIVES + total + valued("payment = n * 100"))
+
+
 def test_a_reserve_counts_duration_from_the_first_age(project):
     payment = "payment = " + cases("duration 0..4: 1", "otherwise: 0")
     by_age = "payment = " + cases("age 60..64: 1", "otherwise: 0")

@@ -182,6 +182,48 @@ def test_a_plans_liability_is_the_sum_over_its_members(project):
     assert results["plan"][["members", "liability"]].iloc[0].tolist() == pytest.approx([5, wanted])
 
 
+@pytest.mark.parametrize(
+    "bought",
+    ["annuity.value", "factors.a", "(factors.a * 1)[age 60..70]", "stated |> clip(max = 99)"],
+)
+@pytest.mark.parametrize("year", ["", "[year 2020]"])
+def test_an_annuity_is_bought_on_the_day_however_it_is_named(project, bought, year):
+    results = run(
+        project,
+        LIVES.replace("(age - 60)", "(age - 60) * 0.9 ^ (year - 2015)"),
+        block("decrement leave", "probability = 100%"),
+        block("population active", "ages = 60..61", "decrements = leave"),
+        valued("payment = 1", "alive_in = 2020..2022", name="annuity"),
+        block("table factors: measures", "a = annuity.value"),
+        block("assumption stated", "amount = annuity.value"),
+        valued(f"on_exit = ({bought}){year}", "alive_in = 2020", "ages = 60", population="active"),
+    )
+    annuity = results["annuity"].set_index(["year", "age"]).value
+    assert results["t"].value[0] == pytest.approx(annuity[2020 if year else 2021, 61] / 1.04)
+
+
+def test_an_annuity_may_be_bought_in_an_open_group(project):
+    lives = block("decrement death", "probability = 10%")
+    lives += block("population lives", "ages = 60..70+", "decrements = death")
+    annuity = valued("payment = 1", "ages = 60..130", name="annuity")
+    found = run(project, lives, annuity, valued("on_exit = annuity.value", "ages = 60"))["t"]
+    assert found.value[0] == pytest.approx(0.1 / 0.14 * 1.04 / 0.14)
+
+
+@pytest.mark.parametrize(
+    ("axis", "line", "code"),
+    [
+        ("state", "second_life = lives", "E662"),
+        ("from", "second_life = lives", "E822"),
+        ("cause", "on_exit = " + cases("cause death: 1"), "E822"),
+        ("region", "on_exit = " + cases("term 1..10: 1", "otherwise: 0"), "E663"),
+    ],
+)
+def test_the_tables_own_axes_are_not_mistaken_for_others(project, axis, line, code):
+    lives = LIVES.replace("0.01 *", cases(f"{axis} both: 1", f"{axis} death: 0.5") + " * 0.01 *")
+    assert code in project.error(lives + valued("payment = 1", line))
+
+
 def test_a_blank_in_a_list_of_members_is_a_gap(project):
     project.write("staff.csv", "id,age,service,pay\na,60,1,100\nb,60,1,\nc,61,2,300\n")
     total = block("table t: measures", "pay = sum(staff.pay, over = age, service)")

@@ -24,14 +24,15 @@ from wltlang.diagnostics import error
 from wltlang.engine.dates import latest
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.starts import START, Starts, starts_in
-from wltlang.engine.tables.rows import need_of, outer_axes, time_axis
+from wltlang.engine.tables.rows import need_of, outer_axes, refuse_clash, time_axis
 from wltlang.engine.values.lives import Competing, Lives, OneLife
-from wltlang.engine.values.terms import FROM, Terms, is_paying
+from wltlang.engine.values.terms import CAUSE, FROM, Terms, is_paying
 from wltlang.methods.courses import Course
 from wltlang.methods.present_value import Valuation
 from wltlang.methods.year_of_payments import Part, Timing, Year
 from wltlang.model.tables.present_value import PresentValue, leaves_only_by_death
 
+TOTAL = "total"
 _OWN = (START, "year", "born")  # the axes that the table itself settles
 
 
@@ -56,6 +57,7 @@ class Basis:
         self.ages = Bands("age", singles(first, last))
         self.terms = Terms(self.table, lives, engine, need_of(self.table, Band(first, last)))
         self.outer = self._outer_axes()
+        self._refuse_clashes()
         self.starts = next(axis for axis in self.outer if isinstance(axis, Starts))
         # A younger second life may outlast the oldest age, and is paid on as at that age.
         oldest = Bands("age", singles(first, min(last, limits.OLDEST_AGE)))
@@ -66,6 +68,21 @@ class Basis:
             lives.warn_of_the_end(first)
         if engine.is_traced:
             self._check_the_first_year()
+
+    def _refuse_clashes(self) -> None:
+        table, states = self.table, self.lives.states
+        names = {axis.name for axis in self.outer}
+        if table.second_life and states and states.name in names:
+            message = "two lives are independent, so their mortality cannot vary by state"
+            fix = "state the couple's deaths as a `transition` between its states"
+            raise error("E662", message, table.where.of("second_life"), fix)
+        refuse_clash(self.outer, [FROM] if states else [])
+        if "on_exit" in self.terms.values and CAUSE in self.terms.values["on_exit"].names:
+            refuse_clash(self.outer, [CAUSE])
+        if states and TOTAL in states.labels:
+            message = f"a state is called `{TOTAL}`, which is this table's name for all of them"
+            fix = "leave its rows out if they sum the others, or else rename it"
+            raise error("E749", message, table.population.where.of("transitions"), fix)
 
     def _check_the_first_year(self) -> None:
         table, lives, first = self.table, self.lives, self.ages.label(0)
@@ -170,7 +187,7 @@ class Basis:
         outer = [axis for axis in self.outer if axis.name != START]
         if self.lives.states is None:
             return (*outer, self.rows)
-        labels = self.lives.states.labels + ("total",) * (self.mix is not None)
+        labels = self.lives.states.labels + (TOTAL,) * (self.mix is not None)
         return (*outer, Labels(FROM, labels), self.rows)
 
     def refuse_endless(self, value: Floats) -> None:

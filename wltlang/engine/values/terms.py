@@ -31,7 +31,7 @@ from wltlang.model.node import Node
 from wltlang.model.table import Measure, Table
 from wltlang.model.tables.present_value import AYearOn, PresentValue
 from wltlang.model.values import Case, Select, Value
-from wltlang.units import Unit
+from wltlang.units import Kind, Unit
 
 CAUSE, FROM = "cause", "from"
 _ONE_STATE = Labels("(state)", ("",))
@@ -50,9 +50,9 @@ class Terms:
         for name in ("payment", *_LUMP_SUMS):
             if (node := getattr(table, name)) is not None:
                 span = table.where.of(name)
-                self.values[name] = in_unit(node, Unit.AMOUNT, engine, need, span)
+                self.values[name] = _amount(node, engine, need, span)
                 if name in _LUMP_SUMS and (later := a_year_on(node)) is not node:
-                    self.later[name] = in_unit(later, Unit.AMOUNT, engine, need, span)
+                    self.later[name] = _amount(later, engine, need, span)
                     if engine.is_traced:
                         self._warn_of_a_later_curve(later, span)
         self.values["interest"] = yearly_interest(table, engine, need)
@@ -150,6 +150,7 @@ class Terms:
         known = {axis.name: axis for axis in self.inner_axes(name)}
         for axis in value.axes:
             is_ours = axis.name in (CAUSE, FROM, "to", self.states.name)
+            is_ours |= axis.name == TERM and name != "interest" and OTHERWISE in axis.labels
             if axis.name not in known and (
                 is_ours or (axis.name == "state" and OTHERWISE in axis.labels)
             ):
@@ -188,8 +189,16 @@ class Terms:
 
 _PLACES = {
     CAUSE: "only `on_exit` has a cause",
+    TERM: "the years since the valuation are `duration`, from 0: ten years are `duration 0..9`",
     FROM: "select one, as in `[from Working]`; a payment varies by the state that someone is in",
 }
+
+
+def _amount(node: Value, engine: Engine, need: Need, span: Span | None) -> Labelled:
+    """A count or an income for an age group stays a total, and is not paid at each of its ages."""
+    amount = in_unit(node, Unit.AMOUNT, engine, need, span)
+    is_total = engine.value(node, need.but(unit=Unit.AMOUNT)).unit.adds_up
+    return amount.knowing(kind=Kind.TOTAL) if is_total else amount
 
 
 def _own_nodes(node: Node) -> list[Node]:
