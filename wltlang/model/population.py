@@ -9,7 +9,7 @@ from wltlang.model.node import Invalid, Node
 from wltlang.model.ranges import Ages, Word
 from wltlang.model.series import Decrement
 from wltlang.model.transition import Transition
-from wltlang.model.values import Amount, Count, Factor, Rate, Share, Value
+from wltlang.model.values import Amount, Count, Rate, Share, Value
 
 
 class Population(Node):
@@ -43,7 +43,7 @@ class Population(Node):
     """The share with a disability, for a `dependency` table."""
     fertility: Rate | None = None
     """Yearly births per woman, by age."""
-    boys_per_girl: Factor | None = None
+    boys_per_girl: Amount | None = None
     """The sex ratio at birth, such as 1.05."""
     newborns: tuple[Transition, ...] = ()
     """Gives some of the newborn another label than their mother's, which is the `from`."""

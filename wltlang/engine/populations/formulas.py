@@ -42,6 +42,7 @@ class Formulas:
     def __init__(self, projection: Projection, layout: Layout) -> None:
         self._projection, self._layout, self._clock = projection, layout, projection.clock
         self._values: dict[str, Labelled] = {}
+        self._inputs: dict[str, Labelled] = {}  # apart, since `hours` names one of each
 
     @cached_property
     def _steps(self) -> list[Step]:
@@ -81,10 +82,10 @@ class Formulas:
 
     def _given(self, name: str, cell: Cell, whole_step: bool = True) -> list[Input]:
         """An input in each year of a step, or in the first alone if it is the same in all."""
-        if name not in self._values:
+        if name not in self._inputs:
             with np.errstate(all="ignore"):
-                self._values[name] = self._projection.value(name)
-        value, first = self._values[name], int(cell["year"])
+                self._inputs[name] = self._projection.value(name)
+        value, first = self._inputs[name], int(cell["year"])
         years = range(first, first + (self._clock.n if whole_step else 1))
         own, ages = value.bands("age"), self._clock.ages
         group = ages.labels[ages.index(cell["age"])]

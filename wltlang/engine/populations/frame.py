@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from wltlang.arrays import PATH, Axis, Bands, Labelled, Labels
 from wltlang.bands import OPEN, Band, singles
-from wltlang.diagnostics import error, suggestion
+from wltlang.diagnostics import error, suggestion, warning
 from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.workforce.basis import groups_of, warn_of_copies
 from wltlang.model.population import Population
@@ -28,8 +28,13 @@ class Clock:
         return self.ages.labels[-1].is_open
 
     @property
+    def extent(self) -> Band:
+        """The calendar years of all the steps."""
+        return Band(self.start, self.last + self.n - 1)
+
+    @property
     def need(self) -> Need:
-        return Need(Band(self.start, self.last + self.n - 1))
+        return Need(self.extent)
 
     def years_in(self, steps: Sequence[int]) -> list[int]:
         """Each calendar year of the steps that start in these years."""
@@ -115,7 +120,26 @@ def frame_of(
             )
     for migrants in counts[1:]:
         warn_of_copies(migrants, [axis for axis in outer if axis.name in count.names], engine)
+    _warn_of_the_older(table.population, count, clock, engine)
+    for value in (*counts, *others) if clock.n > 1 else ():
+        if "born" in value.names:
+            message = f"`{value.name}` varies by year of birth"
+            message += f", and is read only for the youngest of the {clock.n} cohorts in each group"
+            fix = "to follow every cohort, give the population single ages"
+            engine.warn(warning("W773", message, value.span, fix))
     return Frame(clock, (*outer, SEXES))
+
+
+def _warn_of_the_older(
+    population: Population, count: Labelled, clock: Clock, engine: Engine
+) -> None:
+    own, oldest = count.bands("age"), clock.ages.labels[-1]
+    assert own is not None
+    if (count.values[..., own.lasts > oldest.last] > 0).any():
+        message = f"`{count.name}` has people older than {oldest.last}, who are left out"
+        message += ", and nobody lives beyond that age"
+        fix = f"end the ages in an open group, such as `{oldest.first}+`"
+        engine.warn(warning("W774", message, population.where.of("ages"), fix))
 
 
 def years_axis(years: Sequence[int]) -> Bands:

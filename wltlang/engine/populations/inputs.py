@@ -9,19 +9,19 @@ import numpy as np
 from wltlang.arrays import Bands, Cell, Input, Labelled, Origin, cell_at, describe_cell
 from wltlang.bands import OPEN, Band, singles
 from wltlang.diagnostics import Span, error, warning
-from wltlang.engine.alignment import cellwise, passed_on
+from wltlang.engine.alignment import along_diagonal, cellwise, passed_on
 from wltlang.engine.cutting import cut
-from wltlang.engine.dates import stated_dates
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.magnitudes import of_magnitude
 from wltlang.engine.populations.frame import Clock
+from wltlang.engine.populations.periods import warnings_of_periods, years_counted
 from wltlang.engine.selection import selected
-from wltlang.engine.series import in_unit, pasts_for
+from wltlang.engine.series import in_unit
 from wltlang.engine.tables.mortality import as_followed, death_of
 from wltlang.engine.workforce.risks import probability_of
 from wltlang.model.population import Population
 from wltlang.model.ranges import Term
-from wltlang.model.series import Decrement, Series
+from wltlang.model.series import Decrement
 from wltlang.model.values import Value
 from wltlang.units import Kind, Unit
 
@@ -103,7 +103,9 @@ def _migrants(
             raise error("E765", message, span, fix)
     steps = range(clock.start, clock.last + 1, clock.n)
     cut(value, [Bands("year", tuple(Band(t, t + clock.n - 1) for t in steps))])  # or it refuses
-    widths = _years_counted(node, value, clock, engine)
+    widths = years_counted(node, value, clock.need, engine)
+    if engine.is_traced:
+        engine.warn(*warnings_of_periods(node, widths, clock.need, span, engine))
     yearly = value
     if (own := value.bands("year")) and own.groups:
         runs = Bands("year", own.labels, own.runs.union(own.groups))
@@ -116,29 +118,6 @@ def _migrants(
 
     axes = tuple(own if own and axis.name == "year" else axis for axis in value.axes)
     return yearly.but(values=value.values / widths.onto(axes), trace=trace)
-
-
-def _years_counted(node: Value, value: Labelled, clock: Clock, engine: Engine) -> Labelled:
-    """The years that each figure is a total of. A future goes on in the terms of its history."""
-    years = value.bands("year")
-    if years is None:
-        dates = stated_dates(value)
-        half = np.max(dates.last.values - dates.middle.values) if dates else 0.0
-        return Labelled((), np.array(2 * half + 1))
-    widths = np.where(years.is_group, years.widths, 1.0)
-    for series in _counts_with_a_future(node):
-        for past in pasts_for(series, engine, clock.need)[:1]:
-            is_later = (years.firsts > past.year) & ~years.is_group
-            widths = np.where(is_later, np.maximum(widths, 2 * past.lead.values.max() + 1), widths)
-    return Labelled((years,), widths)
-
-
-def _counts_with_a_future(node: Value) -> list[Series]:
-    if isinstance(node, Series) and node.future:
-        return [node] if node.unit is Unit.COUNT else []
-    parts = [dict(node)["of"]] if node.word == "spread_by" else node.children
-    inner = (part for part in parts if isinstance(part, Value) or not part.keyword)
-    return [series for part in inner for series in _counts_with_a_future(part)]  # type: ignore[arg-type]
 
 
 def fertility(population: Population, clock: Clock) -> Source:
@@ -162,6 +141,10 @@ def _fertility(clock: Clock, span: Span | None, node: Value, engine: Engine) -> 
     single = _zero_outside(value, Band(first, int(last)), clock, "no births at this age")
     if engine.is_traced:
         _check_fertility(single, span, engine)
+    if "born" in single.names and clock.n > 1:  # each age of a group is another cohort
+        ages = single.bands("age")
+        assert ages is not None
+        single = along_diagonal(single, Bands("year", singles(*clock.extent)), ages)
     return _mean_over_groups(single, clock)
 
 

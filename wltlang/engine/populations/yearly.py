@@ -14,6 +14,7 @@ from wltlang.engine.populations.frame import Frame, years_axis
 from wltlang.engine.populations.inputs import Source
 from wltlang.model.series import Series
 from wltlang.model.values import Value
+from wltlang.units import Unit
 
 
 @dataclass(frozen=True)
@@ -86,8 +87,10 @@ def _factored(
     from wltlang.engine.forecasts.shocks import shocked
 
     if found := shocked(node, engine, frame.clock.need):
-        central, factors = _factored(found.central, frame, years, engine)
         by_path = found.factor(np.array(years), engine)
+        if found.central.unit is Unit.AMOUNT and by_path.min() < 0:
+            return node, ()  # what is made of it may not be negative, so it is checked whole
+        central, factors = _factored(found.central, frame, years, engine)
         values = by_path.reshape(*by_path.shape, *[1] * (len(frame.outer) + 1))
         return central, (*factors, ByYear(values, {year: i for i, year in enumerate(years)}))
     part = "of" if node.word in ("spread_by", "fertility_rates") else ""

@@ -22,7 +22,20 @@ def _spread_by(node: SpreadBy, engine: Engine, need: Need) -> Labelled:
     pattern = engine.value(node.pattern, Need(need.years))
     over = axes_spread_over(node, total, pattern)
     shares = _shares(spelled_out(pattern, "age"), over, np.ones(1))
+    # The periods of a pattern, or of an amount, must not make the result a total of their years.
+    shares = shares if "year" in over else _in_each_year(shares)
+    total = (
+        _in_each_year(total) if total.unit is Unit.AMOUNT and total.kind is Kind.HOLDS else total
+    )
     return _scaled(total, shares, total.unit, Kind.TOTAL)
+
+
+def _in_each_year(value: Labelled) -> Labelled:
+    own = value.bands("year")
+    if own is None or not own.groups:
+        return value
+    runs = Bands("year", own.labels, own.runs.union(own.groups))
+    return value.but(axes=tuple(runs if axis is own else axis for axis in value.axes))
 
 
 def axes_spread_over(node: SpreadBy, total: Labelled, pattern: Labelled) -> tuple[str, ...]:
