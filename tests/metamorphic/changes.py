@@ -198,8 +198,14 @@ def rows_reordered(spec):
 
 
 def kept_apart(spec, axis):
-    """A projection sums over an axis unless told to keep it, and `solve` must be told of it."""
-    wrappings = []
+    """A projection sums over an axis unless told to keep it, and `solve` must be told of it.
+
+    Each label needs a hiring target of its own.
+    """
+    parts = (part for statement in statements(spec) for part in walk(statement))
+    hiring = (one for one in parts if isinstance(one, s.Call) and one.name.text == "top_up")
+    targets = (a.value for one in hiring for a in one.arguments if a.name and a.name.text == "to")
+    wrappings = [(one, "({}) * cases {\n" + f"{axis} home, away: 1" + "\n}") for one in targets]
     for block in blocks(spec, "table", "solve"):
         word = "for_each" if block.keyword.text == "solve" else "by"
         if word == "for_each" or block.kind.text in ("workforce", "cohort_component"):

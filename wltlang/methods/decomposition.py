@@ -66,7 +66,7 @@ def _integrated(
     parts = np.zeros((len(moving), *shape))
 
     def share(node: Floats) -> Floats:
-        return np.asarray(1 + np.sin(np.pi / 2 * node)) / 2
+        return np.asarray((1 + np.sin(np.pi / 2 * node)) / 2)
 
     for factor in np.flatnonzero(moving):
         for start in range(0, points, AT_ONCE):

@@ -5,7 +5,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from wltlang.model.node import Invalid, Place
+from wltlang.model.data import Column
+from wltlang.model.node import Invalid, Node, Place
 from wltlang.model.ranges import Word
 from wltlang.model.series import Series
 from wltlang.model.values import Count, Probability, Rate, Step, Value
@@ -23,6 +24,16 @@ class StatedMoves(Step):
 
     def infer_unit(self) -> Unit:
         return Unit.RATE if self.are_rates else Unit.PROBABILITY
+
+
+class SeenMoves(Step):
+    """A file's counts, with 0 for each move that has no row: before any step can spread the gap."""
+
+
+def _as_seen(node: Node) -> Node | None:
+    if isinstance(node, Column):
+        return SeenMoves(of=node, where=node.where)
+    return node if node.keyword == "table" else None
 
 
 class EstimatedMoves(Step):
@@ -97,7 +108,9 @@ class Transition(Series):
         place = Place(self.where.of(self.given), self.where.name)
         if self.count:
             settings = {field: getattr(self, field) for field in _ESTIMATION}
-            return EstimatedMoves(of=self.count, step=self.step, where=place, **settings)
+            return EstimatedMoves(
+                of=self.count.rewritten(_as_seen), step=self.step, where=place, **settings
+            )
         stated = getattr(self, self.given)
         return StatedMoves(of=stated, step=self.step, are_rates=bool(self.rate), where=place)
 

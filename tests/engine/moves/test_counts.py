@@ -1,5 +1,7 @@
 """Probabilities from counts, and their sampling error."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -69,3 +71,57 @@ def test_drawn_probabilities_have_a_future(project):
         spec_of("measures = e\n born = 1990", transition=f"{drawn}\n future = hold")
     )
     assert later.e.tolist() == pytest.approx(now.e.tolist())
+
+
+def sparse(project, counts, mark=None):
+    """With no row for a zero, or with a mark in its place."""
+    rows = csv_of(counts, range(60, 64), "count").splitlines()
+    marked = (re.sub(r",0\.0$", f",{mark}", row) for row in rows)
+    project.write("flows.csv", "\n".join(row for row in marked if not row.endswith(",None")))
+
+
+def test_a_move_that_one_age_lacks_is_not_lost_from_its_group(project):
+    counts = COUNTS.copy()
+    counts[1, 0, 1] = 0
+    sparse(project, counts)
+    spec = spec_of(transition="count = flows |> group_ages(60..63 step 2)", rest=SHOWN)
+    found = project.table(spec, "p").set_index(["age", "from", "to"]).p
+    assert found[60, "a", "b"] == pytest.approx(counts[0, 0, 1] / counts[:2, 0].sum())
+
+
+@pytest.mark.parametrize("fit", ["", "fit = logit", "paths = 5"])
+def test_a_suppressed_count_is_no_zero(project, fit):
+    counts = COUNTS.copy()
+    counts[1, 0, 1] = 0
+    sparse(project, counts, "..")
+    assert "suppressed" in project.error(spec_of(transition=f"count = flows\n {fit}"))
+    filled = project.table(spec_of(transition=f"count = flows |> fill(0)\n {fit}"))
+    sparse(project, counts)
+    assert filled.equals(project.table(spec_of(transition=f"count = flows\n {fit}")))
+
+
+def test_a_logit_goes_no_further_than_the_ages_seen(project):
+    project.write("flows.csv", csv_of(COUNTS, range(60, 64), "count"))
+    spec = spec_of(population="ages = 60..70", transition="count = flows |> fill(0)\n fit = logit")
+    assert "age 64" in project.error(spec)
+
+
+def test_the_total_of_both_sexes_is_no_further_sample(project):
+    head, *rows = csv_of(COUNTS, range(60, 64), "count").splitlines()
+    both = csv_of(2 * COUNTS, range(60, 64), "count").splitlines()[1:]
+    lines = [f"sex,{head}", *(f"{sex},{row}" for sex in ("male", "female") for row in rows)]
+    spec = spec_of("measures = e", transition="count = flows\n fit = logit\n paths = 20")
+    project.write("flows.csv", "\n".join(lines))
+    without = project.table(spec)
+    project.write("flows.csv", "\n".join([*lines, *(f"total,{row}" for row in both)]))
+    assert project.table(spec).e.tolist() == pytest.approx(without.e.tolist())
+
+
+@pytest.mark.parametrize("fit", ["ratios", "logit"])
+def test_the_order_of_rows_changes_no_draw(project, fit):
+    head, *rows = csv_of(COUNTS, range(60, 64), "count").splitlines()
+    spec, found = spec_of(transition=f"count = flows\n fit = {fit}\n paths = 20"), []
+    for lines in (rows, rows[::-1]):
+        project.write("flows.csv", "\n".join([head, *lines]))
+        found.append(cells(project.table(spec), "percentile").e.tolist())
+    assert found[0] == pytest.approx(found[1])

@@ -234,3 +234,15 @@ def test_each_measure_is_explained_down_to_the_data(project, measure):
     result = invoke("explain", project.spec, f"t.{measure}[age 61, from total, state b]")
     assert result.exit_code == 0, result.output
     assert "flows.csv: rows" in result.stdout
+
+
+@pytest.mark.parametrize("row", ["b,b,0\nb,dead,0.5", "b,b,0\nb,dead,0"])
+def test_a_row_in_which_nobody_stays_must_sum_to_one_too(project, row):
+    project.write("flows.csv", f"from,to,probability\na,a,0.7\na,b,0.3\n{row}\n")
+    assert "E742" in project.error(spec_of(transition="probability = flows |> fill(0)"))
+
+
+def test_staying_leaves_out_the_rule_for_states_that_do_not_exist(project):
+    moves = "probability = cases {\n from a, to b: 20%\n from b, to a: 30%\n otherwise: 1%\n}"
+    spec = f"transition moves {{ {moves} }}\ntable t: measures {{ p = moves[from a, to a] }}"
+    assert project.table(spec).p[0] == pytest.approx(0.8)

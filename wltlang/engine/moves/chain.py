@@ -19,7 +19,7 @@ from wltlang.arrays import (
     shape_of,
 )
 from wltlang.bands import Band, singles
-from wltlang.diagnostics import Span, error, listing
+from wltlang.diagnostics import Span, error, listing, warning
 from wltlang.engine.alignment import supplied
 from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.moves.exits import yearly_risks
@@ -38,13 +38,6 @@ from wltlang.units import Kind, Unit
 LAST_AGE = "last_age"  # the cause of leaving at a closed last age, where none is plainly death
 _CERTAIN = 700.0  # a force at which nobody is left
 _NOBODY_LEFT = 110
-
-
-class Rates(NamedTuple):
-    """P is `staying` times the exponential, at each age that someone lives through."""
-
-    matrix: Floats  # with all the ways out that share the exponential as one last column
-    staying: Floats  # the chance of escaping the other decrements
 
 
 class Parts(NamedTuple):
@@ -71,7 +64,6 @@ class Chain:
     risks: Risks
     mix: Labelled | None  # what `start` was read from
     lived: dict[str, Floats]  # by cause: the years lived by its leavers, where that is not half
-    rates: "Rates | None"  # what P follows from, where moves are rates
     parts: Parts
 
 
@@ -95,6 +87,8 @@ def chain_of(
     inputs = [*by_age, *also, *([mix] if mix else [])]
     outer = tuple(axis for axis in outer_axes(table, inputs) if axis.name != along)
     states = _states(movement, [*risks.given.values(), *([mix] if mix else [])])
+    if engine.is_traced:
+        _warn_of_two_deaths(population, movement, states, engine)
     years = grid = _grid(population.ages, by_age)
     if in_steps and _is_in_steps(population.ages, movement.step):
         grid = _grid_in_steps(population.ages, movement.step)
@@ -103,7 +97,6 @@ def chain_of(
     engine.reserve(3 * math.prod(shape_of((*axes, states, states))))
 
     lived: dict[str, Floats] = {}
-    rates = None
     if grid is years:
         given, lived = yearly_risks(population, risks, (*axes, states), engine, need, span)
         moves = (movement.stated if movement.are_rates else movement.yearly)(states, axes, span)
@@ -112,7 +105,7 @@ def chain_of(
         parts = _parts_of_a_step(movement, risks, states, axes, span)
     if movement.are_rates:
         risks.staying(given, (*axes, states))  # refuses competing probabilities that sum above 1
-        P, exits, rates = _at_constant_rates(parts.moves, risks, given)
+        P, exits = _at_constant_rates(parts.moves, risks, given)
     else:
         P, exits = _after_decrements(parts, risks, (*axes, states))
     if grid.is_open:
@@ -125,7 +118,7 @@ def chain_of(
     if not grid.is_open:
         lived = {c: _with_last_age(a, 0.5, count) for c, a in lived.items()}
     axes = (*outer, grid.intervals)
-    return Chain(grid, axes, states, P, exits, start, movement, risks, mix, lived, rates, parts)
+    return Chain(grid, axes, states, P, exits, start, movement, risks, mix, lived, parts)
 
 
 def _with_last_age(column: Floats, figure: float, ages: int) -> Floats:
@@ -149,6 +142,16 @@ def _states(movement: Movement, others: Sequence[Labelled]) -> Labels:
     named = (axis for value in others if (axis := value.axis(movement.along)))
     known = [str(label) for axis in named for label in axis.labels if label != OTHERWISE]
     return movement.states([*movement.labels("from"), *known])
+
+
+def _warn_of_two_deaths(
+    population: Population, movement: Movement, states: Labels, engine: Engine
+) -> None:
+    decrements = [one.where.name for one in population.risks() if one.kind == "death"]
+    for label in filter(is_death, movement.exits(states) if decrements else ()):
+        message = f"people die twice over: by moving to `{label}`, and by `{decrements[0]}`"
+        fix = "keep one of the two, unless they are different causes of death"
+        engine.warn(warning("W754", message, population.where.of("decrements"), fix))
 
 
 def _grid(ages: Ages, values: Sequence[Labelled]) -> Grid:
@@ -197,7 +200,7 @@ def force_of(q: Floats) -> Floats:
 
 def _at_constant_rates(
     moves: Moves, risks: Risks, given: Sequence[Floats]
-) -> tuple[Floats, dict[str, Floats], Rates]:
+) -> tuple[Floats, dict[str, Floats]]:
     """Decrements of constant force follow people from state to state within the year."""
     n = moves.states
     single = dict(zip(risks.given, map(np.nan_to_num, risks.single(given)), strict=True))
@@ -218,8 +221,7 @@ def _at_constant_rates(
         own = together * np.where(gone > 0, matrix[..., n + k] / gone, 0.0)
         exits[label] = exits.get(label, 0.0) + own
     staying = decrements.staying([*single.values()])
-    rates = np.concatenate([rates[..., :n], rates[..., n:].sum(axis=-1, keepdims=True)], axis=-1)
-    return matrix[..., :n] * staying[..., None], exits, Rates(rates, staying)
+    return matrix[..., :n] * staying[..., None], exits
 
 
 def _parts_of_a_step(

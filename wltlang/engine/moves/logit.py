@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from wltlang.arrays import Axis, Bands, Floats, Labelled
 from wltlang.bands import singles
 from wltlang.diagnostics import error, suggestion
+from wltlang.engine.alignment import complete, without_total
 from wltlang.methods import multinomial
 from wltlang.model.transition import EstimatedMoves
 
@@ -36,7 +37,8 @@ class FittedMoves:
 
 def fitted(node: EstimatedMoves, counts: Labelled) -> FittedMoves:
     """A move that is never seen has probability zero."""
-    rows = [_without_holes(axis) for axis in counts.without("to")]
+    rows = [_fitted_on(axis, counts) for axis in without_total(counts.without("to"))]
+    complete(counts, without_total(counts.axes), node.where.span)
     names = [axis.name for axis in rows]
     for name in node.separately:
         if name not in names or name == "age":
@@ -69,11 +71,15 @@ def fitted(node: EstimatedMoves, counts: Labelled) -> FittedMoves:
     return FittedMoves(axes, design, possible, is_known, logit)
 
 
-def _without_holes(axis: Axis) -> Axis:
-    """An age at which nobody was seen has a fitted probability all the same."""
-    if isinstance(axis, Bands) and axis.name == "age" and (axis.firsts == axis.lasts).all():
-        return Bands("age", singles(axis.label(0), axis.label(-1)))
-    return axis
+def _fitted_on(axis: Axis, counts: Labelled) -> Axis:
+    """An age at which nobody was seen is fitted too, unless a rule or `fill` put it at an end."""
+    if not isinstance(axis, Bands) or axis.name != "age":
+        return axis
+    is_seen = counts.along("age").reshape(-1, len(axis)).any(axis=0)
+    kept = np.flatnonzero(is_seen | [band not in axis.runs for band in axis.labels])
+    axis = axis.take(range(kept[0], kept[-1] + 1)).spelled_out()
+    is_single = (axis.firsts == axis.lasts).all()
+    return Bands("age", singles(axis.label(0), axis.label(-1))) if is_single else axis
 
 
 def _terms(

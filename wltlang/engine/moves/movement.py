@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from wltlang.diagnostics import Span, closest, error, suggestion, warning
 from wltlang.engine.alignment import supplied
 from wltlang.engine.cutting import passed_on
 from wltlang.engine.evaluator import Engine, Need
-from wltlang.engine.moves.transitions import ends_of
+from wltlang.engine.moves.transitions import ends_of, staying
 from wltlang.engine.workforce.risks import read
 from wltlang.methods import Ints
 from wltlang.methods import moves as matrices
@@ -75,6 +76,15 @@ class Movement:
         axes = (value.axes[value.names.index(end)] for value in self.values)
         named = (str(label) for axis in axes for label in axis.labels if label != OTHERWISE)
         return tuple(dict.fromkeys(named))
+
+    def reached(self) -> set[str]:
+        """The labels that a move from another label may lead to. `labels` has every `from` too."""
+        found = set()
+        for value in self.values:
+            is_made = (value.values != 0) & ~staying(value)
+            others = tuple(i for i, name in enumerate(value.names) if name != "to")
+            found |= {*compress(ends_of(value, None)[1].labels, is_made.any(axis=others))}
+        return found
 
     def states(self, known: Sequence[str] = ()) -> Labels:
         """The labels that people can be in: those `known` otherwise, and every `from`."""

@@ -40,7 +40,9 @@ def _transition(node: Transition, engine: Engine, need: Need) -> Labelled:
         return moves
     _, destinations = ends_of(moves, node.where.span)
     is_staying = staying(moves)
-    leaving = np.where(is_staying, 0.0, moves.values).sum(moves.names.index("to"), keepdims=True)
+    is_named = Labelled((destinations,), np.array(destinations.labels) != OTHERWISE)
+    is_move = ~is_staying & (is_named.onto(moves.axes) == 1)
+    leaving = np.where(is_move, moves.values, 0.0).sum(moves.names.index("to"), keepdims=True)
 
     def trace(cell: Cell) -> Origin:
         if cell["from"] != cell["to"]:
@@ -136,7 +138,9 @@ def _columns_of_probabilities(node: Value, is_whole: bool = True) -> Iterator[Co
 def _row_sums(value: Labelled) -> tuple[Floats, NDArray[np.bool_]]:
     """With `to` kept as an axis of one: each row's sum, and whether it says how many stay."""
     position = value.names.index("to")
-    gives_staying = (staying(value) & (value.values > 0)).any(axis=position, keepdims=True)
+    stays = np.where(staying(value), value.values, np.nan)
+    # A diagonal that is all zeros stands for no figures. Beside others, a zero is a figure.
+    gives_staying = (stays >= 0).any(axis=position, keepdims=True) & (stays > 0).any()
     return np.nansum(value.values, axis=position, keepdims=True), np.asarray(gives_staying)
 
 
@@ -155,7 +159,7 @@ def _check_rows(column: Labelled, span: Span | None) -> None:
     sums, gives_staying = _row_sums(column)
     if not gives_staying.any():
         return
-    usual = np.median(sums[gives_staying])
+    usual = np.median(sums[gives_staying & (sums > 0)])
     scale = min(_SCALES, key=lambda one: abs(np.log(usual / one)))
     terms = (column.values > 0).sum(axis=column.names.index("to"), keepdims=True)
     slack = terms * rounding_of(column.values / scale) + 1e-12
@@ -168,6 +172,7 @@ def _check_rows(column: Labelled, span: Span | None) -> None:
     message = f"the row for {describe_cell(row)} sums to {sum(found.values()):.6g}, not {scale:g}"
     parts = ", ".join(f"{figure:.6g} to {label}" for label, figure in list(found.items())[:8])
     fix = f"it has {parts}; correct it, or leave out the cells for staying, which is the rest"
+    fix = fix if found else "give it figures, or leave it out with the `data` block's `rows`"
     by_column = np.nansum(column.values, axis=column.names.index("from")) / scale
     if np.allclose(by_column, 1, atol=0.01):
         fix = "its columns do sum to 1: are `from` and `to` the wrong way round?"

@@ -17,7 +17,7 @@ from wltlang.arrays import (
     cell_at,
     describe_cell,
 )
-from wltlang.diagnostics import error
+from wltlang.diagnostics import error, warning
 from wltlang.engine.alignment import on_grid, supplied
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.starts import rows_of, starts_in
@@ -61,6 +61,7 @@ def _life(table: Life, engine: Engine) -> Tabulation:
     if not engine.is_traced:
         paths = _Simulated(basis, Survival(basis, engine), shown, deaths)
         return _tabulated(basis, lambda name: labelled(name, shown, paths.measure(name)))
+    _warn_of_moves(basis, engine)
     whole = _Rows(basis, every, life_table(basis, engine), deaths)
 
     def column(name: str, chosen: Ints = every) -> Labelled:
@@ -73,6 +74,14 @@ def _life(table: Life, engine: Engine) -> Tabulation:
         return origin_of(name, cell, table, basis.grid, inputs, column)
 
     return _tabulated(basis, partial(column, chosen=shown))
+
+
+def _warn_of_moves(basis: Basis, engine: Engine) -> None:
+    moving = {transition.along for transition in basis.table.population.transitions}
+    for name in sorted(moving.intersection(axis.name for axis in basis.axes)):
+        message = f"a life table leaves out moves, so here everyone keeps their {name} for life"
+        fix = "a `multistate` table follows them"
+        engine.warn(warning("W732", message, basis.table.where.span, fix))
 
 
 def _deaths(basis: Basis, engine: Engine) -> "Deaths | None":

@@ -10,9 +10,10 @@ from wltlang.arrays import Bands, Facts, Floats, Labelled, Labels, shape_of
 from wltlang.diagnostics import error, warning
 from wltlang.engine.alignment import members
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
-from wltlang.engine.moves.chain import Chain, chain_of
+from wltlang.engine.moves.chain import Chain, chain_of, is_death
 from wltlang.engine.tables.multistate_formulas import TOTAL, Formulas
 from wltlang.engine.tables.rows import refuse_clash, shown_rows
+from wltlang.engine.workforce.clocks import USUAL_CLOCKS
 from wltlang.methods.life_table import ratio
 from wltlang.methods.multistate import MultistateTable
 from wltlang.model.tables.multistate import Multistate
@@ -63,6 +64,19 @@ def chain_for(table: Multistate, engine: Engine) -> Chain:
         message = f"a state is called `{TOTAL}`, which is this table's name for all of them"
         fix = "leave its rows out if they sum the others, or else rename it"
         raise error("E749", message, chain.movement.span, fix)
+    for label in filter(is_death, chain.states.labels):
+        message = f"`{label}` is a state like any other here, so its years count in `state total`"
+        fix = "a way out is only ever a `to`: leave it out of `from`, of `start` and of decrements"
+        engine.warn(warning("W755", message, chain.movement.span, fix))
+    for name in (axis.name for axis in chain.axes):
+        fix = f"for people who all start at age {table.population.ages.first}, write its rules"
+        fix += f" with `age - {table.population.ages.first}`; or use a `workforce` table"
+        if name in table.population.advances:
+            message = f"`{name}` advances, and a multistate table follows only age and the state"
+            raise error("E753", message, table.population.where.of("advances"), fix)
+        if name in USUAL_CLOCKS:
+            message = f"people keep their `{name}` as they age: it is a fixed group, like a region"
+            engine.warn(warning("W704", message, table.where.span, fix))
     return chain
 
 

@@ -15,7 +15,7 @@ from wltlang.engine.tables.mortality import Grid
 from wltlang.methods.workforce import aged
 from wltlang.numerals import extent_of
 
-_USUAL_NAMES = {"service", "duration", "tenure", "years_of_service"}
+USUAL_CLOCKS = {"service", "duration", "tenure", "years_of_service"}
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ def warn_of_fixed(
         if not isinstance(axis, Labels) or axis.name in (*changing, PATH, "percentile"):
             continue
         labels = [label for label in axis.labels if label != OTHERWISE]
-        if axis.name in _USUAL_NAMES or (labels and all(map(extent_of, labels))):
+        if axis.name in USUAL_CLOCKS or (labels and all(map(extent_of, labels))):
             message = (
                 f"people keep their `{axis.name}` as they age: it is a fixed group, like a region"
             )

@@ -22,8 +22,9 @@ def states_of(
     counted = _listed(name, counts)
     described = [label for label in _listed(name, others) if label in destinations]
     states = movement.states([*counted, *described])
-    for label in states.labels:
-        if counted and label not in (*counted, *destinations):
+    reached = movement.reached() if engine.is_traced and counted else {OTHERWISE}
+    for label in () if OTHERWISE in reached else states.labels:
+        if label not in (*counted, *reached):
             message = f"nobody is ever in {name} `{label}`, so its moves never happen"
             engine.warn(warning("W725", message, movement.span, suggestion(label, counted)))
     for label in movement.exits(states):

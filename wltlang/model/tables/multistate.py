@@ -77,6 +77,10 @@ class Multistate(ByAge):
         if not self.population.transitions:
             message = f"`{self.population.where.name}` has no `transitions`"
             raise Invalid(message, "add `transitions = …` to the population", "population")
+        for decrement in self.population.decrements:
+            if decrement.count is not None and decrement.kind != "net_migration":
+                message = f"`{decrement.where.name}` is a count, which gives no probability"
+                raise Invalid(message, "give it as `deaths` with `exposure`", "population", "E701")
         if self.until is not None and not followed.first < self.until <= followed.last:
             message = f"counting cannot stop at {self.until}: the population's ages are {followed}"
             raise Invalid(message, "choose one of its ages after the first", "until")
