@@ -224,6 +224,15 @@ def test_the_tables_own_axes_are_not_mistaken_for_others(project, axis, line, co
     assert code in project.error(lives + valued("payment = 1", line))
 
 
+def test_members_outside_the_populations_ages_are_noticed(project):
+    project.write("staff.csv", "id,age,service,pay\na,58,1,100\nb,60,1,100\nc,66,2,300\n")
+    counted = PLAN.replace("advances = service", "advances = service\ncount = staff.count")
+    table = valued("on_exit = 1", population="active")
+    assert "people aged 58, 66 are counted" in project.run(counted + table).stderr
+    within = counted.replace("staff.count", "staff.count[age 60..65]")
+    assert "W665" not in project.run(within + table).stderr
+
+
 def test_a_blank_in_a_list_of_members_is_a_gap(project):
     project.write("staff.csv", "id,age,service,pay\na,60,1,100\nb,60,1,\nc,61,2,300\n")
     total = block("table t: measures", "pay = sum(staff.pay, over = age, service)")
