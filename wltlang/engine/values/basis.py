@@ -99,7 +99,7 @@ class Basis:
         is_counted = (count.along("age") > 0).reshape(-1, len(ages)).any(axis=0)
         if len(lost := ages.take(np.flatnonzero(is_outside & is_counted))):
             message = f"people aged {lost.describe()} are counted, but get no value"
-            fix = f"widen the population's `ages`, or count only `[age {followed}]`"
+            fix = "widen the population's `ages`, or select only its own ages in `count`"
             self.engine.warn(warning("W665", message, population.where.of("count"), fix))
 
     def _check_the_first_year(self) -> None:
