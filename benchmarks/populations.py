@@ -135,6 +135,7 @@ def main() -> None:
             spec = write_countries(Path(folder, f"{n} {countries}"), countries, n)
             name = f"{ages}: {countries} {'countries' if countries > 1 else 'country'}"
             jobs[name] = (WLTLANG, "run", spec, "--format", "csv")
+        jobs["10,000 paths: all but the simulation"] = (WLTLANG, "check", *outlook[2:5])
         rounds = [[run(*command) for command in jobs.values()] for _ in range(options.rounds)]
     script, _, one, two = rounds[0][:4]
     check_agreement(one, script)
@@ -158,6 +159,8 @@ def main() -> None:
     ):
         seconds, processor = (found[top][i] / found[bottom][i] for i in range(2))
         print(f"| {name} | {seconds:.2f} | {processor:.2f} | {aim} |")
+    alone, together = (found[row][0] - found[-1][0] for row in (2, 3))
+    print(f"| 1 worker / 2 workers, simulation only | {alone / together:.2f} | | at least 1.6 |")
 
 
 if __name__ == "__main__":

@@ -179,6 +179,43 @@ def test_the_reference_scenario_for_aargau(project, reference):
     assert len(both) == 31 * 2 * 2 * 100
     totals = both.groupby("year")[["count", "population"]].sum()
     assert totals.population[2056] == pytest.approx(893_809, abs=20)  # of rounded cells
-    assert_allclose(totals["count"], totals.population, rtol=0.005)
+    assert_allclose(totals["count"], totals.population, rtol=0.0015)
     each = both.groupby(["year", "nationality"])[["count", "population"]].sum()
-    assert_allclose(each["count"], each.population, rtol=0.005)
+    assert_allclose(each["count"], each.population, rtol=0.002)
+
+
+def by_the_rules_of_the_office(folder, new_swiss_may_leave):
+    """The total of 2055. Arrays are by nationality (foreign, Swiss), sex (women first) and age."""
+
+    def array(rows, column):
+        ordered = rows.sort_values(["nationality", "sex", "age"])
+        return ordered[column].to_numpy(float).reshape(2, 2, 101)
+
+    def after_a_year(people, rows, exposure):
+        leaving = array(rows, "emigration_abroad") + array(rows, "emigration_cantons")
+        net = array(rows, "immigrants_abroad") + array(rows, "immigrants_cantons")
+        net -= people * leaving
+        naturalised = people[0] * array(rows, "naturalisation")[0]
+        net[0] -= naturalised
+        net[1] += naturalised * (1 - new_swiss_may_leave * leaving[1])
+        return people + net - array(rows, "death") * (people + net * exposure)
+
+    start = array(pd.read_csv(folder / "base.csv"), "population")
+    swiss = pd.read_csv(folder / "swiss_births_to_foreign_mothers.csv", index_col="year").share
+    for year, rows in pd.read_csv(folder / "assumptions.csv").groupby("year"):
+        end, born = after_a_year(start, rows, 1 / 2), np.zeros_like(start)
+        births = (array(rows, "fertility") * (start + end) / 2)[:, 0].sum(axis=-1)
+        births += np.array([-1, 1]) * births[0] * swiss[year]
+        born[..., 0] = np.outer(births, [100 / 205, 105 / 205])
+        end[..., 0] = after_a_year(born, rows, 2 / 3)[..., 0]
+        start = np.zeros_like(end)
+        start[..., 1:] = end[..., :-1]
+        start[..., -1] += end[..., -1]
+    return end.sum()
+
+
+def test_the_gap_in_aargau_is_the_emigration_of_the_newly_naturalised(project, reference):
+    folder = reference / "fso_aargau"
+    assert by_the_rules_of_the_office(folder, False) == pytest.approx(893_809, abs=1)
+    ours = aargau(project, reference).query("year == 2056")["count"].sum()
+    assert by_the_rules_of_the_office(folder, True) == pytest.approx(ours, rel=0.0003)

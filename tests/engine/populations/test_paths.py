@@ -46,6 +46,22 @@ def test_one_path_is_the_plain_projection_of_its_inputs(project, n, future):
     assert_allclose(found[MEASURES], expected.loc[found.index, MEASURES], rtol=1e-9, atol=1e-9)
 
 
+@pytest.mark.parametrize("n", [1, 5])
+@pytest.mark.parametrize("future", FUTURES)
+def test_a_random_total_fertility_rate_gives_what_its_rates_give(project, n, future):
+    """The rate is applied as a factor, unless a formula stands between."""
+    text = Country(n).spec(project, "by = region", "measures = count, births, tfr")
+    text += "assumption children {\n"
+    text += "amount = d.fertility[female, age 25] * 30 |> shift(-15)\n"
+    text += f"future = {FUTURES[future].format('', paths=300)}\n}}\n"
+    rates = "country.fertility = fertility_rates(children, d.fertility)"
+    found, whole = (project.table(text, "t", "--set", rates + more) for more in ("", " * 1"))
+    assert found.births.nunique() == len(found)
+    assert_allclose(
+        found[["count", "births", "tfr"]], whole[["count", "births", "tfr"]], rtol=1e-12
+    )
+
+
 RATIOS = "table r: dependency {\npopulation = country\nprojection = t\nyears = 2030\n"
 RATIOS += "working_ages = 15..39\nold_ages = 40+\nmeasures = odr, aodr\n}\n"
 RATIOS += "table u: uncertainty {\nof = t.count[year 2030]\nmeasures = alone\n}\n"

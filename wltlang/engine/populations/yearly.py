@@ -13,7 +13,7 @@ from wltlang.engine.evaluator import Engine
 from wltlang.engine.populations.frame import Frame, years_axis
 from wltlang.engine.populations.inputs import Source
 from wltlang.model.series import Series
-from wltlang.model.values import Value
+from wltlang.model.values import Number, Value
 from wltlang.units import Unit
 
 
@@ -99,6 +99,11 @@ def _factored(
     if not part:
         return node, ()
     central, factors = _factored(getattr(node, part), frame, years, engine)
+    if node.word == "fertility_rates" and engine.paths(central):  # as under a fitted future
+        tfr = engine.value(central, frame.clock.need)
+        if {"sex", "born"}.isdisjoint(tfr.names) and not (tfr.values < 0).any():
+            by_path = by_year(tfr, frame, years, node.where.span, frame.clock.ages.take([0]))
+            central, factors = Number(value=1), (*factors, by_path)
     return node.but(**{part: central}), factors
 
 

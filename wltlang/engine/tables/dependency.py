@@ -179,27 +179,21 @@ def _census(table: Dependency, engine: Engine) -> _Census:
 
 def _projected(table: Dependency, engine: Engine) -> Labelled:
     """The counts of a whole population, by every axis."""
-    from wltlang.engine.populations.table import projected_counts
+    from wltlang.engine.populations.table import projected_counts, projections_of
 
     if table.years is None:
         message = f"`{table.where.name}` does not say which years it is for"
         raise error("E413", message, table.where.span, "add `years = …`")
     if table.projection is None and engine.is_traced:
-        _warn_of_other_rules(table, engine)
+        _warn_of_other_rules(table, projections_of(table.population, engine), engine)
     like = table.projection or CohortComponent(population=table.population, years=table.years)
     counts = like.but(years=table.years, measures=("count",), by=(), ages=None, where=table.where)
     first_year = table.projection.years.first if table.projection else None
     return projected_counts(counts, first_year, engine)
 
 
-def _warn_of_other_rules(table: Dependency, engine: Engine) -> None:
+def _warn_of_other_rules(table: Dependency, beside: list[CohortComponent], engine: Engine) -> None:
     """A reader takes the ratios to be those of the projection beside them. `a0` matters little."""
-    beside = [
-        other
-        for graph in engine.model.graphs.values()
-        for other in graph.tables.values()
-        if isinstance(other, CohortComponent) and other.population == table.population
-    ]
     if beside and all(other.mothers != "at_risk" or other.ax is not None for other in beside):
         name = beside[0].where.name
         field = "ax" if beside[0].ax is not None else "mothers"
