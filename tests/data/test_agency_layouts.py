@@ -5,6 +5,7 @@
 
 import pytest
 
+from tests.data.test_files import workbook
 from wltlang.bands import OPEN, Band
 
 AGES = "sex,age,value male,0,1 male,1,2 female,0,3 female,1,4"
@@ -55,6 +56,8 @@ LAYOUTS = {
     "the corner names the columns": ("Year,2020,2021\nNorth,1,2\nSouth,3,4", "group,year,value North,2020,1 North,2021,2 South,2020,3 South,2021,4"),
     "symbols under one heading": ("age,Deaths,Functions,,\n,,Q(x),l(x),L(x)\n0,5,0.1,1000,950", "age,deaths,qx,lx,Lx 0,5,0.1,1000,950"),
     "symbols under two headings": ("age,Old,,New,\n,l(x),L(x),l(x),L(x)\n0,4,3,2,1", "age,Old_l_x,Old_L_x,New_l_x,New_L_x 0,4,3,2,1"),
+    "numbered months": ("year,01-Enero,02-Febrero\n2020,1,2", "month,year,value 1,2020,1 2,2020,2"),
+    "both sexes with no word for it": ("age,pay,pay_male,pay_female\n60,2,3,1", "sex,age,pay male,60,3 female,60,1 total,60,2"),
     "numbered columns": ("age,a1,b1,c1,d1,g1\nA,1,2,3,4,5\n" + "".join(f"{a},9,9,9,9,9\n" for a in range(5)), "age,a1,b1,c1,d1,g1 " + " ".join(f"{a},9,9,9,9,9" for a in range(5))),
     # Sections and continued tables
     "sections within sections": ("Age,n\nNORTH\n0,3\nMen\n0,1\nWomen\n0,2\nSOUTH\n0,9\nMen\n0,4\nWomen\n0,5", "group,sex,age,n NORTH,male,0,1 NORTH,female,0,2 NORTH,total,0,3 SOUTH,male,0,4 SOUTH,female,0,5 SOUTH,total,0,9"),
@@ -72,10 +75,17 @@ LAYOUTS = {
     # Titles
     "a sex as an adjective": ("Población masculina por edad\nedad,n\n0,1", "sex,age,n male,0,1"),
     "a year that ends the title": ("Life table - Ontario - 2010\nage,q\n0,0.1", "year,age,q 2010,0,0.1"),
+    "the day of a count": ("Population as of July 1, 2011\nage\tn\n0\t1", "year,age,n 2011,0,1"),
+    "the day of a count, in figures": ("Počet obyvatel k 1. 1. 2020\nage,n\n0,1", "year,age,n 2020,0,1"),
+    "the day of an edition": ("Updated 1 July 2011\nage,n\n0,1", "age,n 0,1"),
+    "any other day": ("Population as of 11 July 2011\nage,n\n0,1", "age,n 0,1"),
     "the year of an edition": ("Life table, revised in 2010\nage,q\n0,0.1", "age,q 0,0.1"),
     "the day of printing": ("Life table\nPrinted 3 May, 2010\nage,q\n0,0.1", "age,q 0,0.1"),
     # Labels
     "figures called x, before the ages": ("x,age\n0,60\n0,61", "age,x 60,0 61,0"),
+    "months and days in columns": ("mes,dia,n\n1,1,5\n1,2,6\n2,1,7", "dia,mes,n 1,1,5 1,2,7 2,1,6"),
+    "R's NA for an unknown sex": ("sex,n\nM,1\nF,2\nNA,3", "sex,n male,1 female,2"),
+    "Thai": ("อายุ,ชาย,หญิง\n0,1,3\n1,2,4", AGES),
     "a code after capitals": ("Area,ISOCode,n\nA,4,1\nB,8,2", "area,n A,1 B,2"),
     "a class that some rows lack": ("id_code,class_code,n\n1,,9\n2,7,1\n3,8,2\n4,7,3", "id_code,n 1,9 2,1 3,2 4,3"),
     "moves between two states": ("from,to,rate\nwell,sick,0.1\nsick,well,0.5", "from,to,rate well,sick,0.1 sick,well,0.5"),
@@ -102,6 +112,14 @@ def test_layout(reader, layout):
     text, expected = LAYOUTS[layout]
     assert reader.rows(text) == expected
     assert reader(text).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("sheet", "year"), [("Deaths_2019", 2019), ("VBT 2015", None), ("Release 2019", None)]
+)
+def test_the_year_in_a_sheets_name(reader, sheet, year):
+    content = workbook(**{sheet: [["age", "n"], [60, 1], [61, 2]]})
+    assert reader(content).columns["n"].as_of == year
 
 
 def test_a_value_never_takes_an_axis_name(reader):

@@ -15,6 +15,8 @@ TWO_TABLES = "age,q\n" + "".join(f"{age},0.1\n" for age in range(30)) * 2
 # The file, the codes that it meets in turn, and rows that are read in the end.
 CASES = {
     "numbered sexes": ("SEX,AGE,n\n0,0,3\n1,0,1\n2,0,2\n0,999,3", "E520", "male,0,1 female,0,2 total,0,3"),
+    "numbered sexes before a total": ("Area,Sex,Total\nA,1,5\nA,2,6\nB,1,7\nB,2,8", "E520", "A,male,5 A,female,6"),
+    "a second table with the same heading": ("County,n\nA,3\nB,4\nTown,n\nC,1\nD,2", "E524", "county,n A,3 B,4"),
     "a misspelt sex": ("sex,q\nmale,0.1\nFemal,0.2", "E520", "female,0.2"),
     "an age in words": ("age,n\nOn 1st year,4\n1 year,2\n2 years,1", "E521", "0,4 1,2"),
     "ages that are none": ("age,n\nyoung,1\nold,2", "E521", "age_label,n young,1"),

@@ -7,13 +7,14 @@ import numpy as np
 
 from wltlang import units
 from wltlang.data.cells.grid import Grid
+from wltlang.data.cells.window import Window
 from wltlang.data.columns.packed import ValueColumn
 from wltlang.data.columns.roles import renamed
 from wltlang.data.frame import Coded, Frame, Key, Series
 from wltlang.data.labels.meanings import SKIPPED, relabelled
 from wltlang.data.labels.words import axes_mentioned, clean
 from wltlang.data.request import SKIP, Request
-from wltlang.data.suggestions import labels_line, unit_line
+from wltlang.data.suggestions import cells_line, labels_line, unit_line
 from wltlang.data.table.body import Body
 from wltlang.data.units.numbers import Figures, UnreadableError, is_missing, is_number
 from wltlang.data.units.scales import PERCENT, Scale
@@ -109,6 +110,11 @@ def _no_number(
     request: Request,
 ) -> WltError:
     span, text = frame.place(cells.first_row(cells.texts[index])), clean(cells.texts[index])
+    if span and text == column.heading:
+        above = cells_line(request, Window.of(request.cells).down_to(span.line - 1).ranges())
+        message = f"the heading `{text[:60]}` stands again, so another table seems to start here"
+        below = f'`cells = "{span.line}:"`'
+        return error("E524", message, span, f"to read the first, {above}; for this one, {below}")
     unread = {
         (other.name, one): f"-{one[1:-1]}" if re.fullmatch(r"\([\d.,]+\)", one) else SKIP
         for other, own in written

@@ -48,12 +48,15 @@ def read_headings(
 
 
 def _beside_the_sexes(columns: list[ValueColumn], lowest: Row) -> None:
-    """Beside the men and women of a heading, a blank one is of both, and `%` is another measure."""
+    """Beside `pay_male` and `pay_female`, `pay` or a blank is of both. `%` is another measure."""
+    scales = {(column.name, column.scale) for column in columns if "sex" in column.labels}
     sexes = {(column.name, sex_of(column.labels.get("sex", ""))) for column in columns}
     for column in columns:
         if "sex" in column.labels or (column.name, "male") not in sexes:
             continue
-        if not cell(lowest, column.index) and (column.name, "total") not in sexes:
+        is_blank = not cell(lowest, column.index)
+        is_sibling = column.words and (column.name, column.scale) in scales
+        if (is_blank or is_sibling) and (column.name, "total") not in sexes:
             column.labels["sex"] = "Total"
         elif column.scale == PERCENT:
             column.name = "percent" if column.name == "value" else f"{column.name}_percent"

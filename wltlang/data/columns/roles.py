@@ -36,6 +36,7 @@ _CODES = re.compile(
     rf"|{PLACES.pattern}"
 )
 _VAGUE = ("x", "cohort", "alter", "eta", "genre", "any", "an", "nem", "pol", "dob", "godina")
+_SPANS = ("months", "quarters")  # of service, for instance
 _GENERIC = {"group", "item", "name"}
 
 
@@ -171,7 +172,7 @@ def _names_the_columns(heading: str, texts: list[str], header: list[Row], column
     if not axis or any(fits(axis, text) and not is_total(text) for text in texts):
         return False
     rows = (row[column + 1 :] for row in header if cell(row, column) == heading)
-    return any(mostly(axis, list(filter(None, row))) for row in rows)
+    return any(mostly(axis, [text for text in row if text and not is_total(text)]) for row in rows)
 
 
 def _name(heading: str, texts: list[str]) -> str:
@@ -208,7 +209,7 @@ def _role(name: str, heading: str, texts: list[str], numeric: bool) -> Role:
     is_padded = len({text for text in texts if re.fullmatch(r"0\d+", text)}) > 1
     if is_padded or _CODES.fullmatch(name) or (texts and set(map(plain, texts)) == {"f"}):
         return "label"
-    if words in (("month",), ("quarter",), ("place",)) and not name.endswith("s"):
+    if words in (("month",), ("quarter",), ("day",), ("place",)) and name not in _SPANS:
         return "label"
     if numeric or all(map(is_missing, texts)) or units.of_column(name) is not units.Unit.UNKNOWN:
         return "value"

@@ -35,6 +35,11 @@ _NUMBERED = (
     rf"{_PART}{_GAP}(?P<n>\d\d?|i{{1,3}}|iv){_GAP}(?P<y>\d{{4}})",
     rf"(?P<n>\d|i{{1,3}}|iv){_GAP}{_PART}{_GAP}(?P<y>\d{{4}})",
 )
+_ANY_YEAR = r"(?<!\d)(?:1[6-9]|2[01])\d\d(?!\d)"
+_COUNTING_DAYS = "|".join(
+    rf"0?{day}{_GAP}(?:0?{month}|{_MONTHS[month - 1]})|{_MONTHS[month - 1]} {day}"
+    for day, month in ((1, 1), (30, 6), (1, 7), (31, 12))
+)
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _MONTH = re.compile(
     r"(?P<y>\d{4})(?: ?- ?|[./] ?(?=\d\d))(?P<m>\d\d?)|(?P<n>\d\d?)[-/](?P<z>\d{4})"
@@ -48,8 +53,11 @@ _NAMED_MONTH = re.compile(
 
 
 def month_of(word: str) -> int | None:
-    name = meaning("period", unmarked(word))
-    return _MONTHS.index(name) + 1 if name in _MONTHS else None
+    """`June`, or `06-June`, as it is written to sort. `07-June` is a day."""
+    number = re.match(r"(\d\d)[-. ]+(?=[^\W\d])", text := unmarked(word))
+    name = meaning("period", text[number.end() :] if number else text)
+    month = _MONTHS.index(name) + 1 if name in _MONTHS else None
+    return month if not number or int(number[1]) == month else None
 
 
 class Period(NamedTuple):
@@ -200,10 +208,26 @@ def period_in_title(title: str) -> str | None:
 
 def year_ending_a_title(titles: list[str]) -> str | None:
     """`Life table, Ontario, 2019`, where no other year is named and it dates no edition."""
-    dated = [title for title in titles if re.search(r"\b(1[6-9]|2[01])\d\d\b", title)]
-    if len(dated) != 1 or {"source", "edition", "date", "note"} & set(heading_words(dated[0])):
+    years = {year for title in titles for year in re.findall(_ANY_YEAR, title)}
+    dated = [title for title in titles if re.search(_ANY_YEAR, title)]
+    words = {word for title in dated for word in heading_words(title)}
+    if len(years) != 1 or {"source", "edition", "date", "note"} & words:
         return None
-    match = re.fullmatch(r"(.*?)([^\W\d_]+)\)?(?:,| -| in) (\d{4})\.?", plain(dated[0]))
-    if not match or month_of(match[2]) or re.search(r"\d{4}|©", match[1]) or not match[1]:
-        return None
-    return match[3] if period_of(match[3]) else None
+    year = years.pop()
+    return year if period_of(year) and any(map(_ends_with_its_year, dated)) else None
+
+
+def _ends_with_its_year(title: str) -> bool:
+    """Or with a day on which people are counted. Any other is the day that it was printed."""
+    text = plain(title).rstrip(".)")
+    if re.search(rf"\w.* (?:{_COUNTING_DAYS}){_GAP}{_ANY_YEAR}$", translated("period", text)):
+        return True
+    match = re.fullmatch(rf"[^©]+?([^\W\d_]+)\)?(?:,| -| in) {_ANY_YEAR}", text)
+    return bool(match and not month_of(match[1]))
+
+
+def year_in_name(sheet: str) -> str | None:
+    """`Deaths_2019`. A short word, as in `VBT 2015`, makes the name of a standard table."""
+    match = re.fullmatch(rf"[^\d]*[^\W\d_]{{5}}[ _]({_ANY_YEAR})", sheet.strip())
+    is_edition = "edition" in heading_words(sheet)
+    return match[1] if match and period_of(match[1]) and not is_edition else None

@@ -5,7 +5,12 @@ from collections.abc import Mapping
 
 from wltlang.data.columns.packed import ValueColumn
 from wltlang.data.frame import Coded
-from wltlang.data.labels.periods import period_in_title, period_of, year_ending_a_title
+from wltlang.data.labels.periods import (
+    period_in_title,
+    period_of,
+    year_ending_a_title,
+    year_in_name,
+)
 from wltlang.data.labels.sexes import sex_in_title, sex_of
 from wltlang.data.labels.words import clean, is_ratio, plain, symbol
 from wltlang.data.units.numbers import reading
@@ -19,7 +24,7 @@ def implied_labels(titles: list[str], sheet: str) -> dict[str, str]:
     sex = sex_in_title(text) or (sex_of(sheet) if len(sheet) > 1 else None)
     alone = {title for title in titles if (period := period_of(title)) and not period.part}
     own = sheet if period_of(sheet) else alone.pop() if len(alone) == 1 else None
-    year = period_in_title(text) or own or year_ending_a_title(titles)
+    year = period_in_title(text) or own or year_in_name(sheet) or year_ending_a_title(titles)
     whole, part = period_of(year or ""), period_of(own or "")
     if whole and part and whole.years.holds(part.years):
         year = own  # the title is that of a workbook with a sheet for each year
