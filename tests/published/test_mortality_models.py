@@ -74,10 +74,11 @@ def test_a_fit_and_its_central_forecast_are_stmomos(link, model):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_percentiles_are_stmomos(model):
+    """StMoMo's own 5,000 paths miss the closed form by up to 2.2%, so ours must add little."""
     expected, on = reference("percentiles", "logit", model), ("age", "year", "percentile")
-    found = england("logit", model, ", paths = 10_000")("rates")
+    found = england("logit", model, ", paths = 100_000")("rates")
     assert gap(expected, found, "m", "logit", on) < 0.03
-    assert gap(expected, found, "m", "logit", on, "rate_closed_form") < 0.03
+    assert gap(expected, found, "m", "logit", on, "rate_closed_form") < 0.01
 
 
 @pytest.mark.parametrize("fit", ["svd", "poisson"])

@@ -55,7 +55,10 @@ def test_paths_have_the_percentiles_of_the_projected_terms(project):
     assert list((np.log(q / (1 - q)) - a) / b) == pytest.approx(k, abs=0.02 * np.ptp(k))
 
 
-@pytest.mark.parametrize("model", ["lee_carter(", "lee_carter(link = logit, ", "m7(", "li_lee("])
+# Least squares cannot fit a sample that has a zero, so it takes the ages with more deaths.
+@pytest.mark.parametrize(
+    "model", ["lee_carter(ages = 64..66, ", "lee_carter(link = logit, ", "m7(", "li_lee("]
+)
 def test_a_bootstrap_widens_the_fan_of_a_small_population(project, model):
     small = frame(np.random.default_rng(1).binomial(DEATHS.astype(int), 0.02) * 1.0, EXPOSURE / 50)
     rows = table("measures", m="death", years=2020, ages=64, percentiles="5, 95")
@@ -205,3 +208,59 @@ def test_groups_that_end_in_different_years_are_not_pooled(project):
     data = frame().query("sex == 'male' or year < 2019")
     assert "E617" in project.error(spec(project, "li_lee", table("life", years=2030), data))
     assert projected(project, "li_lee(history = 1980..2018)", [2030], data=data).min() > 0
+
+
+def test_projected_terms_start_where_the_paths_do(project):
+    future = "cbd(link = log, jump_off = fitted, jump_off_year = 2010)"
+    k = fit(project, future, until=2030, percentiles=50).query("sex == 'male' and year == 2030")
+    eta = k.k1.item() + k.k2.item() * (np.arange(10) - 4.5)
+    assert projected(project, future, [2030])[0, 0] == pytest.approx(np.exp(eta), rel=1e-6)
+
+
+def test_projected_terms_include_the_bootstrap(project):
+    small = frame(
+        np.random.default_rng(1).binomial(DEATHS.astype(int), 0.002) * 1.0, EXPOSURE / 500
+    )
+    # At the mean age, log m is k1.
+    future = "cbd(link = log, ages = 60..68, jump_off = fitted, paths = 10_000, bootstrap = 20)"
+    rows = table("measures", m="death", years=2020, ages=64)
+    paths = np.log(project.table(spec(project, future, rows, small)).m[:3])
+    k, without = (
+        fit(project, f, small, until=2020).query("sex == 'male' and year == 2020").k1.to_numpy()
+        for f in (future, future.replace(", bootstrap = 20", ""))
+    )
+    assert list(paths) == pytest.approx(k, abs=0.02 * np.ptp(k))
+    assert np.ptp(k) > 1.2 * np.ptp(without)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        table("multiple_decrement", years=2020, ages=68, measures="l"),
+        table("present_value", alive_in=2020, ages=65, interest="3%", payment=1, measures="value"),
+    ],
+)
+def test_other_tables_get_the_bootstrap_and_the_note_of_a_wider_fit(project, rows):
+    def width(more):
+        text = spec(project, f"cbd(jump_off = fitted, paths = 250{more})", rows, small, "65..69+")
+        assert "W612" in project.run(text).stderr
+        return np.ptp(project.table(text).iloc[:3, -1])
+
+    small = frame(np.random.default_rng(1).binomial(DEATHS.astype(int), 0.02) * 1.0, EXPOSURE / 50)
+    assert width(", bootstrap = 20") > 1.02 * width("")
+
+
+def test_the_cells_of_another_series_are_shown_in_its_own_unit(project):
+    text = """
+        assumption working {
+          share = (0.5 + 0.004 * (year - 2000) - 0.01 * (age - 60))[year 2000..2020, age 60..64]
+          future = lee_carter
+        }
+        table t: fit {
+          series = working
+          show = residuals
+        }"""
+    found = project.table(text)
+    shares = 0.5 + 0.004 * (found.year - 2000) - 0.01 * (found.age - 60)
+    assert list(found.observed) == pytest.approx(list(shares))
+    assert list(found.fitted) == pytest.approx(list(shares), abs=1e-3)

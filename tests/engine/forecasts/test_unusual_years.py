@@ -127,3 +127,23 @@ def test_groups_end_with_the_ages_fitted(project):
     pooled = frame().query("sex == 'male' and 63 <= age <= 65").groupby("year").sum()
     m = (pooled.deaths / pooled.exposure).to_numpy()
     assert found[3:] == pytest.approx((m[-1] / m[0]) ** (1 / 39))
+
+
+@pytest.mark.parametrize("more", ["order = 1", "order = 2", "index_year = 2000"])
+def test_an_autoregression_takes_no_lag_from_a_year_of_no_weight(project, more):
+    future = f"autoregressive(fit = ols, {more}, {weights(2018)})"
+    assert outlook(project, future, struck(2018)) == pytest.approx(outlook(project, future))
+
+
+def test_a_fading_excess_does_not_excuse_an_unusual_start(project):
+    future = "lee_carter(jump_off = fitted, excess_fades = 50%)"
+    text = spec(project, future, table("life", years=2030), struck(2018, 2019))
+    assert "starts from 2019" in project.run(text).stderr
+
+
+@pytest.mark.parametrize("model", ["cbd(", "m7(", "renshaw_haberman(", "li_lee(", *METHODS])
+def test_every_method_keeps_an_excess_that_does_not_fade(project, model):
+    future = f"{model}history = 1980..2017, jump_off_year = 2017, excess_fades = 0%)"
+    rows = table("measures", m="death", years=2030, percentiles=50)
+    plain, hit = (project.table(spec(project, future, rows, d)).m for d in (None, struck(2019)))
+    assert list(hit / plain) == pytest.approx([1.3] * 20)

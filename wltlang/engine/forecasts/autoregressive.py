@@ -9,6 +9,7 @@ from wltlang.arrays import Floats, Labelled
 from wltlang.diagnostics import WltError, error
 from wltlang.engine.forecasts.experience import Experience, experience_of
 from wltlang.engine.forecasts.learning import FitInput, Learned, learns
+from wltlang.engine.forecasts.unusual_years import relative_weights
 from wltlang.methods.autoregression import Autoregression, Fit, regressors
 from wltlang.methods.log_changes import FitFailure
 from wltlang.model.futures.fitted import Autoregressive
@@ -63,24 +64,29 @@ def _start(
     """The lags at the jump-off, and the parts of the index there.
 
     The lags are the last observed changes. Where those were not observed, as when the series
-    learnt from ends earlier, they are the steady states.
+    learnt from ends earlier, they are the steady states. A change counts as its years do.
     """
-    recent = _recent(node, given)
+    recent, counted = _recent(node, given), np.zeros(node.order)
+    if recent is not None:
+        log_m = recent.log_m().reshape(len(recent.years), -1, recent.system)
+        by_year = relative_weights(node, recent.years, given.experience.years, given.engine)
+        counted = np.minimum(by_year[1:], by_year[:-1])[::-1][: node.order]
     lags, levels = [], []
     for system, (fit, own) in enumerate(zip(fits, weights, strict=True)):
-        shares = fit.shares
+        shares, steady = fit.shares, [fit.steady_states]
+        steady += [] if shares is None else [np.full(len(shares), shares @ steady[0])]
+        first = np.repeat(np.column_stack(steady), node.order, axis=1)
         if recent is not None:
-            lags.append(regressors(recent[:, system], node.order, own)[-1, :, 1:])
-            shares = None if own is None else own * np.exp(recent[-1, system])
-        else:
-            steady = [fit.steady_states]
-            steady += [] if shares is None else [np.full(len(shares), shares @ steady[0])]
-            lags.append(np.repeat(np.column_stack(steady), node.order, axis=1))
+            observed = regressors(log_m[:, system], node.order, own)[-1, :, 1:]
+            part = np.tile(counted, len(steady))
+            first = part * observed + (1 - part) * first
+            shares = None if own is None else own * np.exp(log_m[-1, system])
+        lags.append(first)
         levels += [] if shares is None else [shares / shares.sum()]
     return np.array(lags), np.array(levels) if levels else None
 
 
-def _recent(node: Autoregressive, given: FitInput) -> Floats | None:
+def _recent(node: Autoregressive, given: FitInput) -> Experience | None:
     first = given.origin - node.order * given.experience.width
     years = Years(points=tuple(range(first, given.origin + 1)), last=given.origin)
     scale = given.experience.scale.name if given.experience.scale else None
@@ -93,7 +99,7 @@ def _recent(node: Autoregressive, given: FitInput) -> Floats | None:
             raise
         return None
     recent.require(node.order + 1, "the first step")
-    return recent.log_m().reshape(len(recent.years), -1, recent.system)
+    return recent
 
 
 def _worded(

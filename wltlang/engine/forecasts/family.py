@@ -14,7 +14,7 @@ from wltlang.engine.forecasts.experience import Experience
 from wltlang.engine.forecasts.learning import FitInput, Learned, learns
 from wltlang.engine.forecasts.lee_carter import by_least_squares, worded
 from wltlang.methods import Ints
-from wltlang.methods.age_period_cohort import Counts, Link, Model, TermFailure, Terms
+from wltlang.methods.age_period_cohort import Counts, Link, Model, TermFailure, Terms, death_rate
 from wltlang.methods.lee_carter import Fit, RandomWalk
 from wltlang.methods.log_changes import FitFailure
 from wltlang.model.futures.fitted import AgePeriod, LeeCarter, MortalityModel
@@ -26,6 +26,7 @@ T = TypeVar("T")
 
 _SAMPLES = 50  # the purpose of the bootstrap's random numbers
 _FAR_OUT, _MANY_DEATHS = 1.5, 100
+_YEARS_AHEAD, _LEAST_GAP = 30, 0.01  # of the pace that is set against the past's, in log m a year
 _SHAPES: dict[str, Callable[[Floats], Floats]] = {  # of the age less the mean age
     "level": np.ones_like,
     "slope": lambda u: u,
@@ -69,24 +70,34 @@ def _age_period(node: AgePeriod, given: FitInput) -> Learned:
     else:
         fits = _by_likelihood(layout, layout.counts())
     given.engine.warn(*_of_poor_fits(layout, fits))
-    parameters, projected = partial(_parameters, layout, fits), partial(_projected, layout, fits)
+    given = replace(given, experience=experience)
+    parameters = partial(_parameters, layout, fits)
     if isinstance(node, LeeCarter) and layout.link == "log" and not node.bootstrap:
         each = [Fit(fit.a, fit.b[0], fit.k[:, 0]) for fit in fits]
         walk = RandomWalk.of(each, node.drift_uncertainty, experience.gaps, experience.weights)
         fitted = (
             np.exp([f.log_m[given.fitted_time] for f in each]) if node.starts_from_fit else None
         )
+        projected = partial(_projected, layout, lambda: _surfaces(layout, fits, given)[0])
         return Learned(experience, walk, parameters, fitted, projected)
+    process, fitted = _surfaces(layout, fits, given)
+    given.engine.warn(*_of_a_changed_pace(layout, fits, process))
+    projected = partial(_projected, layout, lambda: process)
+    return Learned(experience, process, parameters, fitted, projected)
+
+
+def _surfaces(
+    layout: Layout, fits: list[Terms], given: FitInput
+) -> "tuple[Surfaces, Floats | None]":
+    node, experience = layout.node, layout.experience
     samples = _dynamics(layout, _bootstrap(layout, fits)) if node.bootstrap else None
     index_of = np.arange(len(fits) * len(fits[0].b)).reshape(len(fits), -1)
     cohorts = np.zeros(len(experience.groups), np.intp)
     if layout.born.labels:
         born = given.origin - experience.width + 1 - experience.groups.firsts
         cohorts = np.rint((born - layout.born.firsts[0]) / experience.width).astype(np.intp)
-    given = replace(given, experience=experience)
     central = _dynamics(layout, [fits])
-    process, fitted = surfaces_of(node, given, layout.link, central, samples, index_of, cohorts)
-    return Learned(experience, process, parameters, fitted, projected)
+    return surfaces_of(node, given, layout.link, central, samples, index_of, cohorts)
 
 
 def _layout(node: AgePeriod, experience: Experience) -> Layout:
@@ -208,6 +219,32 @@ def _of_poor_fits(layout: Layout, fits: list[Terms]) -> list[Diagnostic]:
     return [warning("W611", message, layout.node.where.span, fix)]
 
 
+def _of_a_changed_pace(layout: Layout, fits: list[Terms], process: "Surfaces") -> list[Diagnostic]:
+    """Trends in g and k can cancel in the history, and cease to when each goes on by itself.
+
+    The pace has changed if the mean gap, over the ages' deaths, is more than the past pace itself.
+    """
+    experience = layout.experience
+    if not layout.born.labels or experience.deaths is None:
+        return []
+    m = np.log([death_rate(layout.model.predictor(fit), layout.link) for fit in fits])
+    past = (m[:, -1] - m[:, 0]) / np.ptp(experience.years.firsts)
+    steps = max(_YEARS_AHEAD // experience.width, 1)
+    ahead = process.changes(np.array([steps]), None)[0, ..., 0] / (steps * experience.width)
+    shares = experience.deaths.sum(axis=0) / experience.deaths.sum(axis=(0, 2))[:, None]
+    gaps = shares * np.abs(ahead - past)
+    excess = gaps.sum(axis=1) - np.maximum((shares * np.abs(past)).sum(axis=1), _LEAST_GAP)
+    if excess.max() <= 0:
+        return []
+    series = int(excess.argmax())
+    group = int(gaps[series].argmax())
+    then, now = (f"{np.expm1(pace[series, group]):+.1%}" for pace in (past, ahead))
+    message = f"`{layout.node.word}` breaks with the past: for {experience.describe(series, group)}"
+    message += f", mortality changed by {then} a year, and is forecast to change by {now}"
+    fix = "the cohort terms hold a trend; try another `cohort_order` or model, and a backtest"
+    return [warning("W614", message, layout.node.where.span, fix)]
+
+
 def _bootstrap(layout: Layout, fits: list[Terms]) -> list[list[Terms]]:
     node, experience = layout.node, layout.experience
     if layout.is_least_squares:
@@ -301,8 +338,8 @@ def _parameters(layout: Layout, fits: list[Terms]) -> dict[str, Labelled]:
 
 
 def _projected(
-    layout: Layout, fits: list[Terms], until: int, percentiles: Sequence[float]
+    layout: Layout, process: "Callable[[], Surfaces]", until: int, percentiles: Sequence[float]
 ) -> dict[str, Labelled]:
     from wltlang.engine.forecasts.family_parameters import projected_terms
 
-    return projected_terms(layout, _dynamics(layout, [fits]), until, percentiles)
+    return projected_terms(layout, process(), until, percentiles)

@@ -1,7 +1,6 @@
 """What the `fit` table shows of the mortality models."""
 
 from collections.abc import Mapping, Sequence
-from statistics import NormalDist
 
 import numpy as np
 
@@ -12,7 +11,8 @@ from wltlang.engine.forecasts.family import Layout
 from wltlang.engine.percentiles import percentile_axis
 from wltlang.methods import Ints
 from wltlang.methods.age_period_cohort import Counts, Link, Terms, death_rate
-from wltlang.methods.surfaces import Cohorts, Dynamics, Indexes
+from wltlang.methods.surfaces import Cohorts, Dynamics, Indexes, Surfaces
+from wltlang.methods.workforce import mixture_quantile
 
 
 def parameters(layout: Layout, fits: list[Terms], dynamics: Dynamics) -> dict[str, Labelled]:
@@ -104,7 +104,10 @@ def goodness(
     # Scaled to a variance of 1, since a nation's deaths vary far more than a Poisson count.
     dispersion = np.where((squares > 0) & (cells > free), squares / (cells - free), 1.0)
     scaled = residuals / np.sqrt(dispersion)[:, None, None]
-    by_cell = {"residual": scaled, "observed": m, "fitted": death_rate(eta, link)}
+    fitted = death_rate(eta, link)
+    if scale := experience.scale:  # m only stands for the series' own figures
+        m, fitted = scale.values(m), scale.values(fitted)
+    by_cell = {"residual": scaled, "observed": m, "fitted": fitted}
     grid = (experience.years, experience.groups)
     return {
         **{name: experience.labelled(1.0 * values) for name, values in overall.items()},
@@ -113,44 +116,46 @@ def goodness(
 
 
 def projected_terms(
-    layout: Layout, dynamics: Dynamics, until: int, percentiles: Sequence[float]
+    layout: Layout, process: Surfaces, until: int, percentiles: Sequence[float]
 ) -> dict[str, Labelled]:
     experience, width = layout.experience, layout.experience.width
     own = {f"k{suffix}": indexes for suffix, indexes in _indexes(layout).items()}
-    uncertain = layout.node.drift_uncertainty
-    found = projected_indexes(experience, dynamics.indexes, own, uncertain, until, percentiles)
-    if cohorts := dynamics.cohorts:
+    found = projected_indexes(experience, process, own, until, percentiles)
+    if cohorts := (process.samples or process.central).cohorts:
         youngest = until - int(experience.groups.firsts[0])
         later = range(layout.born.labels[-1].last + width, youngest + 1, width)
         born = Bands("born", (*layout.born.labels, *(Band(year, year) for year in later)))
         mean = cohorts.arima.continued(np.zeros((len(later), 1, 1)))
-        variance = cohorts.arima.variances(len(later))
-        fan = _fan(cohorts.g[..., 0], mean[..., 0], variance[..., 0], percentiles)
+        fan = _fan(cohorts.g, mean, cohorts.arima.variances(len(later)), percentiles)
         found["g"] = experience.labelled(fan, born, percentile_axis(percentiles))
     return found
 
 
 def projected_indexes(
     experience: Experience,
-    indexes: Indexes,
+    process: Surfaces,
     own: Mapping[str, Ints],
-    drift_is_uncertain: bool,
     until: int,
     percentiles: Sequence[float],
 ) -> dict[str, Labelled]:
     """`own` has, for each name, its index in each series."""
+    indexes = (process.samples or process.central).indexes
     width, last = experience.width, experience.years.labels[-1].last
     later = [Band(year, year + width - 1) for year in range(last + 1, until + 1, width)]
-    steps, shape = range(1, len(later) + 1), (len(later), len(indexes.drift))
-    mean = np.reshape([indexes.at(step) for step in steps], shape)
-    variance = np.reshape([indexes.variance(step, drift_is_uncertain) for step in steps], shape)
-    fan = _fan(indexes.k[..., 0], mean, variance, percentiles)
+    # Paths that jump off before the history ends do not pass through its last terms.
+    start = min(process.origin, 0)
+    steps = [round(step - start) for step in range(1, len(later) + 1)]
+    shape, k = (len(later), *indexes.drift.shape), indexes.at(start)
+    mean = np.reshape([k * indexes.persistence**n + n * indexes.drift for n in steps], shape)
+    variance = np.reshape([indexes.variance(n, process.drift_is_uncertain) for n in steps], shape)
+    fan = _fan(indexes.k, mean, variance, percentiles)
     axes = Bands("year", (*experience.years.labels, *later)), percentile_axis(percentiles)
     return {name: experience.labelled(fan[index], *axes) for name, index in own.items()}
 
 
 def _fan(fitted: Floats, mean: Floats, variance: Floats, percentiles: Sequence[float]) -> Floats:
-    """Series by time by percentile, from arrays that are time by series. A forecast is normal."""
-    z = np.array([NormalDist().inv_cdf(p / 100) if 0 < p < 100 else np.nan for p in percentiles])
-    later = mean[..., None] + np.sqrt(variance)[..., None] * z
-    return np.concatenate([np.repeat(fitted[..., None], len(z), axis=-1), later]).swapaxes(0, 1)
+    """Series by time by percentile, from arrays that are time by series by sample."""
+    unbounded = np.full(mean.shape[:-1], np.nan)
+    normals = np.moveaxis(mean, -1, 0), np.moveaxis(variance, -1, 0)
+    later = [mixture_quantile(*normals, p / 100) if 0 < p < 100 else unbounded for p in percentiles]
+    return np.concatenate([np.percentile(fitted, percentiles, axis=-1), later], axis=1).T

@@ -33,6 +33,7 @@ from wltlang.methods.log_changes import Process
 from wltlang.methods.scales import Scale
 from wltlang.model.futures.fitted import Fitted, MortalityModel
 from wltlang.model.futures.limits import Limited
+from wltlang.model.population import Population
 from wltlang.units import Unit
 
 _OLDEST_WARNED_OF = 100  # beyond this, data have zeros as a matter of course
@@ -150,6 +151,8 @@ def _forecast(node: Fitted, past: Past, engine: Engine) -> Forecast:
     seed = node.seed_for(past.series) if node.simulated() else None
     key = (*_key(node, past), seed, experience.scale)
     engine.warn(*doubts_about_years(node, past, experience, origin))
+    if isinstance(node, MortalityModel) and not node.ages:
+        _note_narrower_populations(node, past, engine)
     forecast = Forecast(
         key,
         learned.process,
@@ -204,6 +207,21 @@ def _key(node: Fitted, past: Past) -> tuple[object, ...]:
     return node.key, (node.learn_from or past.series).but(future=None).key, past.year
 
 
+def _note_narrower_populations(node: MortalityModel, past: Past, engine: Engine) -> None:
+    """For every kind of table. If any population needs all the ages, the fit is not too wide."""
+    from wltlang.engine.tables.cautions import of_wider_fits
+
+    blocks = (b.node for graph in engine.model.graphs.values() for b in graph.blocks.values())
+    notes = [
+        of_wider_fits(node, population.ages, past.history)
+        for population in blocks
+        if isinstance(population, Population)
+        and any(one.future and node in one.future.with_parts() for one in population.decrements)
+    ]
+    if notes and all(notes):
+        engine.warn(*notes[0])
+
+
 def _warn_of_zeros(
     node: Fitted, past: Past, axes: tuple[Axis, ...], start: Floats, engine: Engine
 ) -> None:
@@ -248,6 +266,8 @@ def _fitted(node: Fitted, engine: Engine, past: Past) -> Labelled:
         if np.isnan(value):
             gap = f"{name} has learnt nothing for this age or group"
             fix = "start its `groups` lower, or let it `learn_from` a series that covers this"
+            if node.ages and int(cell.get("age", OPEN)) < node.ages.first:
+                fix = f"start the population's `ages` at {node.ages.first}, or fit younger `ages`"
             return Origin("projected", "{0}", (Input(past.last, cell),), node.where.span, gap, fix)
         if value == last and last in (0, 1) and not past.series.is_risk:
             return Origin("projected", "{0}, as before", (Input(past.last, cell),), node.where.span)
@@ -260,6 +280,8 @@ def _fitted(node: Fitted, engine: Engine, past: Past) -> Labelled:
             since, start, last = forecast.origin, Input(past.history, then), past.history.at(then)
         change = f"+ {value - last:.6g}" if is_linear else f"* {value / last:.6g}"
         formula = f"{{0}} {change.replace('+ -', '- ')}, the change since {since} by {name}"
+        if node.starts_from_fit:
+            formula += f", which starts from its fitted rates of {forecast.origin}"
         if excess:
             formula += f", with what is left of the excess of {past.year}"
         return Origin("projected", formula, (start,), node.where.span)

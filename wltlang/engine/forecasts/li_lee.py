@@ -17,7 +17,7 @@ from wltlang.methods.age_period_cohort import Counts
 from wltlang.methods.lee_carter import Fit
 from wltlang.methods.li_lee import Own
 from wltlang.methods.log_changes import FitFailure
-from wltlang.methods.surfaces import Dynamics, Estimate
+from wltlang.methods.surfaces import Dynamics, Estimate, Surfaces
 from wltlang.model.futures.mortality_models import LiLee
 from wltlang.model.ranges import Ages, Years
 
@@ -65,7 +65,7 @@ def _li_lee(node: LiLee, given: FitInput) -> Learned:
     cohorts = np.zeros(len(experience.groups), np.intp)
     process, fitted = surfaces_of(node, given, "log", central, samples, fits.index_of, cohorts)
     parameters = partial(_parameters, experience, fits, central)
-    projected = partial(_projected, node, experience, fits, central)
+    projected = partial(_projected, experience, process)
     return Learned(experience, process, parameters, fitted, projected)
 
 
@@ -85,6 +85,11 @@ def _common_experience(node: LiLee, given: FitInput) -> Experience:
     """On the years and the age groups of the groups' own."""
     assert node.common is not None
     own, last = given.experience, given.experience.groups.labels[-1]
+    if own.scale or not node.common.is_risk:
+        name = own.name if own.scale else node.common.where.name
+        message = f"`common` is for risks of exit, which `{name}` is not"
+        fix = "remove it, and give the groups as one series with an axis such as `region`"
+        raise error("E617", message, node.where.of("common"), fix)
     years = Years(points=tuple(own.years.firsts.tolist()), last=own.years.labels[-1].first)
     groups = Ages(points=tuple(own.groups.firsts.tolist()), last=last.last)
     ages = None if last.is_open else Ages(points=(groups.first, last.last), last=last.last)
@@ -208,15 +213,9 @@ def _parameters(experience: Experience, fits: _Fits, dynamics: Dynamics) -> dict
 
 
 def _projected(
-    node: LiLee,
-    experience: Experience,
-    fits: _Fits,
-    dynamics: Dynamics,
-    until: int,
-    percentiles: Sequence[float],
+    experience: Experience, process: Surfaces, until: int, percentiles: Sequence[float]
 ) -> dict[str, Labelled]:
     from wltlang.engine.forecasts.family_parameters import projected_indexes
 
-    own = {"k": fits.index_of[:, 1], "common_k": fits.index_of[:, 0]}
-    uncertain = node.drift_uncertainty
-    return projected_indexes(experience, dynamics.indexes, own, uncertain, until, percentiles)
+    own = {"k": process.index_of[:, 1], "common_k": process.index_of[:, 0]}
+    return projected_indexes(experience, process, own, until, percentiles)

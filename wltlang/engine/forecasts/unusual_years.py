@@ -20,8 +20,7 @@ from wltlang.units import Unit
 def weights_of(node: Fitted, years: Bands, engine: Engine) -> Floats:
     if node.weights is None:
         return np.ones(len(years))
-    span, need = node.where.of("weights"), Need(Band(years.labels[0].first, years.labels[-1].last))
-    given = in_unit(node.weights, Unit.SHARE, engine, need, span)
+    span, given = node.where.of("weights"), _given_weights(node, years, engine)
     if others := given.without("year"):
         message = f"these weights vary by {others[0].name}, and a fit weighs whole years"
         raise error("E613", message, span, "give one weight for each year")
@@ -30,6 +29,20 @@ def weights_of(node: Fitted, years: Bands, engine: Engine) -> Floats:
         fix = "give the ordinary years 100%, as in `otherwise: 100%`"
         raise error("E613", "every year of the history has a weight of 0%", span, fix)
     return np.asarray(weights / weights.max())
+
+
+def relative_weights(node: Fitted, years: Bands, fitted: Bands, engine: Engine) -> Floats:
+    """For years that may lie outside those fitted. One that has no weight counts in full."""
+    if node.weights is None:
+        return np.ones(len(years))
+    own, theirs = (_given_weights(node, one, engine).onto((one,)) for one in (years, fitted))
+    return np.broadcast_to(np.fmin(own / theirs.max(), 1.0), len(years))
+
+
+def _given_weights(node: Fitted, years: Bands, engine: Engine) -> Labelled:
+    assert node.weights is not None
+    need = Need(Band(years.labels[0].first, years.labels[-1].last))
+    return in_unit(node.weights, Unit.SHARE, engine, need, node.where.of("weights"))
 
 
 def jump_off_year(node: Fitted, past: Past) -> int:

@@ -17,7 +17,7 @@ from wltlang.model.series import Future
 from wltlang.model.tables.fit import Fit
 
 _LEVELS = {"a", "k", "drift", "change", "constant", "steady_state", "sigma"}
-_LEVELS |= {"block_change", "block_sigma"}
+_LEVELS |= {"block_change", "block_sigma", "common_k", "own_sigma"}
 _SHOWN = {
     ("year", "age"): "residuals",
     ("age",): "ages",
