@@ -132,3 +132,11 @@ table t: cash_flows { of = v }
     assert_allclose(expected.y, 0.9 ** np.arange(21))
     assert_allclose(discounted.y, (0.9 / 1.05) ** np.arange(21))
     assert " 2030 " in project.run(text).stdout
+
+
+def test_a_table_that_names_its_state_never_speaks_of_work(project):
+    project.with_canada()
+    project.run('include "healthy_life.wlt"', "--out", project.folder / "out")
+    page = (project.folder / "out" / "report.html").read_text("utf-8").lower()
+    assert "those of them disability-free" in page
+    assert [words for words in ("working ", "labour force") if words in page] == []

@@ -147,8 +147,9 @@ def _with_property(
 
 def _rivals(cls: type[Node] | None, name: str) -> set[str]:
     """Setting `rate` takes the place of `probability`, and `born` that of `years`."""
-    if cls and name in cls.rivals:
-        return set(cls.rivals) - {name}
+    for rivals in cls.rivals if cls else ():
+        if name in rivals:
+            return set(rivals) - {name}
     sets = cls.one_of if cls else ()
     if not any(name in names for names in sets):
         return set()

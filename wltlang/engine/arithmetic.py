@@ -15,6 +15,7 @@ from wltlang.engine.dates import dated_as
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.kinds import kind_of, matched
 from wltlang.engine.probabilities import made_yearly, probabilities_in
+from wltlang.engine.unvalued import of_unvalued_ages
 from wltlang.model.values import Arithmetic, AxisValue, Number
 from wltlang.units import Kind, Unit
 
@@ -67,6 +68,8 @@ def _arithmetic(node: Arithmetic, engine: Engine, need: Need) -> Labelled:
         kind = converted
     # What has no leading side, such as `1 - p`, still has the groups of both.
     result = cellwise(function, (left, right), unit, formula, gap, kind, leading or None)
+    if operator == "*" and engine.is_traced:
+        engine.warn(*of_unvalued_ages(left, right, result, node.where.span))
     if converted:  # the open group's figure is then a yearly one too
         result = result.knowing(closing_age=None)
         result = copied(result) if kind is Kind.UNKNOWN else trusted(result)

@@ -34,7 +34,18 @@ _TEXT = re.compile(r'"(?:[^"\\\n]|\\.)*"')
 _HEADER = re.compile(r"\s*(\w+)\s*(\w*)\s*(?::\s*(\w+))?\s*$")
 _CLOSED = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 _MEMBER = re.compile(r"(?<![\w.])([^\W\d]\w*(?:\.\w+)*)\.$")
-_AXES = ("age", "year", "born", "percentile", "scenario")
+_AXES = (
+    "age",
+    "year",
+    "born",
+    "from",
+    "to",
+    "state",
+    "cause",
+    "duration",
+    "percentile",
+    "scenario",
+)
 _DECREMENTS = ("death", "retirement", "net_migration")
 
 
@@ -272,7 +283,7 @@ class _Cursor:
             cls = block_type(definition) if isinstance(definition, s.Block) else Value
             return cls is not None and issubclass(cls, Value | Data | Table)
 
-        own = _words(["age", "year", "cases"]) + _words(
+        own = _words(["age", "year", "born", "duration", "cases"]) + _words(
             manual.HISTORY if self.keyword == "schedule" else ()
         )
         return _methods(by_word(Value)) + own + self._names(is_value)

@@ -50,7 +50,8 @@ class Node(BaseModel):
     has_kinds: ClassVar[bool] = False  # set beside a keyword whose blocks name a member's word
     word: ClassVar[str] = ""  # the block's kind, and the name by which it is called in place
     one_of: ClassVar[tuple[tuple[str, ...], ...]] = ()  # exactly one of these sets is given
-    rivals: ClassVar[tuple[str, ...]] = ()  # a scenario that sets one of these drops the others
+    # A scenario that sets one property of such a set drops the others.
+    rivals: ClassVar[tuple[tuple[str, ...], ...]] = ()
     needs_names: ClassVar[bool] = False  # where an unnamed argument could be taken for another
     open_field: ClassVar[str] = ""  # gathers the properties that the user names, as pairs
     derived: ClassVar[tuple[str, ...]] = ()  # fields that are not written as properties

@@ -70,7 +70,7 @@ class Table(Node):
 class ByAge(Table):
     """A table whose rows are ages, in calendar years or in cohorts."""
 
-    rivals: ClassVar[tuple[str, ...]] = ("years", "born")
+    rivals: ClassVar[tuple[tuple[str, ...], ...]] = (("years", "born"),)
 
     years: Years | None = None
     """The calendar years of a period table."""
@@ -93,7 +93,7 @@ class ByAge(Table):
 class ByLife(ByAge):
     """A table that follows someone from the age of each row, for the rest of their life."""
 
-    rivals = ("years", "born", "alive_in")
+    rivals = (("years", "born", "alive_in"), ("ages", "exact_age"))
 
     population: Population
     alive_in: Years | None = None

@@ -1,5 +1,6 @@
 """Competing decrements, moves between states, two lives, and a plan's liability."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -226,11 +227,11 @@ def test_the_tables_own_axes_are_not_mistaken_for_others(project, axis, line, co
 
 def test_members_outside_the_populations_ages_are_noticed(project):
     project.write("staff.csv", "id,age,service,pay\na,58,1,100\nb,60,1,100\nc,66,2,300\n")
-    counted = PLAN.replace("advances = service", "advances = service\ncount = staff.count")
     table = valued("on_exit = 1", population="active")
-    assert "people aged 58, 66 are counted" in project.run(counted + table).stderr
-    within = counted.replace("staff.count", "staff.count[age 60..65]")
-    assert "W665" not in project.run(within + table).stderr
+    (name,) = re.findall(r"table (\w+)", table)
+    spec = PLAN + table + f"table sums: measures {{ x = sum(staff.pay * {name}.value, age) }}"
+    assert "people aged 58, 66 are left out" in project.run(spec).stderr
+    assert "W665" not in project.run(spec.replace("staff.pay", "staff.pay[age 60..65]")).stderr
 
 
 def test_a_blank_in_a_list_of_members_is_a_gap(project):

@@ -20,8 +20,7 @@ from wltlang.arrays import (
     shape_of,
 )
 from wltlang.bands import Band, singles
-from wltlang.diagnostics import error, warning
-from wltlang.engine.alignment import spelled_out
+from wltlang.diagnostics import error
 from wltlang.engine.dates import latest
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.starts import START, Starts, starts_in
@@ -69,7 +68,6 @@ class Basis:
             lives.warn_of_the_end(first)
         if engine.is_traced:
             self._check_the_first_year()
-            self._warn_of_people_left_out()
 
     def _refuse_clashes(self) -> None:
         table, states = self.table, self.lives.states
@@ -85,22 +83,6 @@ class Basis:
             message = f"a state is called `{TOTAL}`, which is this table's name for all of them"
             fix = "leave its rows out if they sum the others, or else rename it"
             raise error("E749", message, table.population.where.of("transitions"), fix)
-
-    def _warn_of_people_left_out(self) -> None:
-        """Members times their values has only the ages of both, so their sum would lack these."""
-        population = self.table.population
-        if population.count is None:
-            return
-        count = spelled_out(latest(self.engine.value(population.count)), "age")
-        if (ages := count.bands("age")) is None:
-            return
-        followed = population.ages.extent
-        is_outside = (ages.lasts < followed.first) | (ages.firsts > followed.last)
-        is_counted = (count.along("age") > 0).reshape(-1, len(ages)).any(axis=0)
-        if len(lost := ages.take(np.flatnonzero(is_outside & is_counted))):
-            message = f"people aged {lost.describe()} are counted, but get no value"
-            fix = "widen the population's `ages`, or select only its own ages in `count`"
-            self.engine.warn(warning("W665", message, population.where.of("count"), fix))
 
     def _check_the_first_year(self) -> None:
         table, lives, first = self.table, self.lives, self.ages.label(0)

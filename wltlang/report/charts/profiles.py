@@ -27,9 +27,10 @@ def survival(shown: Shown, results: Results) -> list[Figure]:
     works = table.word == "working_life"
     # Participation need not be known below the first age shown.
     every = Ages(points=(ages.first,), last=OPEN) if ages and works else None
-    names = {"l": "alive", "f": "in the labour force"} if works else {"l": ""}
+    state = getattr(table, "state", None) or "in the labour force"
+    names = {"l": "alive", "f": state} if works else {"l": ""}
     figure = _profile(shown, results, names, ages=every)
-    title = "Survivors, and those of them in the labour force" if works else "Survivors"
+    title = f"Survivors, and those of them {state}" if works else "Survivors"
     radix = dict(table)["population"].radix
     return [replace(figure, name="survival", title=title, up=f"People, of {radix:,.10g}")]
 

@@ -118,7 +118,7 @@ def _sentences(block: Block, graph: Graph, engine: Engine) -> Iterator[str]:
         is_own = node is graph.blocks[node.where.name].node
         yield f"Stands for “{node.where.name}”{'' if is_own else ' in another scenario'}."
     elif isinstance(node, Population):
-        yield from _population(node, words)
+        yield from _population(node, words, _state_of(node, graph))
     elif isinstance(node, Series):
         yield from _series(node, words, engine)
     elif isinstance(node, Schedule):
@@ -147,7 +147,14 @@ def _settings(stated: Sequence[str]) -> Iterator[str]:
         yield f"Settings: {'; '.join(stated)}."
 
 
-def _population(node: Population, words: Wording) -> Iterator[str]:
+def _state_of(population: Population, graph: Graph) -> str:
+    """What its `participation` is the share of, if a table of it says."""
+    own = (t for t in graph.tables.values() if getattr(t, "population", None) is population)
+    state = next(filter(None, (getattr(table, "state", None) for table in own)), None)
+    return f"who are {state}" if state else "in the labour force"
+
+
+def _population(node: Population, words: Wording, state: str) -> Iterator[str]:
     names = {f"“{one.where.name}”": one.kind for one in node.decrements}
     moves = [name for name, kind in names.items() if kind == "net_migration"]
     causes = _and([name for name in names if name not in moves], "or")
@@ -161,7 +168,7 @@ def _population(node: Population, words: Wording) -> Iterator[str]:
     if written(node, "radix"):
         yield f"Life tables start from {node.radix:,.10g} people."
     told = {
-        "participation": "The share in the labour force is",
+        "participation": f"The share {state} is",
         "count": "Their number is",
         "earnings": "Earnings per person are",
         "entrants": "Those who join each year are",

@@ -168,7 +168,9 @@ def _kind(result: TableResult) -> str:
         usual = "" if table.word == "measures" else summary(table).rstrip(".").replace("`", "")
         return phrase.format_map(stated | {"baseline": baseline}) if phrase else usual
     kind = _KINDS[table.word]
-    if isinstance(table, ByAge) and kind.endswith("table") and (table.years or table.born):
+    if state := getattr(table, "state", None):
+        kind = f"table of years {state}"
+    if isinstance(table, ByAge) and "table" in kind and (table.years or table.born):
         kind = f"{'cohort' if table.born else 'period'} {kind}"
     method = _METHODS.get(getattr(table, "method", ""))
-    return ", ".join(filter(None, (kind.capitalize(), method)))
+    return ", ".join(filter(None, (kind[:1].upper() + kind[1:], method)))

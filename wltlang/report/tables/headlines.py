@@ -53,7 +53,6 @@ _TITLES = {
     ("dependency", "aodr"): "Dependency ratio, adjusted for work",
     ("dependency", "poadr"): "Prospective dependency ratio",
     ("dependency", "addr"): "Disability dependency ratio",
-    ("working_life", "ewl_share"): "Share of remaining life spent working",
 }
 
 
@@ -81,6 +80,8 @@ def title_of(table: Table, measure: str) -> str:
         return f"The {written(table, 'vary')} needed"
     if table.word == "measures":
         return measure
+    if measure == "ewl_share" and not getattr(table, "state", None):
+        return "Share of remaining life spent working"
     symbol = table.offered().get(measure)
     return _TITLES.get((table.word, measure)) or sentence(symbol.meaning if symbol else measure)
 
