@@ -3,6 +3,8 @@
 Each scenario has its own pace of mortality improvement, so none shares a projection with another.
 The table has counts, income, both intervals and every flow, by region and sex. The file is read
 before the clock starts, as the loop's arrays are; times are of the processor, the best of three.
+
+With the argument `moves`, it times instead 100 regions with more and more moves between them.
 """
 
 import sys
@@ -49,6 +51,28 @@ table outlook: workforce {
   years = 2020..2069
   by = region, sex
 }
+"""
+MOVING = """wlt 1
+data d {{ file = "regions.csv" }}
+data routes {{ file = "routes.csv" }}
+population staff {{
+  ages = 15..79
+  count = d.people[year 2020]
+  entrants = hold
+  decrements = death
+  transitions = migration
+}}
+decrement death {{ probability = d.dying }}
+transition migration {{
+  along = region
+  probability = (routes |> fill(0)) * 0.97 ^ (age - 15)
+}}
+table outlook: workforce {{
+  population = staff
+  years = 2020..2069
+  by = region, sex
+  measures = {measures}
+}}
 """
 
 
@@ -120,7 +144,40 @@ def compare(regions: int, rounds: int = 3) -> tuple[float, float]:
     return min(ours for ours, _ in times), min(loop for _, loop in times)
 
 
+def bare_moves(given: dict[str, np.ndarray], routes: np.ndarray) -> np.ndarray:
+    """With a dense matrix, so its time is the same for any number of moves."""
+    count, years, mobility = given["people"], [], 0.97 ** np.arange(AGES)
+    for _ in range(YEARS):
+        years.append(count.sum(-1))
+        stay = count * (1 - given["dying"])
+        movers = stay * mobility
+        stay += np.tensordot(routes.T, movers, 1) - movers * routes.sum(1)[:, None, None]
+        count = np.concatenate([given["people"][..., :1], stay[..., :-1]], axis=-1)
+    return np.stack(years, axis=-1)
+
+
+def with_moves(regions: int = 100) -> None:
+    print("| moves stated | counts and flows, s | with intervals, s |\n| ---: | ---: | ---: |")
+    given = inputs(regions)
+    for reach in (1, 10, regions - 1):
+        routes = sum(np.roll(np.eye(regions), k + 1, axis=1) for k in range(reach)) * 0.05 / reach
+        rows = (f"r{i:05},r{j:05},{routes[i, j]}\n" for i, j in np.argwhere(routes))
+        times = []
+        with tempfile.TemporaryDirectory() as folder:
+            spec = write(Path(folder), given)
+            Path(folder, "routes.csv").write_text("from,to,probability\n" + "".join(rows), "utf-8")
+            for measures in ("count, moved_in, moved_out", "count, count_low, count_high"):
+                spec.write_text(MOVING.format(measures=measures), "utf-8")
+                seconds, results = timed(partial(run, Engine(pipeline.compile_file(spec).model)))
+                found = results.tables["outlook"].scenarios["base"].measures["count"]
+                np.testing.assert_allclose(found.values, bare_moves(given, routes), rtol=1e-9)
+                times.append(seconds)
+        print(f"| {regions * reach:,} | {times[0]:.2f} | {times[1]:.2f} |", flush=True)
+
+
 def main() -> None:
+    if sys.argv[1:] == ["moves"]:
+        return with_moves()
     print("| regions | wltlang, s | NumPy loop, s | ratio | against a tenth of the regions |")
     print("| ---: | ---: | ---: | ---: | ---: |")
     before = {}

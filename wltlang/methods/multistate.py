@@ -15,7 +15,7 @@ import numpy as np
 
 from wltlang.methods import Floats, recursion
 from wltlang.methods.life_table import ratio
-from wltlang.methods.recursion import Reward, Step
+from wltlang.methods.recursion import Reward
 
 _NOBODY_LEFT = 1e-17
 _LONGEST_OPEN_GROUP = 8192
@@ -75,10 +75,10 @@ class MultistateTable:
         def squares(x: int) -> Reward:
             c, d = self.share * self._n(x), self.at_end(x)
             # (c + later)² = c² + 2 c later + later², where the mean of later is V - c
-            own = 2 * c * V[..., x] - c * c
+            own = (V[..., x] - c / 2) * (2 * c * inside)
             if self.a is not None:
-                own = own + self._leaving(x) * (self._a(x) - c) ** 2
-            return Reward(inside * own, inside * d * (d + 2 * V[..., min(x + 1, self._steps - 1)]))
+                own = own + inside * self._leaving(x) * (self._a(x) - c) ** 2
+            return Reward(own, (V[..., min(x + 1, self._steps - 1)] + d / 2) * (2 * d * inside))
 
         mean_square = self._with_mix(self._backward(squares, rows), rows)
         return np.asarray(np.sqrt(np.maximum(mean_square - self.e(rows) ** 2, 0.0)))
@@ -223,12 +223,20 @@ class MultistateTable:
     def _backward(
         self, reward: Callable[[int], Reward], rows: Sequence[int], until_entry: bool = False
     ) -> Floats:
-        v = 1 - self._inside if until_entry else None
-
-        def step(x: int) -> Step:
-            return Step(self._P(x), [reward(x)], v)
-
-        return recursion.backward(step, self._steps, rows, states=True)[0]
+        """`recursion.backward` in arrays that are made once, as here their shapes never change."""
+        place = {x: k for k, x in enumerate(rows)}
+        shape = (len(place) + 2, len(self._inside), self._states, *self.P.shape[:-3])
+        arrays = np.moveaxis(np.zeros(shape), 2, -1)  # in memory, the paths are innermost
+        V, ahead, outside = arrays[-2], arrays[-1], 1 - self._inside
+        for x in reversed(range(min(rows), self._steps)):
+            at_start, at_end = reward(x)
+            np.einsum("...ij,s...j->s...i", self._P(x), np.add(V, at_end, out=ahead), out=V)
+            if until_entry:
+                V *= outside
+            V += at_start
+            if x in place:
+                arrays[place[x]] = V
+        return np.moveaxis(arrays[:-2], 0, -1)
 
     @cached_property
     def _years(self) -> Floats:

@@ -11,7 +11,7 @@ from wltlang.diagnostics import error
 from wltlang.engine.alignment import without_total
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.in_unit import in_unit
-from wltlang.engine.moves.logit import fitted
+from wltlang.engine.moves.logit import FittedMoves, fitted
 from wltlang.engine.moves.transitions import ends_of, over_steps, staying, with_both_ends
 from wltlang.methods.draws import Draws
 from wltlang.model.transition import EstimatedMoves, SeenMoves
@@ -33,7 +33,7 @@ def _estimated(node: EstimatedMoves, engine: Engine, need: Need) -> Labelled:
     paths = engine.path_axes if node.paths else ()
     draws = engine.draws(node.seed) if node.paths else None
     if node.fit == "logit":
-        fit = engine.shared(("logit", node.key), lambda _: fitted(node, counts))
+        fit = engine.shared(("logit", node.key), lambda _: _fit(node, counts, observed))
         size = fit.logit.spread.shape[-1]
         errors = None
         if draws:
@@ -92,6 +92,11 @@ def _in_order_of_names(counts: Labelled) -> Labelled:
         for axis in counts.axes
     )
     return counts.but(axes=axes, values=counts.onto(axes))
+
+
+def _fit(node: EstimatedMoves, counts: Labelled, observed: Labelled) -> FittedMoves:
+    fit = fitted(node, counts)
+    return fit.on(tuple(_as_given(axis, observed) for axis in fit.axes))
 
 
 def _as_given(axis: Axis, observed: Labelled) -> Axis:

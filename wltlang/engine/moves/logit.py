@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wltlang.arrays import Axis, Bands, Floats, Labelled
+from wltlang.arrays import Axis, Bands, Floats, Labelled, shape_of
 from wltlang.bands import singles
 from wltlang.diagnostics import error, suggestion
 from wltlang.engine.alignment import complete, without_total
@@ -24,6 +24,16 @@ class FittedMoves:
     possible: NDArray[np.bool_]
     is_known: NDArray[np.bool_]  # for each row: whether anyone was seen with each of its labels
     logit: multinomial.Logit
+
+    def on(self, axes: tuple[Axis, ...]) -> "FittedMoves":
+        """With the same labels in another order, which costs less here than in every path."""
+        *places, to = (own.locate(axis) for own, axis in zip(self.axes, axes, strict=True))
+        rows = np.ravel_multi_index(np.ix_(*places), shape_of(axes[:-1])).ravel()
+        logit = replace(
+            self.logit, coefficients=self.logit.coefficients[:, to], spread=self.logit.spread[:, to]
+        )
+        possible = self.possible[np.ix_(rows, to)]
+        return FittedMoves(axes, self.design[rows], possible, self.is_known[rows], logit)
 
     def probabilities(self, errors: Floats | None = None) -> Floats:
         """On `axes`, and then on the paths of some standard normal errors."""
