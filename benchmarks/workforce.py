@@ -176,8 +176,6 @@ def with_moves(regions: int = 100) -> None:
 
 
 def main() -> None:
-    if sys.argv[1:] == ["moves"]:
-        return with_moves()
     print("| regions | wltlang, s | NumPy loop, s | ratio | against a tenth of the regions |")
     print("| ---: | ---: | ---: | ---: | ---: |")
     before = {}
@@ -191,4 +189,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    (with_moves if sys.argv[1:] == ["moves"] else main)()

@@ -246,3 +246,12 @@ def test_staying_leaves_out_the_rule_for_states_that_do_not_exist(project):
     moves = "probability = cases {\n from a, to b: 20%\n from b, to a: 30%\n otherwise: 1%\n}"
     spec = f"transition moves {{ {moves} }}\ntable t: measures {{ p = moves[from a, to a] }}"
     assert project.table(spec).p[0] == pytest.approx(0.8)
+
+
+def test_zeros_that_are_filled_in_do_not_empty_the_ages_within_a_step(project):
+    project.write("flows.csv", "age,from,to,p\n60,a,b,0.3\n60,b,a,0.1\n65,a,b,0.4\n65,b,a,0.1\n")
+    transition = "probability = flows |> fill(0)\n step = 5"
+    found = cells(project.table(spec_of("until = 75", "ages = 60..80", transition)))
+    assert found.l[65, "a", "b"] == pytest.approx(30_000)
+    assert found.l[70, "a", "b"] == pytest.approx(30_000 * 0.9 + 70_000 * 0.4)
+    assert found.l[75, "a", "b"] == pytest.approx(found.l[70, "a", "b"])

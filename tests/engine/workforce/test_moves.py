@@ -357,3 +357,31 @@ def test_the_nurses_plan(shared):
 def test_a_count_that_is_expected_as_a_share_of_another_is_no_percentage(project):
     spec = project.write("spec.wlt", "wlt 1\nexpect 860 = 1_000 * 86%\n")
     assert "found 860\n" in invoke("run", spec).stdout
+
+
+def test_a_range_of_grades_is_a_rule_for_each_and_no_grade_of_its_own(project):
+    spec = """
+        transition moves {
+          along = grade
+          probability = cases {
+            from 1, to 2: 10%
+            from 2+, to 1: 50%
+            otherwise: 0%
+          }
+        }
+        population people {
+          ages = 30..40
+          transitions = moves
+          count = cases {
+            age 30, grade 1, 2, 3: 100
+            otherwise: 0
+          }
+        }
+        table t: workforce {
+          population = people
+          years = 2025..2026
+          by = grade
+        }"""
+    found = figures(project.table(spec), ["grade"], 2026, "count")
+    assert found == pytest.approx({("1",): 190, ("2",): 60, ("3",): 50})
+    assert "a move leads to one" in project.error(spec.replace("to 2:", "to 2+:"))

@@ -29,6 +29,7 @@ from wltlang.methods import moves as matrices
 from wltlang.methods.moves import Moves
 from wltlang.model.population import Population
 from wltlang.model.transition import Transition
+from wltlang.numerals import is_wide, is_within
 
 _MOVE = "(move)"  # an axis of the moves that are stated
 _ROUNDING = 1e-6  # published probabilities may have single precision
@@ -91,8 +92,16 @@ class Movement:
         named = [label for label in known if label != OTHERWISE]
         origins, destinations = self.labels("from"), self.labels("to")
         has_rest = any(OTHERWISE in ends_of(value, None)[0].labels for value in self.values)
+        every = (*named, *origins, *destinations)
+        ranges = [x for x in every if x not in named and is_wide(x) and _holds_another(x, every)]
+        for label in (label for label in destinations if label in ranges):
+            message = f"`to {label}` is several labels of {self.along}, and a move leads to one"
+            raise error("E744", message, self.span, "give each `to` a rule of its own")
+        origins = tuple(label for label in origins if label not in ranges)
         for label in () if has_rest else named:
-            if label not in (*origins, *destinations):
+            if label not in (*origins, *destinations) and not any(
+                is_within(label, x) for x in ranges
+            ):
                 name = self.transitions[0].where.name
                 message = f"`{name}` has no moves from or to {self.along} `{label}`"
                 raise error("E744", message, self.span, suggestion(label, origins))
@@ -176,6 +185,10 @@ class Movement:
         message = f"the moves for {describe_cell(cell)} sum to {total:.6g}, which is more than 1"
         fix = f"they are {parts}; lower them, or if they are per person-year give them as `rate`"
         raise error("E746", message, self.span, fix)
+
+
+def _holds_another(group: str, labels: Sequence[str]) -> bool:
+    return any(label != group and is_within(label, group) for label in labels)
 
 
 def _is_stated(one: Input) -> bool:

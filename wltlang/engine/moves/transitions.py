@@ -84,6 +84,8 @@ def with_both_ends(value: Labelled, span: Span | None) -> Labelled:
     """The value with each `from` among its `to` as well, so that staying has a cell."""
     origins, destinations = ends_of(value, span)
     added = [label for label in origins.labels if label not in (*destinations.labels, OTHERWISE)]
+    if OTHERWISE in destinations.labels:  # then `from 2+` is a rule for several states
+        added = [label for label in added if label not in origins.groups]
     if not added:
         return value
     rest, wider = value.without("to"), Labels("to", (*destinations.labels, *added))
@@ -108,19 +110,35 @@ def staying(value: Labelled) -> NDArray[np.bool_]:
 
 
 def over_steps(value: Labelled, step: int) -> Labelled:
-    """With a step of 2, rows for the ages 50, 52, 54… are for 50-51, 52-53, 54-55…"""
+    """With a step of 2, rows for the ages 50, 52, 54… are for 50-51, 52-53, 54-55…
+
+    That is so too where `fill(0)` has put nothing but zeros at the ages between.
+    """
     own = value.bands("age")
-    if step == 1 or own is None or (own.firsts != own.lasts).any():
+    if step == 1 or own is None:
         return value
-    if (np.diff(own.firsts) != step).any():
+    stated = own
+    if own.runs or (np.diff(own.firsts) != step).any():
+        has_moves = np.nan_to_num(value.along("age")).reshape(-1, len(own)).any(axis=0)
+        stated = own.take(np.flatnonzero(has_moves).tolist())
+        if len(stated) < 2:
+            return value
+    if (stated.firsts != stated.lasts).any() or (np.diff(stated.firsts) != step).any():
         return value
-    steps = Bands("age", tuple(Band(band.first, band.first + step - 1) for band in own.labels))
+    end = stated.label(-1) + step
+    inside = [Band(first, first + step - 1) for first in stated.firsts.tolist()]
+    before = [band for band in own.labels if band.last < stated.label(0)]
+    after = [Band(max(band.first, end), band.last) for band in own.labels if band.last >= end]
+    runs = frozenset(band for band in (*before, *after) if own.is_run(band))
+    steps = Bands("age", (*before, *inside, *after), runs)
 
     def trace(cell: Cell) -> Origin:
-        index = steps.index(cell["age"])
-        return value.trace({**cell, "age": steps.label(index)} if index >= 0 else cell)
+        is_inside = stated.label(0) <= int(cell["age"]) < end
+        age = steps.label(steps.index(cell["age"])) if is_inside else cell["age"]
+        return value.trace({**cell, "age": age})
 
-    return value.but(axes=(*value.without("age"), steps), trace=trace)
+    values = value.along("age")[..., own.find(steps.firsts)]
+    return value.but(axes=(*value.without("age"), steps), values=values, trace=trace)
 
 
 def _columns_of_probabilities(node: Value, is_whole: bool = True) -> Iterator[Column]:

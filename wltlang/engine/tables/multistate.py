@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from functools import cache, partial
+from itertools import filterfalse
 
 import numpy as np
 
 from wltlang.arrays import Bands, Facts, Floats, Labelled, Labels, shape_of
-from wltlang.diagnostics import error, warning
+from wltlang.diagnostics import Diagnostic, error, warning
 from wltlang.engine.alignment import members
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.moves.chain import Chain, chain_of, is_death
@@ -68,6 +69,10 @@ def chain_for(table: Multistate, engine: Engine) -> Chain:
         message = f"`{label}` is a state like any other here, so its years count in `state total`"
         fix = "a way out is only ever a `to`: leave it out of `from`, of `start` and of decrements"
         engine.warn(warning("W755", message, chain.movement.span, fix))
+    for label in filterfalse(is_death, chain.parts.moves.exits):
+        message = f"those who move to `{label}` leave for good, and their years count in no state"
+        fix = f"if it is a state, add a rule such as `from {label}: 0%`, or give it a `start`"
+        engine.warn(Diagnostic("W726", message, chain.movement.span, fix, severity="note"))
     for name in (axis.name for axis in chain.axes):
         fix = f"for people who all start at age {table.population.ages.first}, write its rules"
         fix += f" with `age - {table.population.ages.first}`; or use a `workforce` table"
