@@ -102,8 +102,8 @@ def _factored(
     if node.word == "fertility_rates" and engine.paths(central):  # as under a fitted future
         tfr = engine.value(central, frame.clock.need)
         if {"sex", "born"}.isdisjoint(tfr.names) and not (tfr.values < 0).any():
-            by_path = by_year(tfr, frame, years, node.where.span, frame.clock.ages.take([0]))
-            central, factors = Number(value=1), (*factors, by_path)
+            children = by_year(tfr, frame, years, node.where.span, frame.clock.ages.take([0]))
+            central, factors = Number(value=1), (*factors, children)
     return node.but(**{part: central}), factors
 
 
