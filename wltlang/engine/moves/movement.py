@@ -165,7 +165,7 @@ class Movement:
 
     def _warn_of_slips(self, states: Labels, exits: Sequence[str]) -> None:
         for label in exits if self.engine.is_traced else ():
-            if meant := closest(label, states.labels, cutoff=0.8):
+            if meant := meant_by(label, states):
                 message = f"`{label}` is only ever a `to`, so those who move there leave for good"
                 fix = f"did you mean `{meant}`? If it is a state, give it as a `from` too"
                 self.engine.warn(warning("W744", message, self.span, fix))
@@ -185,6 +185,11 @@ class Movement:
         message = f"the moves for {describe_cell(cell)} sum to {total:.6g}, which is more than 1"
         fix = f"they are {parts}; lower them, or if they are per person-year give them as `rate`"
         raise error("E746", message, self.span, fix)
+
+
+def meant_by(way_out: str, states: Labels) -> str | None:
+    """The state that a way out may be a slip for."""
+    return closest(way_out, states.labels, cutoff=0.8)
 
 
 def _holds_another(group: str, labels: Sequence[str]) -> bool:

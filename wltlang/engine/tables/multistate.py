@@ -12,6 +12,7 @@ from wltlang.diagnostics import Diagnostic, error, warning
 from wltlang.engine.alignment import members
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.moves.chain import Chain, chain_of, is_death
+from wltlang.engine.moves.movement import meant_by
 from wltlang.engine.tables.multistate_formulas import TOTAL, Formulas
 from wltlang.engine.tables.rows import refuse_clash, shown_rows
 from wltlang.engine.workforce.clocks import USUAL_CLOCKS
@@ -70,6 +71,8 @@ def chain_for(table: Multistate, engine: Engine) -> Chain:
         fix = "a way out is only ever a `to`: leave it out of `from`, of `start` and of decrements"
         engine.warn(warning("W755", message, chain.movement.span, fix))
     for label in filterfalse(is_death, chain.parts.moves.exits):
+        if meant_by(label, chain.states):  # which has its own warning
+            continue
         message = f"those who move to `{label}` leave for good, and their years count in no state"
         fix = f"if it is a state, add a rule such as `from {label}: 0%`, or give it a `start`"
         engine.warn(Diagnostic("W726", message, chain.movement.span, fix, severity="note"))

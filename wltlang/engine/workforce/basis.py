@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wltlang.arrays import (
+    OTHERWISE,
     PATH,
     Axis,
     Bands,
@@ -242,9 +243,20 @@ def _warn_of_closing(age: int, probability: Labelled, grid: Grid, engine: Engine
 
 def groups_of(counts: Sequence[Labelled], others: Sequence[Labelled]) -> tuple[Axis, ...]:
     """The groups that are counted. Rates may cover more of them, and may add further axes."""
-    counted = joined(*(value.without("year", "born", "age") for value in counts))
+    every = joined(*(value.without("year", "born", "age") for value in counts))
+    counted = [_without_empty_rest(axis, counts) for axis in every]
     names = ("year", "born", "age", *(axis.name for axis in counted))
     return without_total(joined(counted, *(value.without(*names) for value in others)))
+
+
+def _without_empty_rest(axis: Axis, counts: Sequence[Labelled]) -> Axis:
+    """`otherwise: 0` says that there is nobody else, so it is no group that needs rates."""
+    if not isinstance(axis, Labels) or OTHERWISE not in axis.labels or len(axis) == 1:
+        return axis
+    rest = Labels(axis.name, (OTHERWISE,))
+    if any(n.onto((*n.without(axis.name), rest)).any() for n in counts if axis.name in n.names):
+        return axis
+    return axis.take(i for i, label in enumerate(axis.labels) if label != OTHERWISE)
 
 
 def warn_of_copies(count: Labelled, axes: Sequence[Axis], engine: Engine) -> None:
