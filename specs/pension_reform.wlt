@@ -26,7 +26,7 @@ data older {
 
 population canadians {
   ages = 0..100+
-  count = people.population |> split_ages(spline)
+  count = people.population[year 2020] |> split_ages(spline)
   decrements = death, migration
   fertility = children
     |> fertility_rates(pattern = mothers.fertility[year 2020])
@@ -56,7 +56,7 @@ let arrivals = cases {
 }
 
 decrement migration: net_migration {
-  count = 6.722 / 1000 * sum(people.population, over = age)
+  count = 6.722 / 1000 * sum(people.population[year 2020], over = age)
     |> spread_by(arrivals)
   future = hold
     |> shocks(sd = 15%, persistence = 70%, scale = linear, paths = runs)

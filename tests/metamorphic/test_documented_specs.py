@@ -24,7 +24,7 @@ def spec_of(main, files):
     for name in waiting:
         needed[name] = files[name]
         if name.endswith(".wlt"):
-            needed[name] = re.sub(r"\bpaths = [\d_]+", "paths = 20", files[name])
+            needed[name] = re.sub(r"\b(paths|runs) = [\d_]+", r"\1 = 20", files[name])
             needed[name] = ONE_CELL.sub("", needed[name])
             named = re.findall(r'"([^"\n]+)"', files[name])
             waiting += [file for file in named if file in files and file not in waiting]
