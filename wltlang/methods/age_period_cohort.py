@@ -171,10 +171,10 @@ class Model:
     def fit(self, counts: Counts, start: Terms | None = None) -> Terms:
         """Newton's method on all parameters at once. Anything short of a maximum is a failure."""
         self._require_deaths(counts)
+        if self.shapes is None and self.cohort is None and counts.link == "log":
+            return self._lee_carter(counts, start)  # whose steps need no matrix, and are quicker
         if start is None and self.shapes is None:
             start = self._lee_carter(counts)
-            if self.cohort is None and counts.link == "log":
-                return start
         with np.errstate(all="ignore"):
             theta = self._vector(start) if start else self._least_squares(counts)
             theta, rounds = self._climb(theta, counts)
@@ -256,11 +256,11 @@ class Model:
         name, places = next(item for item in self._places.items() if parameter in item[1])
         return TermFailure(reason, name, int(np.argwhere(places == parameter)[0, 0]), rounds)
 
-    def _lee_carter(self, counts: Counts) -> Terms:
+    def _lee_carter(self, counts: Counts, start: Terms | None = None) -> Terms:
+        D, E = counts.deaths * counts.weights, counts.exposure * counts.weights
         try:
-            one = lee_carter.by_poisson(
-                counts.deaths * counts.weights, counts.exposure * counts.weights
-            )
+            near = lee_carter.Fit(start.a, start.b[0], start.k[:, 0]) if start else None
+            one = lee_carter.by_poisson(D, E, start=near)
         except FitFailure as failure:
             if failure.reason == "balanced":
                 raise

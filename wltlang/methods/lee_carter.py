@@ -58,7 +58,9 @@ def by_svd(log_m: Floats, weights: Floats | None = None) -> Fit:
     return Fit.constrained(a, b, (log_m - a) @ b)
 
 
-def by_poisson(deaths: Floats, exposure: Floats, most_rounds: int | None = None) -> Fit:
+def by_poisson(
+    deaths: Floats, exposure: Floats, most_rounds: int | None = None, start: Fit | None = None
+) -> Fit:
     """Maximum likelihood, by Newton steps in turn for each age's a and b and for each year's k.
 
     Cells with no exposure carry no weight.
@@ -66,9 +68,12 @@ def by_poisson(deaths: Floats, exposure: Floats, most_rounds: int | None = None)
     D = np.where(exposure > 0, deaths, 0.0)
     if (none := D.sum(axis=0) == 0).any():
         raise FitFailure("no deaths", (0, int(none.argmax())))
-    pooled = D.sum(axis=0) / exposure.sum(axis=0)
-    # Five deaths at the age's pooled rate keep thin cells from steering the start.
-    a, b, k = _first_component(np.log((D + 5) / (exposure + 5 / pooled)))
+    if start:
+        a, b, k = start.a, start.b, start.k
+    else:
+        pooled = D.sum(axis=0) / exposure.sum(axis=0)
+        # Five deaths at the age's pooled rate keep thin cells from steering the start.
+        a, b, k = _first_component(np.log((D + 5) / (exposure + 5 / pooled)))
     log_m = a + b * k[:, None]
     for done in range(1, (most_rounds or MOST_ROUNDS) + 1):
         fitted = exposure * np.exp(log_m)

@@ -1,10 +1,14 @@
 """The family of mortality models and Li-Lee, in specs, against plain calculations."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from tests.conftest import ROOT, invoke
 from tests.mortality import DEATHS, EXPOSURE, RATES, expectancy, frame, projected, spec, table
+from wltlang.methods.age_period_cohort import Counts, Model
 
 CLOSED = "ages = 60..69"
 MODELS = ["cbd(", "apc(", "m6(", "m7(", "plat(", "plat(reduced = false, ", "renshaw_haberman("]
@@ -264,3 +268,22 @@ def test_the_cells_of_another_series_are_shown_in_its_own_unit(project):
     shares = 0.5 + 0.004 * (found.year - 2000) - 0.01 * (found.age - 60)
     assert list(found.observed) == pytest.approx(list(shares))
     assert list(found.fitted) == pytest.approx(list(shares), abs=1e-3)
+
+
+def test_a_sample_that_starts_from_the_fit_reaches_its_own_maximum():
+    model, weights = Model(40, 10, True, None), np.ones((40, 10))
+    counts = Counts.of(DEATHS[0], EXPOSURE[0], weights, "log")
+    sample = counts.resampled(np.random.default_rng(1))
+    terms = model.fit(sample, model.fit(counts))
+    excess = sample.deaths - sample.exposure * np.exp(model.predictor(terms))
+    scores = [*excess.sum(axis=0), *(terms.k[:, 0] @ excess), *(excess @ terms.b[0])]
+    assert scores == pytest.approx([0] * 60, abs=1e-4)
+
+
+def test_the_study_of_us_forecasts_fits_a_screen_and_is_as_its_guide_says():
+    result = invoke("run", ROOT / "specs" / "us_forecasts.wlt")
+    assert (result.exit_code, result.stderr) == (0, "")
+    assert len(result.stdout.splitlines()) <= 60
+    guide = (ROOT / "docs" / "guides" / "choosing-a-forecast.md").read_text("utf-8")
+    tables = [t for t in re.findall(r"```text\n(.*?)```", guide, re.DOTALL) if "Male" in t]
+    assert [one in result.stdout for one in tables] == [True, True]

@@ -26,6 +26,7 @@ T = TypeVar("T")
 
 _SAMPLES = 50  # the purpose of the bootstrap's random numbers
 _FAR_OUT, _MANY_DEATHS = 1.5, 100
+_FEWEST_DEATHS = 2_000  # in a step; chance then moves the level by 3%, more than a nation's moves
 _YEARS_AHEAD, _LEAST_GAP = 30, 0.01  # of the pace that is set against the past's, in log m a year
 _SHAPES: dict[str, Callable[[Floats], Floats]] = {  # of the age less the mean age
     "level": np.ones_like,
@@ -69,7 +70,7 @@ def _age_period(node: AgePeriod, given: FitInput) -> Learned:
         fits = _by_least_squares(node, experience)
     else:
         fits = _by_likelihood(layout, layout.counts())
-    given.engine.warn(*_of_poor_fits(layout, fits))
+    given.engine.warn(*_of_poor_fits(layout, fits), *_of_few_deaths(node, experience))
     given = replace(given, experience=experience)
     parameters = partial(_parameters, layout, fits)
     if isinstance(node, LeeCarter) and layout.link == "log" and not node.bootstrap:
@@ -217,6 +218,21 @@ def _of_poor_fits(layout: Layout, fits: list[Terms]) -> list[Diagnostic]:
     message = f"`{word}` fits badly: the deaths for {cell} are {worst:.3g} times those it gives"
     fix = "it is a model of older people: give `ages = 55..89`, or use `lee_carter` or `plat`"
     return [warning("W611", message, layout.node.where.span, fix)]
+
+
+def _of_few_deaths(node: AgePeriod, experience: Experience) -> list[Diagnostic]:
+    """A random walk takes each step of k to last, even where it is only the luck of the count."""
+    if experience.deaths is None or not node.paths:
+        return []
+    deaths = experience.deaths.sum(axis=2).mean(axis=0)
+    if (fewest := deaths.min()) >= _FEWEST_DEATHS:
+        return []
+    who = f" for {experience.describe(int(deaths.argmin()))}" * bool(experience.outer)
+    step = "year" if experience.width == 1 else "period"
+    message = f"with {fewest:,.0f} deaths a {step}{who}, chance alone makes steps of "
+    message += f"{np.sqrt(2 / fewest):.0%}, so this fan is too wide"
+    fix = "lean on a larger population, with `li_lee` or `learn_from`"
+    return [warning("W615", message, node.where.span, fix)]
 
 
 def _of_a_changed_pace(layout: Layout, fits: list[Terms], process: "Surfaces") -> list[Diagnostic]:
