@@ -21,6 +21,7 @@ from wltlang.diagnostics import error, warning
 from wltlang.units import Unit, of_column
 
 Found = Mapping[str, tuple[Axis, Codes]]  # each axis, and each row's place on it
+_MOST_REPEATS = 1000  # that a message offers to leave out one by one
 # Whole years that are known to be something else than ages.
 _COUNTERS = ("month", "quarter", "week", "duration", "service", "tenure", "percentile")
 
@@ -84,9 +85,11 @@ def _one_row_each(
     if not span or piece.frame.format in ("jsonstat", "pcaxis", "xtbml"):
         return "download it again"
     window = Window.of(request.cells)
-    lines = {place.line for i in repeats[:200].tolist() if (place := rows.place(i))}
-    if len(lines) <= 20 and len(repeats) <= 200:
-        return f"to keep the first, {cells_line(request, window.without(rows=lines).ranges())}"
+    lines = {place.line for i in repeats[:_MOST_REPEATS].tolist() if (place := rows.place(i))}
+    rest = window.without(rows=lines).ranges()
+    is_scattered = 2 * len(lines) < max(lines) - min(lines)
+    if (len(rest) <= 21 or is_scattered) and len(repeats) <= _MOST_REPEATS:
+        return f"to keep the first, {cells_line(request, rest)}"
     line = cells_line(request, window.down_to(min(lines) - 1).ranges())
     return f"another table seems to start here: to read the first, {line}"
 
@@ -101,9 +104,11 @@ def _other_columns(rows: Rows, axes: list[str], repeats: int) -> Iterator[tuple[
             yield name, key.cells
         elif 2 * repeats >= len(rows):
             row_numbers.append((name, key.cells))
-    for name, values in list(rows.values.items())[:-1]:
+    # The column with the most distinct numbers holds the figures, or else the last does.
+    for name in sorted(rows.values, key=lambda name: len(np.unique(rows.values[name])))[:-1]:
+        values = rows.values[name]
         is_measure = of_column(name) is not Unit.UNKNOWN
-        if not is_measure and (values % 1 == 0).all() and 2 * repeats >= len(rows):
+        if not is_measure and (values % 1 == 0).all() and 4 * repeats >= len(rows):
             numbers, codes = np.unique(values, return_inverse=True)
             yield name, Coded([f"{number:.0f}" for number in numbers], codes.astype(np.int32))
     yield from row_numbers  # they tell any rows apart, so they are the last resort

@@ -14,7 +14,7 @@ from wltlang.data.axes.narrowing import key_named, part_number
 from wltlang.data.axes.stacking import Rows
 from wltlang.data.axes.totals import UNDIVIDED
 from wltlang.data.columns.roles import PLACES, SHARED_AXES
-from wltlang.data.frame import Coded, Codes, Key
+from wltlang.data.frame import Coded, Codes, Key, group_numbers
 from wltlang.data.labels.checking import Bandings, Remarks, blank
 from wltlang.data.labels.periods import PARTS, period_of
 from wltlang.data.labels.words import heading_words
@@ -224,6 +224,12 @@ def _check_size(rows: Rows, axes: tuple[Axis, ...], request: Request) -> None:
     if cells > limits.CELLS:
         sizes = " × ".join(f"{len(axis):,} {axis.name}" for axis in axes)
         message = f"{rows.files} spans {cells:,} cells ({sizes}), and the limit is {limits.CELLS:,}"
+        shared = [rows.keys[axis.name].cells for axis in axes if axis.name in SHARED_AXES]
+        for name, key in rows.keys.items() if len(axes) > len(shared) + 1 else ():
+            apart = len(np.unique(group_numbers([key.cells, *shared], len(rows))))
+            if apart == len(rows) > len(key.cells.texts):
+                fix = f"`{name}` tells the rows apart by itself: write `axes = {name}`"
+                raise error("E502", message, fix=fix)
         longest = max(axes, key=lambda axis: (axis.name not in SHARED_AXES, len(axis)))
         line = rows_line(request, **{longest.name: (str(longest.labels[0]),)})
         raise error("E502", message, fix=f"name fewer `axes`, or narrow it: {line}")

@@ -101,6 +101,10 @@ def _undecided(frame: Frame, cells: Coded, index: int) -> WltError:
     return error("E525", message, frame.place(cells.first_row(raw)), fix)
 
 
+def _is_word(text: str) -> bool:
+    return bool(re.match(r"\s*[^\W\d]", text)) and not is_missing(clean(text))
+
+
 def _no_number(
     frame: Frame,
     column: ValueColumn,
@@ -115,6 +119,14 @@ def _no_number(
         message = f"the heading `{text[:60]}` stands again, so another table seems to start here"
         below = f'`cells = "{span.line}:"`'
         return error("E524", message, span, f"to read the first, {above}; for this one, {below}")
+    is_word = [own.where(_is_word) for _, own in written] if len(written) > 2 else []
+    wordy = 2 * np.sum(is_word, axis=0) > len(written)
+    if is_word and wordy[cells.first_row(cells.texts[index])]:
+        places = (frame.place(row) for row in np.flatnonzero(wordy)[:30].tolist())
+        rest = Window.of(request.cells).without(rows=[one.line for one in places if one])
+        message = f"this row has words, such as `{text[:60]}`, where the others have figures"
+        fix = f"to leave out such rows, {cells_line(request, rest.ranges())}"
+        return error("E524", message, span, fix)
     unread = {
         (other.name, one): f"-{one[1:-1]}" if re.fullmatch(r"\([\d.,]+\)", one) else SKIP
         for other, own in written

@@ -48,6 +48,8 @@ def _bare(label: str) -> str:
     if re.match(r"[a-wz] ?\d", text):
         return text  # `e0` and `t1` are symbols, whatever the letter means between two ages
     text = re.sub(r"(?<=\d)p$", "+", text)
+    if (word := re.match(r"[^\W\d]{3,} (?=\d)", text)) and heading_words(word[0]) == ("age",):
+        text = text[word.end() :]  # `Ålder 0-9`
     if not text.isascii() and not re.search(r"\d", text):
         text = re.sub(r"(?:(?:\d|ten|hundred)\b ?)+", _in_digits, translated("numeral", text))
     return re.sub(r"\( ?\)", "", translated("age", text)).strip(" :")

@@ -14,6 +14,7 @@ from wltlang.data.request import Request
 from wltlang.data.suggestions import cells_line, quoted
 from wltlang.data.table.profile import Profile
 from wltlang.data.units.numbers import is_missing, is_number
+from wltlang.data.units.scales import Scale, scale_of, stated_unit
 from wltlang.diagnostics import error
 from wltlang.frozen import frozen
 
@@ -87,7 +88,7 @@ def layout_of(grid: Grid, profile: Profile, request: Request) -> Layout:
         header.append(last + 1)
     start = first + 1 if len(data) > 5 and _numbers_the_columns(rows[first]) else header[-1] + 1
     data = _with_steps(rows[start:], data[start > first :])
-    stack = _without_attributes([rows[i] for i in header])
+    stack = _without_attributes([rows[i] for i in header], bool(period_of(data[0][0])))
     if width := _labels_in_header(stack, numeric):
         labels, years = stack[-1][:width], stack[-1][width:]
         data = [
@@ -192,15 +193,22 @@ def _likely_headings(sample: list[Row], numeric: list[int]) -> str:
     return ", ".join(map(quoted, names))
 
 
-def _without_attributes(header: list[Row]) -> list[Row]:
+def _without_attributes(header: list[Row], is_dated: bool) -> list[Row]:
     """Under a row that names each series, such as `Frequency` and `Series ID` describe them."""
     top, *others = header
-    is_whole = len(top) > 2 and not top[0] and len(set(top)) == len(top)
+    is_whole = len(top) > 2 and (is_dated or not top[0]) and len(set(top)) == len(top)
     if len(others) < 3 or not is_whole or not all(row[0] for row in others):
         return header
+    top = top if axis_named(top[0]) else ["", *top[1:]]
     if any(axis_named(row[0]) for row in others):
         return header
-    return [top, *(["", *row[1:]] for row in others if heading_words(row[0]) == ("unit",))]
+    units = (row[1:] for row in others if heading_words(row[0]) == ("unit",))
+    return [top, *(["", *map(_unless_plain, row)] for row in units)]
+
+
+def _unless_plain(unit: str) -> str:
+    """`Index, 2012=100` scales nothing, and would hide that its row is one of units."""
+    return "" if not scale_of(unit) and stated_unit(unit) == Scale() else unit
 
 
 def is_numeric(sample: list[Row], column: int) -> bool:
