@@ -62,9 +62,9 @@ def tables(ages):
 class WholeTable:
     """Builds every column of every age, as a table with no paths does."""
 
-    def __init__(self, basis, engine, shown):
+    def __init__(self, basis, engine, shown, deaths):
         every, self.shown = np.arange(len(basis.grid.rows)), shown
-        self.rows = life._Rows(basis, every, survival.life_table(basis, engine), True)
+        self.rows = life._Rows(basis, every, survival.life_table(basis, engine), deaths)
 
     def measure(self, name):
         return self.rows.measure(name, self.shown)

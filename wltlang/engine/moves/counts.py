@@ -60,8 +60,8 @@ def _seen(node: SeenMoves, engine: Engine, need: Need) -> Labelled:
         return given
     is_unseen = np.isnan(given.values)
     if isinstance(given.trace, Tracer):  # which knows the rows of all its cells at once
-        has_row = Labelled(given.trace.shape.axes, 1.0 * (given.trace.shape.row_at >= 0))
-        is_unseen &= has_row.onto(given.axes) == 0
+        rows = Labelled(given.trace.shape.axes, given.trace.shape.row_at.astype(np.float64))
+        is_unseen &= rows.onto(given.axes) < 0
     else:
         for index in map(tuple, np.argwhere(is_unseen)):
             cell = {axis.name: axis.label(i) for axis, i in zip(given.axes, index, strict=True)}

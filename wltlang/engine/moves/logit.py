@@ -86,7 +86,7 @@ def _fitted_on(axis: Axis, counts: Labelled) -> Axis:
     if not isinstance(axis, Bands) or axis.name != "age":
         return axis
     is_seen = counts.along("age").reshape(-1, len(axis)).any(axis=0)
-    kept = np.flatnonzero(is_seen | [band not in axis.runs for band in axis.labels])
+    kept = np.flatnonzero(is_seen | np.array([band not in axis.runs for band in axis.labels]))
     axis = axis.take(range(kept[0], kept[-1] + 1)).spelled_out()
     is_single = (axis.firsts == axis.lasts).all()
     return Bands("age", singles(axis.label(0), axis.label(-1))) if is_single else axis
