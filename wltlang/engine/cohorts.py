@@ -35,6 +35,11 @@ def on_one_clock(
     if not years:
         return values
     years, ages = single_years(years, need), ages.spelled_out()
+    for value in by_birth if ages.closed_groups else ():
+        if np.any(np.abs(np.diff(value.along("born"))) > 0):
+            message = "this varies by year of birth, and is read only for the youngest in a group"
+            fix = "to follow every cohort, use single ages: `|> interpolate(age)` or `split_ages`"
+            engine.warn(warning("W593", message, value.span, fix))
     return [along_diagonal(v, years, ages) if "born" in v.names else v for v in values]
 
 
