@@ -8,6 +8,6 @@ assumption births {
   future = hold
 }
 table t: measures {
-  f = (births |> interpolate(age)) * (1 - (born - 1980) / 200)
+  f = births * (1 - (born - 1980) / 200)
   years = 2025
 }

@@ -117,7 +117,8 @@ def _figures(shown: Shown) -> tuple[Cells, dict[str, str]]:
     parts = table.scenarios.values()
     is_uneven = any(part.sparse or len(part.measures) < len(table.symbols) for part in parts)
     placed = (*(shown.rows or ()), *(shown.columns or ()))
-    if table.table.word == "comparison" and CHANGE in wide.labels and CHANGE not in placed:
+    is_split = table.table.word in ("comparison", "decomposition")
+    if is_split and CHANGE in wide.labels and CHANGE not in placed:
         (wide, origins), is_uneven = by_change(wide), True
     cells = _stacked(wide)
     is_known = ~np.isnan(cells.measures[""])
