@@ -22,6 +22,7 @@ CASES = {
     "a run of rows given twice": ("age,q\n" + "".join(f"{a},0.1\n" for a in (*range(30), *range(25), 30)), "E530", "29,0.1 30,0.1"),
     "places within places": ("a,b,c,id,sex,n\n" + "".join(f"A{i % 701},B{i % 702},C{i % 703},{i},{sex},1\n" for i in (*range(703), 701 * 702, 701 * 703, 702 * 703) for sex in "MF"), "E502", "id,sex,n 0,male,1"),
     "many scattered rows given twice": ("age,q\n" + "".join(f"{a},0.1\n" * (1 + (a % 3 == 0)) for a in range(90)), "E530", "88,0.1 89,0.1"),
+    "percentages in a title's prose": ("Workers and their percentage distribution by status\nage,n,paid\n60,80,67.5", "W509", "60,80,67.5"),
     "a misspelt sex": ("sex,q\nmale,0.1\nFemal,0.2", "E520", "female,0.2"),
     "an age in words": ("age,n\nOn 1st year,4\n1 year,2\n2 years,1", "E521", "0,4 1,2"),
     "ages that are none": ("age,n\nyoung,1\nold,2", "E521", "age_label,n young,1"),

@@ -11,6 +11,7 @@ from wltlang.data.axes.stacking import Rows
 from wltlang.data.columns.roles import PLACES
 from wltlang.data.frame import Key, Mask
 from wltlang.data.labels.checking import Remarks
+from wltlang.data.labels.vocabulary import meaning
 from wltlang.data.labels.words import heading_words, is_total, name_of, plain
 from wltlang.data.request import Request
 from wltlang.data.suggestions import rows_line
@@ -82,6 +83,8 @@ def _is_total(label: str, key: Key, labels: Container[str]) -> bool:
         return True
     text, axis = plain(label), key.name
     if name_of(text) == f"overall_{axis}":
+        return True
+    if axis in ("month", "quarter") and meaning("label", text) == "whole_year":
         return True
     if text.startswith("all "):
         plurals = (axis, f"{axis}s", f"{axis}es", f"{axis.removesuffix('y')}ies")

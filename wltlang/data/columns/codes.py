@@ -72,7 +72,16 @@ def pair_codes(columns: list[Column]) -> None:
         for column in free:
             aside = column.index < last or axes_mentioned(column.heading)
             if column.role == "value" and aside and column is not free[-1]:
-                column.role = "skip"
+                column.role = "skip" if _describes_a_label(column, columns) else "value"
+
+
+def _describes_a_label(column: Column, columns: list[Column]) -> bool:
+    """`AgeMid` follows from the age. A population follows from no one column of labels."""
+    return any(
+        len(set(zip(key.cells, column.cells, strict=True))) == len(set(key.cells))
+        for key in columns
+        if key.is_key
+    )
 
 
 def _make_note(note: Column, key: Column) -> None:

@@ -28,7 +28,7 @@ from wltlang.data.table.rows import data_rows
 from wltlang.data.table.titles import implied_labels, scale_from_titles, speaks_of_exact_ages
 from wltlang.data.units.numbers import is_number
 from wltlang.data.units.scales import doubtful_unit
-from wltlang.diagnostics import Span, error, warning
+from wltlang.diagnostics import Span, error, listing, warning
 from wltlang.units import Unit, of_column
 
 
@@ -92,6 +92,8 @@ def _read(
     frame.iso_months, frame.sheets = profile.iso_months, grid.sheets
     frame.title = next((one for one in reversed(titles) if not axes_mentioned(one)), "")
     frame.exact_ages = "age" not in taken and speaks_of_exact_ages(titles)
+    if aside := [c.heading for c in columns if c.role == "skip" and c.heading and not c.is_fixed]:
+        frame.notes.append(f"left out, as they only describe the labels: {listing(aside)}")
     frame.left_out, frame.warnings = rows.left_out, list(grid.warnings)
     _check_widths(frame, grid, rows.body, layout.width, request)
     _check_margin(frame, grid, layout, request)

@@ -14,7 +14,14 @@ from wltlang.data.labels.periods import (
 from wltlang.data.labels.sexes import sex_in_title, sex_of
 from wltlang.data.labels.words import clean, is_ratio, plain, symbol
 from wltlang.data.units.numbers import reading
-from wltlang.data.units.scales import PERCENT, Scale, scale_in_title, scale_of, split_scale
+from wltlang.data.units.scales import (
+    PERCENT,
+    Scale,
+    scale_in_title,
+    scale_of,
+    speaks_of_percentages,
+    split_scale,
+)
 from wltlang.units import Unit, of_column
 
 
@@ -53,6 +60,8 @@ def scale_from_titles(
             continue
         scale = scale_in_title(title)
         free = [c for c in columns if c.title_scale is None or not c.title_scale.power]
+        if not scale and speaks_of_percentages(title) and not _has_shares(columns):
+            unused.append(title)
         if not scale or not free or all(c.scale and c.scale.power for c in free):
             continue
         takers = free if alone else [c for c in free if _suits(c, scale, title)]
@@ -66,6 +75,10 @@ def scale_from_titles(
         if not takers and scale.power and not legend:
             unused.append(title)
     return unused
+
+
+def _has_shares(columns: list[ValueColumn]) -> bool:
+    return any(PERCENT in (column.scale, column.title_scale) for column in columns)
 
 
 def _without_counts(columns: list[ValueColumn], cells: Mapping[int, Coded]) -> list[ValueColumn]:

@@ -166,6 +166,11 @@ def scale_in_title(title: str) -> Scale | None:
     return scale_of(title) or split_scale(title)[1]
 
 
+def speaks_of_percentages(title: str) -> bool:
+    """`Workers and their percentage distribution`; but not `at 2.3 percent interest`."""
+    return bool(re.search(r"(?<!\d)(?<!\d )\bpercent\b", _english(title)))
+
+
 def doubtful_unit(text: str) -> str | None:
     """The brackets of a heading or a title that seem to hold a scale, but one that is not known."""
     inner = (bracket[1] for bracket in _BRACKETS.finditer(text))
