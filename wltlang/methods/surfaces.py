@@ -19,6 +19,7 @@ from wltlang.methods.drift import Drift
 from wltlang.methods.log_changes import covariance_root
 
 _STEPS, _DRIFT, _COHORTS = 30, 31, 32  # the first two as in Lee-Carter, which so shares its draws
+_OWN = 33
 
 
 @dataclass(frozen=True)
@@ -179,9 +180,14 @@ class Surfaces:
         drift, persistence = indexes.drift[:, chosen], indexes.persistence[:, chosen]
         k = np.zeros((horizon, *drift.shape))
         if draws:
-            k = _shocks(draws, _STEPS, horizon, indexes.root, chosen)
+            # The walks come first, and the root is triangular. With draws of their own, a region's
+            # common trend takes the very steps of its nation's Lee-Carter forecast.
+            of_walks, rest = np.split(indexes.root, [np.count_nonzero(indexes.drift_error)], axis=1)
+            k = _shocks(draws, _STEPS, horizon, of_walks, chosen)
+            if rest.size:
+                k += _shocks(draws, _OWN, horizon, rest, chosen)
             if self.drift_is_uncertain:
-                errors = _shocks(draws, _DRIFT, 1, indexes.root, chosen)[0]
+                errors = _shocks(draws, _DRIFT, 1, of_walks, chosen)[0]
                 drift = drift + indexes.drift_error[:, None] * errors
         k += drift
         before = indexes.at(self.origin)[:, chosen]

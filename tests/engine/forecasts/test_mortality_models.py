@@ -287,3 +287,13 @@ def test_the_study_of_us_forecasts_fits_a_screen_and_is_as_its_guide_says():
     guide = (ROOT / "docs" / "guides" / "choosing-a-forecast.md").read_text("utf-8")
     tables = [t for t in re.findall(r"```text\n(.*?)```", guide, re.DOTALL) if "Male" in t]
     assert [one in result.stdout for one in tables] == [True, True]
+
+
+def test_a_region_that_leans_keeps_step_with_its_nation_in_every_path(project):
+    project.write("n.csv", frame().to_csv(index=False))
+    random = "jump_off = fitted, paths = 250, drift_uncertainty = true"
+    rows = 'data n { file = "n.csv" }\ndecrement nation {\ndeaths = n.deaths\n'
+    rows += f"exposure = n.exposure\nfuture = lee_carter(link = log, {random})\n}}\n"
+    rows += table("measures", ratio="death / nation", years=2040, ages=65, percentiles="0, 100")
+    ratio = project.table(spec(project, f"li_lee(common = nation, {random})", rows, island())).ratio
+    assert list(ratio[::2]) == pytest.approx(list(ratio[1::2]), rel=1e-6)
