@@ -48,6 +48,7 @@ projection with_cohorts: apc {
 }
 
 projection sexes_together: li_lee {
+  over = sex
   ages = 55..99
   weights = ordinary_years
   drift_uncertainty = true

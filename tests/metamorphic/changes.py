@@ -32,7 +32,8 @@ LINEAR_STEPS = {
 AXES = {"sex", "age", "year", "region"}
 # An index needs the same years for every label. One more year is no survey round for `entry_exit`.
 _NEEDS_COMMON_YEARS = re.compile(r"mortality_index|: entry_exit")
-_SHOCKS_BY_SERIES = re.compile(r"(lee_carter|autoregressive) ?[({][^)}]*paths")
+_MODELS = "lee_carter|cbd|apc|m6|m7|plat|renshaw_haberman|li_lee"
+_SHOCKS_BY_SERIES = re.compile(rf"({_MODELS}|autoregressive) ?[({{][^)}}]*paths")
 
 
 @dataclass(frozen=True)

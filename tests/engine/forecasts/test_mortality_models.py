@@ -297,3 +297,13 @@ def test_a_region_that_leans_keeps_step_with_its_nation_in_every_path(project):
     rows += table("measures", ratio="death / nation", years=2040, ages=65, percentiles="0, 100")
     ratio = project.table(spec(project, f"li_lee(common = nation, {random})", rows, island())).ratio
     assert list(ratio[::2]) == pytest.approx(list(ratio[1::2]), rel=1e-6)
+
+
+@pytest.mark.parametrize("method", ["poisson", "svd"])
+def test_countries_that_share_no_trend_may_end_in_different_years(project, method):
+    short, future = frame(DEATHS[::-1]).query("year < 2016"), f"li_lee(over = sex, fit = {method})"
+    both = pd.concat([frame().assign(country="a"), short.assign(country="b")])
+    found = project.table(spec(project, future, table("measures", m="death", years=2030), both))
+    for country, data in (("a", frame()), ("b", short)):
+        alone = projected(project, future, [2030], data=data).ravel()
+        assert list(found[found.country == country].m) == pytest.approx(alone)

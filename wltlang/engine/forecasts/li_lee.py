@@ -45,8 +45,9 @@ class _Fits:
 def _li_lee(node: LiLee, given: FitInput) -> Learned:
     experience = given.experience
     experience.require(3, "`li_lee`", may_skip=True)
-    _require_the_same_years(node, experience)
     whole = _common_experience(node, given) if node.common else None
+    if whole is None:
+        _require_the_same_years(node, experience, _pooled(node, experience, None)[1])
     fits = _fit(node, experience, whole)
     given.engine.warn(*_of_leaning(node, experience, fits))
 
@@ -69,11 +70,15 @@ def _li_lee(node: LiLee, given: FitInput) -> Learned:
     return Learned(experience, process, parameters, fitted, projected)
 
 
-def _require_the_same_years(node: LiLee, experience: Experience) -> None:
+def _require_the_same_years(node: LiLee, experience: Experience, pool: Ints | None = None) -> None:
+    """Of the series in one `pool`, or else of all. A whole pool may end early, by itself."""
     rates = experience.rates
     axes = (*experience.outer, experience.years, *filter(None, [rates.bands("age")]))
     cells = np.broadcast_to(rates.onto(axes), shape_of(axes))
-    lacks = np.isnan(cells).reshape(experience.m.shape[1], len(experience.years), -1).all(axis=-1)
+    is_empty = np.isnan(cells).reshape(experience.m.shape[1], len(experience.years), -1)
+    lacks = np.asarray(is_empty.all(axis=-1))
+    if pool is not None:
+        lacks = lacks & ~np.array([lacks[pool == own].all(axis=0) for own in pool])
     if lacks.any():
         series, time = (int(i) for i in np.argwhere(lacks)[0])
         message = f"the groups are fitted together, and {experience.describe(series, time=time)}"
