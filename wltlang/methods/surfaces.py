@@ -6,7 +6,7 @@ The last axis of an array runs over the samples, or over the paths.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -152,7 +152,7 @@ class Surfaces:
     def workspace(self, horizon: int) -> int:
         series, terms, groups, _ = self.central.b.shape
         of_samples = series * groups * (terms + 2) if self.samples else 0
-        return int((horizon + 1) * series * (2 * terms + 4) + series * groups + of_samples)
+        return int((horizon + 1) * series * (3 * terms + 4) + series * groups + of_samples)
 
     def start(self, dynamics: Dynamics) -> Floats:
         """The death rates at the origin, with no shocks: series by group by sample."""
@@ -227,27 +227,37 @@ class Surface:
     k: Floats  # step less 1, index, path
     g: Floats | None
     start: Floats
+    _last_read: dict[object, list[Floats]] = field(default_factory=dict)
 
     def factor(self, step: Ints, series: Ints, group: Ints) -> Floats:
         """The death rate over that at the origin, by cell and path."""
         step, series, group = np.broadcast_arrays(step, series, group)
-        eta = self.k[step - 1, self.process.index_of[series, 0]]
-        eta *= self.b[series, 0, group]
-        for term in range(1, self.b.shape[1]):
-            part = self.k[step - 1, self.process.index_of[series, term]]
-            part *= self.b[series, term, group]
+        is_logit = self.process.link == "logit"
+        first, *others = self._indexes(step, series)
+        b = self.b[series, :, group] * (-1 if is_logit else 1)  # the logit link needs -η
+        eta, part = first * b[..., 0, :], None
+        for term, k in enumerate(others, 1):
+            part = np.multiply(k, b[..., term, :], out=part)
             eta += part
         if self.g is not None:
-            eta += self.g[self._cohort(step, group), series]
-        start = self.start[series, group]
-        if self.process.link == "log":
-            eta += self.a[series, group] - np.log(start)
+            combine = np.subtract if is_logit else np.add
+            combine(eta, self.g[self._cohort(step, group), series], out=eta)
+        a, start = self.a[series, group], self.start[series, group]
+        if not is_logit:
+            eta += a - np.log(start)
             return np.asarray(np.exp(eta, out=eta))
         # As `death_rate`, with fewer passes over the paths.
-        np.subtract(np.log(2) - self.a[series, group], eta, out=eta)
         np.exp(eta, out=eta)
-        eta += 1
-        return np.asarray(np.divide(2 / start, eta, out=eta))
+        eta += np.exp(a) / 2
+        return np.asarray(np.divide(np.exp(a) / start, eta, out=eta))
+
+    def _indexes(self, step: Ints, series: Ints) -> list[Floats]:
+        """Each term's k. A period table asks for the same ones at every age."""
+        if (key := (step.shape, step.tobytes(), series.tobytes())) not in self._last_read:
+            self._last_read.clear()
+            columns = self.process.index_of.T
+            self._last_read[key] = [self.k[step - 1, index[series]] for index in columns]
+        return self._last_read[key]
 
     def highest(self, step: Ints, series: Ints, group: Ints) -> Floats:
         """For each cell, a factor that no path exceeds."""

@@ -13,6 +13,7 @@ from wltlang.methods.age_period_cohort import Counts, Model
 CLOSED = "ages = 60..69"
 MODELS = ["cbd(", "apc(", "m6(", "m7(", "plat(", "plat(reduced = false, ", "renshaw_haberman("]
 RANDOM = ["m7(", "lee_carter(link = logit, ", "li_lee(", "apc(bootstrap = 3, "]
+RANDOM += ["m6(ages = 60..66, bootstrap = 3, "]
 
 
 def fit(project, future, data=None, **properties):

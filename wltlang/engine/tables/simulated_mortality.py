@@ -97,9 +97,16 @@ class _SurfaceRates(FittedRates):
         self.unit, self._cells, self._at = cells.unit, cells, (cells.steps[step], series, group)
         most = np.where(cells.loading == 0, 1.0, self._surface.highest(*self._at))
         self.highest = (cells.start * most).reshape(-1, most.shape[-1]).max(axis=0)
+        # In a period table, the ages above those fitted all have the change of the last.
+        same = [(index == index[..., -1:]).reshape(-1, index.shape[-1]) for index in self._at]
+        self._is_as_oldest = np.asarray(np.concatenate(same).all(axis=0))
+        self._of_oldest = self._surface.factor(*(index[..., -1] for index in self._at))
 
     def _factor(self, x: int) -> Floats:
-        factor = self._surface.factor(*(index[..., x] for index in self._at))
+        if self._is_as_oldest[x]:
+            factor = self._of_oldest.copy()
+        else:
+            factor = self._surface.factor(*(index[..., x] for index in self._at))
         factor[self._cells.loading[..., x] == 0] = 1.0
         return factor
 
