@@ -23,6 +23,7 @@ CASES = {
     "places within places": ("a,b,c,id,sex,n\n" + "".join(f"A{i % 701},B{i % 702},C{i % 703},{i},{sex},1\n" for i in (*range(703), 701 * 702, 701 * 703, 702 * 703) for sex in "MF"), "E502", "id,sex,n 0,male,1"),
     "many scattered rows given twice": ("age,q\n" + "".join(f"{a},0.1\n" * (1 + (a % 3 == 0)) for a in range(90)), "E530", "88,0.1 89,0.1"),
     "percentages in a title's prose": ("Workers and their percentage distribution by status\nage,n,paid\n60,80,67.5", "W509", "60,80,67.5"),
+    "numbered columns": ("area,1,2,3\nA,7,5,9\nB,8,4,6", "W515", "area,age,value A,1,7"),
     "a misspelt sex": ("sex,q\nmale,0.1\nFemal,0.2", "E520", "female,0.2"),
     "an age in words": ("age,n\nOn 1st year,4\n1 year,2\n2 years,1", "E521", "0,4 1,2"),
     "ages that are none": ("age,n\nyoung,1\nold,2", "E521", "age_label,n young,1"),
@@ -90,6 +91,12 @@ def test_numbered_age_groups_take_the_suggested_labels(reader):
     line = re.search(r"`(labels = [^`]*)`", invoke("data", path).stderr)[1]
     result = invoke("data", path, "--format", "csv", "--set", line)
     assert (result.stdout.split(), result.stderr) == (["age,n", "0-4,5", "5-9,6", "10+,7"], "")
+
+
+def test_numbered_columns_take_another_name(reader):
+    content, renames = "area,1,2,3\nA,7,5,9\nB,8,4,6", {"week": "age"}
+    assert reader.rows(content, renames=renames).startswith("area,week,value A,1,7 A,2,5")
+    assert reader(content, renames=renames).warnings == ()
 
 
 def test_cells_header_and_unit(project):

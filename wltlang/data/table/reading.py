@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from wltlang.data.labels.ages import is_open_class, is_unknown_age
 from wltlang.data.labels.meanings import relabelled, relabelled_header
 from wltlang.data.labels.words import axes_mentioned, clean
 from wltlang.data.request import Request
-from wltlang.data.suggestions import cells_line, unit_line
+from wltlang.data.suggestions import cells_line, labels_line, unit_line
 from wltlang.data.table.blocks import blocks
 from wltlang.data.table.body import Body, read_body
 from wltlang.data.table.filters import Filter, filters_for
@@ -105,6 +106,7 @@ def _read(
     values = with_numbers(frame, values, rows.body)
     _check_headings(grid, values, top, request)
     titles += [*grid.shared_titles, *rows.unit_notes]
+    _check_numbered_columns(frame, values, [*titles, *chain(*layout.header)], request)
     unused_titles = scale_from_titles(values, titles, rows.body.columns)
     _check_units(frame, values, titles, unused_titles, request)
     add_series(frame, grid, values, rows.body, request)
@@ -165,6 +167,20 @@ def _check_headings(grid: Grid, columns: list[ValueColumn], top: Span, request: 
         others = "it" if len(faults) == 1 else f"it and {len(faults) - 1} more like it"
         fix = f"name all the header's rows with `header`; or to leave {others} out, {line}"
         raise error("E512", next(iter(faults.values())), top, fix)
+
+
+def _check_numbered_columns(
+    frame: Frame, columns: list[ValueColumn], texts: list[str], request: Request
+) -> None:
+    """Ages start at 0 or later on. Headings 1, 2, 3… may as well be months, weeks or districts."""
+    ages = list(dict.fromkeys(column.labels["age"] for column in columns if "age" in column.labels))
+    is_settled = "age" in request.labels or "age" in request.renames.values()
+    if ages[:3] != ["1", "2", "3"] or is_settled or any("age" in axes_mentioned(t) for t in texts):
+        return
+    message = f"the headings 1, 2, 3… in `{frame.file}` are read as ages, but nothing says so"
+    line = labels_line(request, [("age", "1", "1")])
+    fix = f'if they are ages, {line}; if not, name them, as in `week = "age"`'
+    frame.warnings.append(warning("W515", message, frame.header, fix))
 
 
 def _check_units(
