@@ -21,6 +21,8 @@ LAYOUTS = {
     "a code that says what its name does not": ("AGE,Age,n\nY_LT1,Babies,1\nY1T4,Toddlers,2", "age,n 0,1 1-4,2"),
     "figures among the labels": ("AgeID,Age,Area,People,Sex,n\n1,0-4,A,50,M,1\n1,0-4,A,60,F,2\n2,5-9,A,70,M,3\n2,5-9,A,80,F,4", "sex,age,people,n male,0-4,50,1 male,5-9,70,3 female,0-4,60,2 female,5-9,80,4"),
     "a year's average among its months": ("year,month,n\n2020,January,1\n2020,February,3\n2020,Annual Average,2", "month,year,n 1,2020,1 2,2020,3"),
+    "a name beside a number": ("nummer,ort,2020,2021\n01,A,1,2\n02,B,3,4", "ort,year,value A,2020,1 A,2021,2 B,2020,3 B,2021,4"),
+    "days under a long heading": ("event_date,n\n2020-03-01,1\n2020-03-02,2", "event_date,n 2020-03-01,1 2020-03-02,2"),
     "an id alone": ("age_id,n\n7,1\n8,2", "age_id,n 7,1 8,2"),
     "SDMX with names": (f"{OECD}DATAFLOW,X,Y,I,LF,Rate (%),PT_POP,Percentage of population,M,Male,Y55T59,From 55 to 59 years,82.5,,0,Units", "sex,age,value male,55-59,0.825"),
     "SDMX's series key": ("DATAFLOW,SERIES_KEY,SEX,TIME_PERIOD,OBS_VALUE\nX,A.M,M,2020,1\nX,A.F,F,2020,2", "sex,year,value male,2020,1 female,2020,2"),

@@ -13,7 +13,7 @@ from wltlang.data.axes.faults import check_for_ages, check_for_slips, check_repe
 from wltlang.data.axes.narrowing import key_named, part_number
 from wltlang.data.axes.stacking import Rows
 from wltlang.data.axes.totals import UNDIVIDED
-from wltlang.data.columns.roles import PLACES, SHARED_AXES
+from wltlang.data.columns.roles import CODES, PLACES, SHARED_AXES
 from wltlang.data.frame import Coded, Codes, Key, group_numbers
 from wltlang.data.labels.checking import Bandings, Remarks, blank
 from wltlang.data.labels.periods import PARTS, period_of
@@ -190,7 +190,8 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
     def claim(name: str) -> tuple[int, ...]:
         """To be an axis. The weakest is tried first, while the others can still stand for it."""
         labels = found[name][0].labels
-        return "" not in labels, is_firm(name), -len(labels), -own.index(name)
+        is_numbered = all(str(label).isdecimal() for label in labels) and not CODES.fullmatch(name)
+        return "" not in labels, is_firm(name), not is_numbered, -len(labels), -own.index(name)
 
     for name in sorted(own, key=claim):
         if used[name] < len(found[name][0]) and (is_firm(name) or not _PROVENANCE.match(name)):

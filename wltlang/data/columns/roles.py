@@ -31,7 +31,7 @@ _NOTES = re.compile(
     r"(\w+_)?((foot)?notes?|comments?|remarks?|flags?|symbol)|sources?|id|index|row|unnamed_\d+"
     r"|source_year|reliability"
 )
-_CODES = re.compile(
+CODES = re.compile(
     rf"month|quarter|week|age_(to|end)|duration|percentile|\w+_(code|id)|code|row_labels"
     rf"|{PLACES.pattern}"
 )
@@ -207,7 +207,7 @@ def _role(name: str, heading: str, texts: list[str], numeric: bool) -> Role:
     if not texts and not heading:
         return "skip"
     is_padded = len({text for text in texts if re.fullmatch(r"0\d+", text)}) > 1
-    if is_padded or _CODES.fullmatch(name) or (texts and set(map(plain, texts)) == {"f"}):
+    if is_padded or CODES.fullmatch(name) or (texts and set(map(plain, texts)) == {"f"}):
         return "label"
     if words in (("month",), ("quarter",), ("day",), ("place",)) and name not in _SPANS:
         return "label"
@@ -298,6 +298,9 @@ def axis_of_labels(heading: str, texts: list[str]) -> str | None:
         if "born" in mentioned or {"year", "birth"} <= words:
             return "born"
         periods = [period for text in texts if (period := period_of(text))]
+        dates = {text: p for text in texts if (p := period_of(text)) and p.part == "date"}
+        if len(set(dates.values())) < len(dates):
+            return None  # several days of a month, which no year or month tells apart
         has_parts = all(period.part not in ("", "date") for period in periods)
         if is_open or "age" in mentioned or ("year" in mentioned and len(words) < 4) or has_parts:
             return None if words & {"hire", "entry", "issue", "update", "updated"} else "year"
