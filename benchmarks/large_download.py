@@ -1,6 +1,7 @@
 """A large download, narrowed by `rows`, beside `pandas.read_csv` of the same file.
 
     python benchmarks/large_download.py [--megabytes 500] [--layouts statcan,sdmx,eurostat]
+                                        [--peers pandas,pyarrow,polars]
 
 Each is a whole process. The files are made up, in a temporary folder.
 """
@@ -81,6 +82,14 @@ LAYOUTS = {
 }
 
 
+PEERS = {
+    "pandas": "import pandas; pandas.read_csv({path!r}, sep={separator!r})",
+    "pyarrow": "from pyarrow import csv; "
+    "csv.read_csv({path!r}, parse_options=csv.ParseOptions(delimiter={separator!r}))",
+    "polars": "import polars; polars.read_csv({path!r}, separator={separator!r})",
+}
+
+
 def write(path: Path, blocks: Iterator[str], size: int) -> None:
     with path.open("w", encoding="utf-8") as file:
         while size > 0:
@@ -102,27 +111,28 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--megabytes", type=int, default=500)
     parser.add_argument("--layouts", default=",".join(LAYOUTS))
+    parser.add_argument("--peers", default="pandas")
     options = parser.parse_args()
     runs = [(name, options.megabytes) for name in options.layouts.split(",")]
-    runs[:0] = [(runs[0][0], options.megabytes // part) for part in (4, 2)]
-    print("| layout | size | wltlang | memory | pandas | memory | ratio | ratio of CPU time |")
-    print("| --- | --: | --: | --: | --: | --: | --: | --: |")
+    if len(runs) > 1:
+        runs[:0] = [(runs[0][0], options.megabytes // part) for part in (4, 2)]
+    print("| layout | size | CPU | memory | peer | CPU | memory | ratio of CPU | by the clock |")
+    print("| --- | --: | --: | --: | --- | --: | --: | --: | --: |")
     for name, megabytes in runs:
         blocks, separator, rows = LAYOUTS[name]
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "download.csv"
             write(path, blocks(random.Random(1).random), megabytes * 10**6)
             door = "from wltlang.cli import main; main()"
-            ours = measure("-c", door, "data", str(path), "--rows", rows)
-            peer = measure(
-                "-c", f"import pandas; pandas.read_csv({str(path)!r}, sep={separator!r})"
-            )
-            size = path.stat().st_size / 1e6
-        print(
-            f"| {name} | {size:.0f} MB | {ours[0]:.1f} s | {ours[2]:.0f} MB | {peer[0]:.1f} s "
-            f"| {peer[2]:,.0f} MB | {ours[0] / peer[0]:.2f} | {ours[1] / peer[1]:.2f} |",
-            flush=True,
-        )
+            clock, cpu, memory = measure("-c", door, "data", str(path), "--rows", rows)
+            for peer in options.peers.split(","):
+                theirs = measure("-c", PEERS[peer].format(path=str(path), separator=separator))
+                print(
+                    f"| {name} | {path.stat().st_size / 1e6:.0f} MB | {cpu:.1f} s "
+                    f"| {memory:.0f} MB | {peer} | {theirs[1]:.1f} s | {theirs[2]:,.0f} MB "
+                    f"| {cpu / theirs[1]:.2f} | {clock / theirs[0]:.2f} |",
+                    flush=True,
+                )
 
 
 if __name__ == "__main__":
