@@ -29,7 +29,7 @@ from wltlang.engine.cutting import members as members
 from wltlang.engine.cutting import passed_on as passed_on
 from wltlang.engine.dates import combined, dated_as
 from wltlang.engine.gaps import gap_error
-from wltlang.engine.starts import followed
+from wltlang.engine.starts import followed, settled
 from wltlang.units import Kind, Unit
 
 _GROUP_IT = "group it first with `group_ages`, giving the people at each age as its `weights`"
@@ -209,6 +209,7 @@ def on_grid(value: Labelled, axes: Sequence[Axis]) -> Labelled:
         if own in value.names and own not in by_name and time and isinstance(ages, Bands):
             assert isinstance(time, Bands)
             value = along_diagonal(value, time, ages)
+    value = settled(value, axes)
     if extra := [name for name in value.names if name not in by_name]:
         message = f"`{value.name}` varies by {extra[0]}, which has no place here"
         raise error("E404", message, value.span, f"select one {extra[0]}, or reduce over it")

@@ -19,6 +19,7 @@ from wltlang.frozen import frozen
 
 START = "since age"  # no spec can write this name
 DURATION = "duration"
+AT_START = {name: f"{name} at start" for name in ("age", "year", "born")}  # as `at_start` renames
 
 
 @frozen
@@ -83,6 +84,38 @@ def followed(value: Labelled, axes: Sequence[Axis]) -> Labelled:
 
     met = value.but(axes=(*rest, *own), values=values, trace=trace, as_of=None)
     return met.knowing(filled=None, last_year=None, mid_year=None)
+
+
+def settled(value: Labelled, axes: Sequence[Axis]) -> Labelled:
+    """What `at_start` holds, read at the age and in the year in which each life starts."""
+    starts = starts_in(axes)
+    if starts is None:
+        return value
+    if ages := value.bands(AT_START["age"]):
+        value = _read_at(value, ages, Labelled((starts,), starts.ages.astype(np.float64)))
+    time = next((axis for axis in axes if axis.name in ("year", "born")), None)
+    for name, sign in (("year", 1), ("born", -1)):
+        if (years := value.bands(AT_START[name])) and isinstance(time, Bands):
+            when = time.firsts + sign * starts.ages[:, None] * (time.name != name)
+            value = _read_at(value, years, Labelled((starts, time), when.astype(np.float64)))
+    return value
+
+
+def _read_at(value: Labelled, held: Bands, label: Labelled) -> Labelled:
+    """Each cell from the place on `held` that `label` gives it."""
+    value = cut(value, label.axes)
+    axes = (*value.without(held.name, *label.names), *label.axes)
+    shape_of(axes)
+    data = value.onto((*axes, held))
+    data = np.pad(data, [(0, 0)] * len(axes) + [(0, 1)], constant_values=np.nan)  # read by -1
+    places = held.find(label.onto((*axes, held)))
+
+    def trace(cell: Cell) -> Origin:
+        if np.isnan(number := label.at(cell)):
+            return Origin("computed")
+        return passed_on(value, {**cell, held.name: int(number)})
+
+    return value.but(axes=axes, values=np.take_along_axis(data, places, -1)[..., 0], trace=trace)
 
 
 def _one_more(dimensions: int, first: int) -> list[tuple[int, int]]:

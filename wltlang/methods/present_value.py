@@ -20,6 +20,8 @@ from wltlang.methods.life_table import ratio
 from wltlang.methods.recursion import Reward, Step
 from wltlang.methods.year_of_payments import Year, quadrature_over
 
+_ROUNDING = 1e-12  # of the sums that cancel
+
 
 class Chances(NamedTuple):
     P: Floats  # of being in each state a year later
@@ -218,6 +220,11 @@ def lump_sums_on_the_way(course: Course, since: Floats | float, direct: Floats) 
         for t, weight in quadrature_over(start, end, course.fastest):
             total = total + (start >= since) * weight * on_the_way(course, since, t, direct)
     return given_outcome(course, since, total, direct)
+
+
+def without_rounding(net: Floats, gross: Floats) -> Floats:
+    """Where money in and money out cancel, what is left is rounding and is taken as 0."""
+    return np.where(np.abs(net) <= _ROUNDING * gross, 0.0, net)
 
 
 def forward_rates(spot: Floats) -> Floats:

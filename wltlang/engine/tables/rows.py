@@ -10,7 +10,7 @@ from wltlang.bands import Band
 from wltlang.diagnostics import Span, error
 from wltlang.engine.alignment import without_total
 from wltlang.engine.evaluator import Need
-from wltlang.engine.starts import DURATION, Starts
+from wltlang.engine.starts import AT_START, DURATION, START, Starts
 from wltlang.methods import Ints
 from wltlang.model.data import Column
 from wltlang.model.node import Node
@@ -44,7 +44,8 @@ def time_axis(table: ByAge) -> tuple[Bands, ...]:
 def outer_axes(table: ByAge, inputs: Sequence[Labelled]) -> tuple[Axis, ...]:
     """Every axis but age, for a table that follows a population."""
     for value in inputs if not time_axis(table) else ():
-        if time := value.bands("year") or value.bands("born"):
+        dates = map(value.bands, ("year", "born", AT_START["year"], AT_START["born"]))
+        if time := next(filter(None, dates), None):
             first = time.label(0)
             message = f"`{table.where.name}` does not say which years it is for"
             fix = f"add `years = {first}` for a period table, or `born = …` for a cohort table"
@@ -65,6 +66,8 @@ def _with_starts(
         if axis.name == DURATION and (table.duration_from or _is_endless(axis)):
             clocks.add(DURATION)
             _refuse_ages_at_selection(table.population)
+        elif axis.name in AT_START.values():
+            clocks.add(START)  # it never moves, but differs from row to row
         elif axis.name in table.population.advances:
             clocks.add(axis.name)
             years = tuple(str(k) for k in range(ages[-1] + 1) if axis.index(k) >= 0)

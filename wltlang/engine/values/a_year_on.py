@@ -13,6 +13,8 @@ from wltlang.engine.alignment import passed_on
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.methods.present_value import side_by_side
 from wltlang.model.node import Node
+from wltlang.model.series import Series
+from wltlang.model.steps.at_start import AtStart
 from wltlang.model.steps.functions import Reduction
 from wltlang.model.table import Measure, Table
 from wltlang.model.tables.present_value import AYearOn, PresentValue
@@ -23,7 +25,7 @@ def a_year_on(amount: Value, moves_year: bool = True) -> Value:
     """Only other tables' present values move on. Rules and pay hold through the year of exit."""
 
     def replacement(node: Node) -> Node | None:
-        if isinstance(node, Table) or _settles(node, "age"):
+        if isinstance(node, Table | AtStart) or _settles(node, "age"):
             return node
         if moves_year and _settles(node, "year"):
             assert isinstance(node, Value)
@@ -41,6 +43,23 @@ def a_year_on(amount: Value, moves_year: bool = True) -> Value:
 
     found: Value = amount.rewritten(replacement)
     return found
+
+
+def price_by_age(amount: Node) -> Measure | None:
+    """A present value that an amount reads at each age reached. A series is taken to mean that."""
+    waiting, seen = [amount], set[int]()
+    while waiting:
+        node = waiting.pop()
+        if id(node) in seen or isinstance(node, Table | AtStart | Series) or _settles(node, "age"):
+            continue
+        seen.add(id(node))
+        if not isinstance(node, Measure):
+            waiting += node.children
+            continue
+        formula = node.table.formula_of(node.name)
+        if isinstance(node.table, PresentValue) or (formula and price_by_age(formula)):
+            return node
+    return None
 
 
 def _settles(node: Node, axis: str) -> bool:

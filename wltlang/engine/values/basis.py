@@ -144,15 +144,28 @@ class Basis:
 
     @cached_property
     def until_level(self) -> Valuation:
+        return self.valuation(self.parts, self._changing_ages)
+
+    @cached_property
+    def gross(self) -> Valuation | None:
+        """With every amount positive, if money both comes in and goes out."""
+        return self.valuation(unsigned(self.parts), self._changing_ages) if self.is_net else None
+
+    @cached_property
+    def is_net(self) -> bool:
+        return has_both_signs(self.parts)
+
+    @cached_property
+    def _changing_ages(self) -> int:
         """An open group is followed only until nothing changes any more."""
         if not self.lives.is_open:
-            return self.valuation(self.parts)
+            return len(self.ages)
         last = max(self.lives.oldest, self.rows.label(len(self.rows) - 1) + 1) - self.ages.label(0)
         for array in (array for part in self.parts for array in part):
             changes = np.diff(np.moveaxis(array, -3, 0), axis=0) != 0
             later = np.flatnonzero(changes.any(axis=tuple(range(1, changes.ndim)))) + 1
             last = max([last, *later.tolist()])
-        return self.valuation(self.parts, min(last + 1, len(self.ages)))
+        return min(last + 1, len(self.ages))
 
     def reserve(self, arrays: float) -> None:
         """For so many working arrays with a cell for each state and age."""
@@ -213,6 +226,22 @@ def _rows(table: PresentValue, lives: Lives) -> Bands:
     later = tuple(band for band in rows.labels if band.first >= table.ages.points[-1])
     earlier = tuple(band for band in named.labels if not later or band.first < later[0].first)
     return replace(named, labels=earlier + later)
+
+
+def has_both_signs(parts: Sequence[Part]) -> bool:
+    amounts = [
+        amount
+        for part in parts
+        for amount in (part.payment, part.lump_sum, part.lump_sum + part.lump_sum_rise)
+    ]
+    return any((one < 0).any() for one in amounts) and any((one > 0).any() for one in amounts)
+
+
+def unsigned(parts: Sequence[Part]) -> list[Part]:
+    return [
+        Part(force, abs(before), abs(after), abs(sums), abs(sums + rise) - abs(sums))
+        for force, before, after, sums, rise in parts
+    ]
 
 
 def _at_ages(parts: Sequence[Part], ages: np.ndarray) -> list[Part]:

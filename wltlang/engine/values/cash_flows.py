@@ -10,12 +10,14 @@ from wltlang.engine.alignment import on_grid
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.starts import DURATION, START
 from wltlang.engine.tables.rows import time_axis
-from wltlang.engine.values.basis import Basis
+from wltlang.engine.values.basis import Basis, has_both_signs, unsigned
 from wltlang.engine.values.terms import is_paying
 from wltlang.methods.life_table import ratio
-from wltlang.methods.present_value import Flows
+from wltlang.methods.present_value import Flows, without_rounding
 from wltlang.methods.year_of_payments import Part
 from wltlang.model.tables.present_value import CashFlows
+
+Change = Callable[[Floats], Floats]
 
 
 @evaluates(CashFlows)
@@ -94,7 +96,28 @@ class Schedule:
 
     @cached_property
     def discount(self) -> Floats:
-        return ratio(self.value * np.sign(self.expected), np.abs(self.expected))
+        """Of the payments, or of the lump sums in a year that has nothing else."""
+        table = self._basis.table
+        if table.payment is None:
+            return self.lump_sum_discount
+        own = self._factor(np.asarray, np.zeros_like)
+        has_lump_sums = table.on_exit or table.on_entry
+        return np.where(self.share_paid > 0, own, self.lump_sum_discount) if has_lump_sums else own
+
+    @cached_property
+    def lump_sum_discount(self) -> Floats:
+        return self._factor(np.zeros_like, np.asarray)
+
+    def _factor(self, payments: Change, lump_sums: Change) -> Floats:
+        """There is none for a year in which money comes in and goes out on different dates."""
+        parts = self._changed(payments, lump_sums)
+        gross = unsigned(parts)
+        gross_value = self._valued(gross)
+        factor = ratio(gross_value, self._valued(_without_interest(gross)))
+        if not has_both_signs(parts):
+            return factor
+        miss = factor * self._valued(_without_interest(parts)) - self._valued(parts)
+        return np.where(without_rounding(miss, gross_value) == 0, factor, np.nan)
 
     @cached_property
     def by_state(self) -> Floats:
@@ -106,7 +129,10 @@ class Schedule:
 
     @cached_property
     def cumulative(self) -> Floats:
-        return np.cumsum(self.value, axis=-1)
+        so_far = np.cumsum(self.value, axis=-1)
+        if not self._basis.is_net:
+            return so_far
+        return without_rounding(so_far, self._valued(unsigned(self._basis.parts)).cumsum(axis=-1))
 
     @cached_property
     def _payments(self) -> Floats:
@@ -116,13 +142,16 @@ class Schedule:
     def _discounted(self) -> Flows:
         return self._flows(self._basis.parts)
 
-    def _undiscounted(
-        self, payments: Callable[[Floats], Floats], lump_sums: Callable[[Floats], Floats]
-    ) -> Floats:
-        parts = [
-            Part(0 * force, payments(before), payments(after), lump_sums(sums), lump_sums(rise))
+    def _undiscounted(self, payments: Change, lump_sums: Change) -> Floats:
+        return self._valued(_without_interest(self._changed(payments, lump_sums)))
+
+    def _changed(self, payments: Change, lump_sums: Change) -> list[Part]:
+        return [
+            Part(force, payments(before), payments(after), lump_sums(sums), lump_sums(rise))
             for force, before, after, sums, rise in self._basis.parts
         ]
+
+    def _valued(self, parts: Sequence[Part]) -> Floats:
         return self._with_total(self._by_duration(self._flows(parts).value))
 
     def _flows(self, parts: Sequence[Part]) -> Flows:
@@ -160,9 +189,13 @@ class Schedule:
         inputs: list[Input] = []
         match name:
             case "value":
-                formula, inputs = "{0} * {1}", own("expected") + own("discount")
-                if np.isnan(inputs[1].value.at(cell)):
-                    formula, inputs = "{0}", inputs[:1]
+                products = [own("expected") + own("discount")]
+                if basis.table.payment and (basis.table.on_exit or basis.table.on_entry):
+                    products = [
+                        own("payment") + own("share_paid") + own("discount"),
+                        own("lump_sums") + own("lump_sum_discount"),
+                    ]
+                formula, inputs = _sum_of(products, cell)
             case "cumulative":
                 inputs = (own(name, back=1) if year else []) + own("value")
                 formula = _slots(inputs, " + ")
@@ -187,11 +220,12 @@ class Schedule:
                 before = {**now, "age": int(now["age"]) - 1}
                 inputs = [*own(name, back=1), *basis.lives.sources(before)]
                 formula = f"those who stay through the year, from {_slots(inputs)}"
-            case "discount":
+            case "discount" | "lump_sum_discount":
                 inputs = [*self._terms("interest", now)]
-                formula = "the discount to this year's payments" + ", whose interest is {0}" * len(
-                    inputs
-                )
+                what = "payments" if name == "discount" else "lump sums"
+                formula = f"the discount to this year's {what}"
+                formula += ", whose interest is {0}" * len(inputs)
+                gap = "nothing is paid there, or money comes in and goes out on different dates"
             case _:
                 formula = "counted from the valuation"
         return Origin("computed", formula, tuple(inputs), gap=gap, fix=fix)
@@ -210,6 +244,24 @@ class Schedule:
             }
             if abs(value.at(one)) > 0 or name == "interest":
                 yield Input(value, one)
+
+
+def _without_interest(parts: Sequence[Part]) -> list[Part]:
+    return [part._replace(force=0 * part.force) for part in parts]
+
+
+def _sum_of(products: Sequence[list[Input]], cell: Cell) -> tuple[str, list[Input]]:
+    """A formula and its inputs. Each product ends in a discount, which may be empty."""
+    terms, inputs = [], list[Input]()
+    for *amounts, discount in products:
+        if not all(abs(amount.value.at(cell)) > 0 for amount in amounts):
+            continue
+        has_factor = not np.isnan(discount.value.at(cell))
+        own = [*amounts, discount] if has_factor else amounts
+        product = " * ".join(f"{{{len(inputs) + i}}}" for i in range(len(own)))
+        terms.append(product if has_factor else f"{product} with each part discounted")
+        inputs += own
+    return " + ".join(terms) or "0, as nothing is paid", inputs
 
 
 def _slots(inputs: Sequence[Input], between: str = ", ") -> str:

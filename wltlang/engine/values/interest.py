@@ -1,18 +1,24 @@
 """Interest as a rate for each year, however it is stated."""
 
+import re
+
 import numpy as np
 
 from wltlang import limits
 from wltlang.arrays import Axis, Cell, Input, Labelled, Labels, Origin, cell_at, describe_cell
 from wltlang.diagnostics import Span, error, warning
+from wltlang.engine.cutting import highest
 from wltlang.engine.evaluator import Engine, Need
 from wltlang.engine.in_unit import in_unit
 from wltlang.engine.starts import DURATION
 from wltlang.methods.present_value import forward_rates
+from wltlang.model.data import Column
 from wltlang.model.tables.present_value import PresentValue
 from wltlang.units import Unit
 
 TERM = "term"
+_DOUBTFUL = 0.25  # a rate that is likelier to be a quarter of one per cent
+_MATURITY = re.compile("matur|tenor|laufzeit|echeance|(^|_)terms?(_|$)")
 
 
 def stated_interest(table: PresentValue, engine: Engine, need: Need) -> Labelled:
@@ -21,14 +27,36 @@ def stated_interest(table: PresentValue, engine: Engine, need: Need) -> Labelled
 
 def yearly_interest(table: PresentValue, engine: Engine, need: Need) -> Labelled:
     rate, span = stated_interest(table, engine, need), table.where.of("interest")
-    if engine.is_traced and (most := np.fmax.reduce(rate.values, None)) >= 1:
-        message = f"this interest is as high as {most:.0%} a year"
-        engine.warn(warning("W664", message, span, f"if {most:g}% is meant, divide it: `/ 100`"))
+    if engine.is_traced:
+        _warn_of_percentages(rate, table, engine)
+        _warn_of_a_curve_by_another_name(rate, span, engine)
     if TERM in rate.names:
         years = Labels(DURATION, tuple(map(str, range(limits.OLDEST_AGE + 1))))
         return by_year_of_term(rate, years, span)
     _refuse_total_loss(rate, span)
     return rate
+
+
+def _warn_of_percentages(rate: Labelled, table: PresentValue, engine: Engine) -> None:
+    """In a file in per cent, a year of low rates has no figure above 1."""
+    most, least = (extreme.reduce(rate.values, None) for extreme in (np.fmax, np.fmin))
+    found = most if most >= -least else least
+    columns = (
+        engine.value(node, Need()) for node in table.interest.walk() if isinstance(node, Column)
+    )
+    bare = (column for column in columns if column.unit is Unit.UNKNOWN)
+    if most >= 1 or (abs(found) >= _DOUBTFUL and any(highest(one) >= _DOUBTFUL for one in bare)):
+        message = f"this interest is as {'high' if found > 0 else 'low'} as {found:.0%} a year"
+        fix = f"if {found:g}% is meant, divide it: `/ 100`"
+        engine.warn(warning("W664", message, table.where.of("interest"), fix))
+
+
+def _warn_of_a_curve_by_another_name(rate: Labelled, span: Span | None, engine: Engine) -> None:
+    for axis in rate.axes if TERM not in rate.names else ():
+        if isinstance(axis, Labels) and axis.has_numbers and _MATURITY.search(axis.name):
+            message = f"each `{axis.name}` is valued apart, at its own rate for all time"
+            fix = f'for a yield curve, write `term = "{axis.name}"` and `axes = term` in its block'
+            engine.warn(warning("W667", message, span, fix))
 
 
 def by_year_of_term(spot: Labelled, years: Axis, span: Span | None) -> Labelled:

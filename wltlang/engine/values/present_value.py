@@ -11,6 +11,7 @@ from wltlang.engine.starts import DURATION
 from wltlang.engine.values.basis import Basis
 from wltlang.engine.values.cash_flows import Schedule
 from wltlang.methods.life_table import ratio
+from wltlang.methods.present_value import without_rounding
 from wltlang.model.tables.present_value import PresentValue
 from wltlang.units import Unit
 
@@ -51,6 +52,8 @@ class _Measures:
     def _by_state(self) -> Floats:
         value = self._basis.by_row(self._valuation.value(self._shown))
         self._basis.refuse_endless(value)
+        if gross := self._basis.gross:
+            value = without_rounding(value, self._basis.by_row(gross.value(self._shown)))
         return value
 
     @cached_property
@@ -90,5 +93,5 @@ def _origin(
     formula = " + ".join(f"{{{i}}}" for i in range(len(inputs))) or "0, as nothing is paid"
     if name == "duration":
         formula = f"the mean years to the payments in {formula}"
-    gap, fix = "it has no meaning there, as nothing is paid", "choose another age"
+    gap, fix = "it has no meaning there, as the value is 0", "choose another age"
     return Origin("computed", formula, inputs, gap=gap, fix=fix)

@@ -18,16 +18,17 @@ from wltlang.arrays import (
 from wltlang.diagnostics import Span, error, suggestion, warning
 from wltlang.engine.alignment import on_grid
 from wltlang.engine.evaluator import Engine, Need
-from wltlang.engine.gaps import gap_error
+from wltlang.engine.gaps import gap_error, lacking_axis, trail_of
 from wltlang.engine.in_unit import in_unit
-from wltlang.engine.starts import START, Starts
+from wltlang.engine.starts import DURATION, START, Starts
 from wltlang.engine.tables.rows import need_of
-from wltlang.engine.values.a_year_on import a_year_on
+from wltlang.engine.values.a_year_on import a_year_on, price_by_age
 from wltlang.engine.values.interest import TERM, stated_interest, yearly_interest
 from wltlang.engine.values.lives import Lives
 from wltlang.methods.present_value import side_by_side
 from wltlang.methods.year_of_payments import Part
 from wltlang.model.node import Node
+from wltlang.model.steps.at_start import AtStart
 from wltlang.model.table import Measure, Table
 from wltlang.model.tables.present_value import AYearOn, PresentValue
 from wltlang.model.values import Case, Select, Value
@@ -59,6 +60,9 @@ class Terms:
         for name in self.values if engine.is_traced else ():
             self._check_labels(name)
             self._warn_of_a_period(name)
+            self._check_what_is_held(name, need)
+        if engine.is_traced and (doubt := self._rising_price()):
+            engine.warn(warning("W666", *doubt))
 
     def inner_axes(self, name: str) -> tuple[Labels, ...]:
         """Those of a property that come after the age."""
@@ -133,7 +137,7 @@ class Terms:
         self, value: Labelled, axes: Sequence[Axis], needed: NDArray[np.bool_] | bool = True
     ) -> Floats:
         """As `supplied`, but that a cell which is not needed may be a gap."""
-        value = on_grid(value, axes)
+        is_payment, value = value is self.values.get("payment"), on_grid(value, axes)
         figures = value.onto(axes)
         if not (is_gap := np.isnan(figures)).any():
             return figures
@@ -141,6 +145,10 @@ class Terms:
             cell = cell_at(axes, is_gap & needed)
             for name in {_ONE_STATE.name, START}.difference(value.names):
                 cell.pop(name, None)
+            # The usual advice, to fill in the ages, would turn this error into a wrong figure.
+            lacking = lacking_axis(*trail_of(value, cell)[-1][0])
+            if is_payment and lacking and lacking.name == "age" and (doubt := self._rising_price()):
+                raise error("E669", *doubt)
             raise gap_error(value, cell, self.table.where.span)
         return np.where(is_gap, 0.0, figures)
 
@@ -175,6 +183,31 @@ class Terms:
             message = f"`{name}` varies by year, and a period table reads every age in one year"
             fix = "to follow the calendar, use `alive_in` in place of `years`; or select one year"
             self.engine.warn(warning("W661", message, self.table.where.of(name), fix))
+
+    def _check_what_is_held(self, name: str, need: Need) -> None:
+        """`at_start` holds the age and the year, and must not seem to hold any more."""
+        fixes = {DURATION: "select `[duration 0]`, or move that part outside `at_start`"}
+        for axis in self.table.population.advances:
+            fixes[axis] = f"for that at the start, write `{axis} - duration` outside `at_start`"
+        for inner in self.inner_axes(name):
+            fixes[inner.name] = f"select one {inner.name}, or move that part outside `at_start`"
+        for node in _own_nodes(getattr(self.table, name)):
+            for axis in self.engine.value(node.of, need).names if isinstance(node, AtStart) else ():
+                if axis in fixes:
+                    message = f"`at_start` holds the age and the year, and this varies by {axis}"
+                    raise error("E669", message, node.where.span, fixes[axis])
+
+    def _rising_price(self) -> tuple[str, Span | None, str] | None:
+        """A premium for each age at entry, which `payment` would read at each age reached."""
+        if not self.table.payment or not (price := price_by_age(self.table.payment)):
+            return None
+        name = f"{price.table.where.name}.{price.name}"
+        message = f"`{name}` is read at each age reached, so this payment is not level"
+        fix = (
+            f"for a level premium, write `({name} |> at_start)`; "
+            "if it is priced afresh each year, state it as the `amount` of an `assumption`"
+        )
+        return message, self.table.where.of("payment"), fix
 
     def _warn_of_a_later_curve(self, later: Value, span: Span | None) -> None:
         bought = (one.of for one in _own_nodes(later) if isinstance(one, AYearOn))

@@ -146,6 +146,7 @@ _FLOWS = {
     "lump_sums": Symbol("expected lump sums", decimals=None),
     "expected": Symbol("expected cash flow", decimals=None),
     "discount": Symbol("discount factor", Unit.NUMBER, 4),
+    "lump_sum_discount": Symbol("discount factor of the lump sums", Unit.NUMBER, 4),
     "value": Symbol("present value of the year", decimals=None),
     "cumulative": Symbol("present value so far", decimals=None),
 }
@@ -167,5 +168,6 @@ class CashFlows(Table):
             "payment": bool(of.payment),
             "share_paid": bool(of.payment),
             "lump_sums": bool(of.on_exit or of.on_entry),
+            "lump_sum_discount": bool(of.payment and (of.on_exit or of.on_entry)),
         }
         return {name: symbol for name, symbol in _FLOWS.items() if is_offered.get(name, True)}

@@ -88,6 +88,8 @@ def view_of(shown: Shown, most_cells: int | None = None) -> View:
 
     sizes = {axis: len(cells.labels[axis]) for axis in (*cells.varying(), MEASURE)}
     rows, columns = ([_own(a, shown) for a in axes or ()] for axes in (shown.rows, shown.columns))
+    if shown.table.table.word == "cash_flows" and not (rows or columns):
+        rows, columns = ["duration"], [MEASURE]  # a schedule for each life
     plan = plan_of(sizes, rows, columns)
     grids, room, left_out = [], most_cells, 0
     for labels, part in cells.groups(plan.parts):
