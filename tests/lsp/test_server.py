@@ -158,6 +158,34 @@ def test_completion(editor, spec, text, present, absent):
     assert offered.isdisjoint(absent.split())
 
 
+MOVES = """wlt 1
+data flows { file = "flows.csv" }
+transition moves {
+  probability = cases {
+    from working, out, to "long-term sick", male: 5%  # from nowhere, to nothing: 0
+    region north, age 60: 1%
+"""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "    from ¦\n  }\n}",
+        "    from out, to w¦",
+        "  }\n}\nexpect t.e[male, state ¦",
+        "  }\n}\npopulation p {\n  start = cases {\n    state ¦\n  }\n}",
+    ],
+)
+def test_completion_of_states(editor, project, text):
+    project.write("flows.csv", "from,to,p\nwell,well,0.9\nwell,ill,0.1\nill,ill,1\n")
+    offered = editor.offered(project.write("spec.wlt", ""), MOVES + text)
+    assert set(offered) == {"working", "out", "long-term sick", "well", "ill"}
+
+
+def test_completion_of_the_labels_of_another_axis(editor, project):
+    assert editor.offered(project.write("spec.wlt", ""), MOVES + "    region ¦") == ["north"]
+
+
 @pytest.mark.parametrize("text", ["# canada.¦", 'title = "canada.¦', "let a = 1.5¦", "let ¦"])
 def test_no_completion_in_comments_texts_and_numbers(editor, spec, text):
     assert editor.offered(spec, ON_CANADA + text) == []

@@ -15,6 +15,7 @@ from wltlang.grammar import syntax as s
 from wltlang.grammar.root import may_read
 from wltlang.grammar.scanner import scan
 from wltlang.lsp import manual
+from wltlang.lsp.labels import labels_of
 from wltlang.lsp.navigation import excerpt, measures_of, node_named
 from wltlang.lsp.uses import SCENARIO_FIELDS, block_type, choices_for, type_at, type_of
 from wltlang.model.catalogue import block_types, by_word, summary
@@ -34,6 +35,7 @@ _TEXT = re.compile(r'"(?:[^"\\\n]|\\.)*"')
 _HEADER = re.compile(r"\s*(\w+)\s*(\w*)\s*(?::\s*(\w+))?\s*$")
 _CLOSED = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
 _MEMBER = re.compile(r"(?<![\w.])([^\W\d]\w*(?:\.\w+)*)\.$")
+_BARE = re.compile(r"[^\W\d]\w*|\d+\+?")
 _AXES = (
     "age",
     "year",
@@ -275,7 +277,12 @@ class _Cursor:
         if term == ["scenario"]:
             return self._scenarios()
         if term:
-            return self._names(lambda definition: isinstance(definition, s.Let))
+            labels = labels_of(term[0], self.compiled, self.read) if len(term) == 1 else []
+            own = [
+                Offer(label, "EnumMember", inserted="" if _BARE.fullmatch(label) else f'"{label}"')
+                for label in labels
+            ]
+            return own + self._names(lambda definition: isinstance(definition, s.Let))
         return _words(SEXES, "EnumMember") + _words([*_AXES, "otherwise"])
 
     def _values(self) -> list[Offer]:
