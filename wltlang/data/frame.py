@@ -16,6 +16,7 @@ from wltlang.units import Unit
 Codes = NDArray[np.int32]
 Mask = NDArray[np.bool_]
 KEPT_CELLS = 50_000_000  # of one block's files, after `rows`
+EACH_ROW = "each_row"  # a column of ones, which becomes the `count` of a list of members
 
 
 class Codebook(dict[str, int]):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wltlang.arrays import Labelled
-from wltlang.data.axes.members import added_up
+from wltlang.data.axes.members import added_up, as_members
 from wltlang.data.axes.narrowing import check_names, key_named, narrow
 from wltlang.data.axes.origins import Tracer
 from wltlang.data.axes.overlaps import without_overlaps
@@ -32,7 +32,7 @@ from wltlang.diagnostics import error
 def read(request: Request) -> Dataset:
     request = _with_known_units(request)
     frames = [
-        (part, frame)
+        (part, as_members(frame) if request.has_members else frame)
         for part in request.parts
         for sheet in request.sheets
         for frame in read_file(locate(part, sheet), request)

@@ -1,5 +1,7 @@
 """A file with a row for each member, added up into the cells of its axes."""
 
+import re
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -7,8 +9,26 @@ import numpy as np
 from wltlang.arrays import Cell, Floats, Labelled, Origin
 from wltlang.data.axes.shaping import Shape
 from wltlang.data.axes.stacking import Rows
+from wltlang.data.frame import EACH_ROW, Frame, Key, Series
 from wltlang.diagnostics import error
 from wltlang.units import Kind, Unit
+
+_EXACT_AGE = re.compile(r"^(\d{1,3})[.,]\d+$")
+
+
+def as_members(frame: Frame) -> Frame:
+    """With a column of ones, so that the count is of all files, whatever columns each has."""
+    ones = Series(EACH_ROW, EACH_ROW, np.ones(len(frame)))
+    series = [ones, *(one for one in frame.series if one.name != EACH_ROW)]
+    keys = [_in_whole_years(key) if key.name == "age" else key for key in frame.keys]
+    ages = (text for key in frame.keys if key.name == "age" for text in key.cells.texts)
+    notes = ["each age is that at the last birthday"] * any(map(_EXACT_AGE.match, ages))
+    return replace(frame, keys=keys, series=series, notes=frame.notes + notes)
+
+
+def _in_whole_years(age: Key) -> Key:
+    whole = partial(_EXACT_AGE.sub, r"\1")
+    return replace(age, cells=age.cells.mapped(whole), seen=tuple(map(whole, age.seen)))
 
 
 def added_up(rows: Rows, found: Shape) -> dict[str, Labelled]:
@@ -18,7 +38,8 @@ def added_up(rows: Rows, found: Shape) -> dict[str, Labelled]:
         fix = 'remove `each_row`, or rename that column, as in `weight = "count"`'
         raise error("E668", message, fix=fix)
     columns = {}
-    for name, figures in {"count": np.ones(len(rows)), **rows.values}.items():
+    for name, figures in rows.values.items():
+        name = "count" if name == EACH_ROW else name
         totals = np.bincount(found.cells, figures, found.row_at.size).reshape(found.row_at.shape)
         unit = Unit.COUNT if name == "count" else Unit.UNKNOWN
         trace = partial(_origin, rows, found, figures)

@@ -40,6 +40,7 @@ def own_keys(rows: Rows, request: Request) -> list[str]:
     """The user's own columns that may be axes. With `axes`, those that it names."""
     if request.axes or request.has_members:
         named = [key.name for name in request.axes if (key := key_named(rows, name))]
+        named += ["from", "to"] * (request.has_members and _has_moves(rows))
         named += [name for piece in rows.pieces for name in piece.labels]
         named += [
             name
@@ -49,6 +50,14 @@ def own_keys(rows: Rows, request: Request) -> list[str]:
     else:
         named = [name for name, key in rows.keys.items() if key.role != "note"]
     return [name for name in dict.fromkeys(named) if name not in SHARED_AXES]
+
+
+def _has_moves(rows: Rows) -> bool:
+    """Whether `from` and `to` hold the same states, and are not the dates of a spell."""
+    if not {"from", "to"} <= rows.keys.keys():
+        return False
+    shared = {*rows.keys["from"].cells.texts} & {*rows.keys["to"].cells.texts}
+    return any(label[:1].isalpha() and not period_of(label) for label in shared)
 
 
 def shape(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) -> Shape:

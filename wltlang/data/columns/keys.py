@@ -37,7 +37,10 @@ def keys_of(
     last = max((column.index for column in columns if column.role != "note"), default=0)
     keys: dict[int, Key] = {}
     for column in columns:
-        key = _key(column, body, profile, filters.get(column.index), column.index == last)
+        # In a list of people, a few blanks are omissions, and not the labels of the row above.
+        is_full = request.has_members and body.columns[column.index].where(bool).mean() > 0.5
+        is_own = column.index == last or bool(is_full)
+        key = _key(column, body, profile, filters.get(column.index), is_own)
         if column.partner in body.columns and column.partner is not None:
             key = with_partner(key, body.columns[column.partner], frame.place, request)
             key = replace(key, partner=next(c.name for c in columns if c.index == column.partner))
@@ -102,7 +105,7 @@ def _with_alternatives_joined(columns: list[Column], body: Body) -> list[Column]
     return columns
 
 
-def _key(column: Column, body: Body, profile: Profile, seen: Filter | None, last: bool) -> Key:
+def _key(column: Column, body: Body, profile: Profile, seen: Filter | None, is_own: bool) -> Key:
     cells, role = body.columns[column.index], column.role
     others = [clean(text) for text in seen or ()]
     if profile.label:
@@ -111,7 +114,7 @@ def _key(column: Column, body: Body, profile: Profile, seen: Filter | None, last
         cells = cells.mapped(lambda text: text.lstrip(". "))  # dots that indent a label
     if "" in cells.texts and role != "note" and column.name not in ("age_to", "age_end"):
         # Only a label that holds for several rows can have been written once for them all.
-        if complete := None if last or seen else _filled_down(cells):
+        if complete := None if is_own or seen else _filled_down(cells):
             cells = complete
         elif role == "label" and 2 * cells.where(bool).sum() <= len(cells.codes):
             role = "note"

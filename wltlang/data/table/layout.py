@@ -59,6 +59,8 @@ def layout_of(grid: Grid, profile: Profile, request: Request) -> Layout:
         return _under(grid, [profile.header], request)
     first = _first_data(rows)
     if first is None:
+        if request.has_members and (busy := [i for i, row in enumerate(rows) if filled(row) > 1]):
+            return _under(grid, busy[:1], request)  # a list may have no number at all
         if not any(rows):
             state = "is empty" if len(rows) < HEAD_ROWS else f"starts with {HEAD_ROWS} empty rows"
             fix = "check `cells`" if request.cells else "download or save it again"

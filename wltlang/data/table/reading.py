@@ -14,7 +14,7 @@ from wltlang.data.columns.headings import read_headings
 from wltlang.data.columns.keys import keys_of
 from wltlang.data.columns.packed import ValueColumn
 from wltlang.data.columns.roles import SHARED_AXES, Column, first_roles, name_by_content, tell_apart
-from wltlang.data.frame import Frame, group_numbers
+from wltlang.data.frame import EACH_ROW, Coded, Frame, group_numbers
 from wltlang.data.labels.ages import is_open_class, is_unknown_age
 from wltlang.data.labels.meanings import relabelled, relabelled_header
 from wltlang.data.labels.words import axes_mentioned, clean
@@ -75,19 +75,26 @@ def _read(
     top = grid.head_span(max(0, layout.start - 1))
     keys = [column for column in columns if column.is_key]
     positions = [column.index for column in columns if column.role == "value"]
-    if not positions:
+    if not positions and not request.has_members:
         message = f"`{grid.name}` has no column of numbers under this header"
         raise error("E510", message, top, where_to_look(grid, request))
-    if profile.labelled_levels is not None and len(layout.header) > 1 and positions[0] == 0:
+    if profile.labelled_levels is not None and len(layout.header) > 1 and 0 in positions:
         message = "the labels are no longer in the first column, so the headings above do not fit"
         raise error("E510", message, top, "put the columns back in the order of the download")
     taken = {key.name for key in keys}
-    header = relabelled_header(layout.header, positions, taken, request)
-    values, unused = read_headings(header, positions, taken, profile)
+    values, unused = (
+        [ValueColumn(layout.width, heading=EACH_ROW, name=EACH_ROW)],
+        layout.header[:-1],
+    )
+    if positions:
+        header = relabelled_header(layout.header, positions, taken, request)
+        values, unused = read_headings(header, positions, taken, profile)
     titles = [*grid.titles, *layout.titles, *(" ".join(filter(None, row)) for row in unused if row)]
     implied = implied_labels(list(grid.shared_titles), "") | implied_labels(titles, grid.sheet)
 
     body, filters = _body(grid, layout, keys, positions, profile, request)
+    if not positions:
+        body.columns[layout.width], positions = _ones(body), [layout.width]
     rows = data_rows(grid, body, layout, keys, positions, implied, request)
     frame = Frame(grid.name, profile.format, [], [], _placer(grid, rows.body), top, implied)
     frame.iso_months, frame.sheets = profile.iso_months, grid.sheets
@@ -139,6 +146,12 @@ def _body(
         cells = body.columns[key.index].mapped(clean)
         body.columns[key.index] = relabelled(cells, (key.name, key.heading), request, profile.label)
     return body, filters
+
+
+def _ones(body: Body) -> Coded:
+    """For a list with only labels: a figure for each row that is no title, note or empty line."""
+    written = np.sum([cells.where(str.strip) for cells in body.columns.values()], axis=0)
+    return Coded(["", "1"], (written >= min(2, len(body.columns))).astype(np.int32))
 
 
 def _has_repeats(frame: Frame, rows: int) -> bool:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from wltlang.arrays import Floats
 from wltlang.data.axes.stacking import Rows
-from wltlang.data.frame import Key, Series
+from wltlang.data.frame import EACH_ROW, Key, Series
 from wltlang.data.labels.checking import Remarks
 from wltlang.data.labels.words import is_ratio, name_of, symbol
 from wltlang.data.request import Request
@@ -69,6 +69,9 @@ def in_stated_units(
         pieces = np.searchsorted(np.cumsum(sizes), rows.origins, side="right").astype(np.int32)
     values, units, is_number = {}, {}, False
     for name, column in rows.values.items():
+        if name == EACH_ROW:
+            values[name], units[name] = column, Unit.COUNT
+            continue
         series = [piece.series[name] for piece in rows.pieces]
         if asked := _asked(name, rows, request):
             used = [Statement(None, [asked], pieces[:1] * 0)]
