@@ -1,5 +1,6 @@
 """Columns of data blocks."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from wltlang.arrays import Labelled
@@ -71,13 +72,34 @@ def _column(node: Column, engine: Engine, need: Need) -> Labelled:
     found, block = dataset(node.data, engine), node.data.where.name
     columns = found.columns
     if node.name is None and len(columns) > 1:
-        fix = f"name one of {listing(f'{block}.{name}' for name in columns)}"
-        raise error("E405", f"`{block}` has {len(columns)} value columns", node.where.span, fix)
+        return _all_columns(node, found, engine)
     if not (name := found.find(node.name or next(iter(columns)))):
         message = f"`{block}` has no column `{node.name}`"
         raise error("E405", message, node.where.of("name"), suggestion(node.name or "", columns))
-    for note in found.left_out.get(name, ()):
-        fix = "`rows` chooses what to keep, and `wltlang data` shows how a file is read"
-        message = f"in `{block}`, {note}"
-        engine.warn(Diagnostic("W513", message, node.data.where.span, fix, severity="note"))
+    _tell_of(found.left_out.get(name, ()), node.data, engine)
     return with_facts(found, name, node)
+
+
+def _all_columns(node: Column, found: Dataset, engine: Engine) -> Labelled:
+    """Only the columns of a matrix of moves make one value."""
+    from wltlang.engine.moves.matrix import as_matrix, axis_of_origins
+
+    block, origins = node.data.where.name, axis_of_origins(found)
+    first = next(iter(found.columns))
+    if not origins or origins.name != "from" or "to" in found.columns[first].names:
+        fix = f"name one of {listing(f'{block}.{name}' for name in found.columns)}"
+        if origins and origins.name not in ("from", "to"):
+            fix += f'; for a matrix of moves, add `from = "{origins.name}"` to the `data` block'
+        message = f"`{block}` has {len(found.columns)} value columns"
+        raise error("E405", message, node.where.span, fix)
+    matrix, totals = as_matrix(found, origins)
+    notes = [f"left out, as the total of each row: {listing(totals)}"] * bool(totals)
+    _tell_of([*found.left_out.get(first, ()), *notes], node.data, engine)
+    return with_facts(replace(found, columns={"value": matrix}, unknown_age={}), "value", node)
+
+
+def _tell_of(left_out: Sequence[str], data: Data, engine: Engine) -> None:
+    for note in left_out:
+        fix = "`rows` chooses what to keep, and `wltlang data` shows how a file is read"
+        message = f"in `{data.where.name}`, {note}"
+        engine.warn(Diagnostic("W513", message, data.where.span, fix, severity="note"))

@@ -8,7 +8,7 @@ import numpy as np
 from wltlang.arrays import Axis, Cell, Floats, Input, Labelled, Labels, Origin
 from wltlang.data.axes.origins import Tracer
 from wltlang.diagnostics import error
-from wltlang.engine.alignment import without_total
+from wltlang.engine.alignment import complete, without_total
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.in_unit import in_unit
 from wltlang.engine.moves.logit import FittedMoves, fitted
@@ -79,6 +79,7 @@ def _observed(node: EstimatedMoves, engine: Engine, need: Need) -> Labelled:
     span = node.where.span
     counts = with_both_ends(in_unit(node.of, Unit.COUNT, engine, need, span), span)
     if not (staying(counts) & (counts.values > 0)).any():
+        complete(counts, counts.axes, span)  # as when every group of ages lacks one of them
         message = f"`{counts.name}` counts nobody who stays, so everyone would move in each step"
         fix = "add the cells where `from` is `to`, or give `rate = moves / exposure`"
         raise error("E743", message, span, fix)

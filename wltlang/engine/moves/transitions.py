@@ -74,6 +74,7 @@ def ends_of(value: Labelled, span: Span | None) -> tuple[Labels, Labels]:
         message = f"a transition needs the axes `from` and `to`, and {has}"
         fix = (
             'name a file\'s columns in its `data` block, as in `from = "origin"`, '
+            "with `axes = from, to` if the states are numbers; "
             "or write `cases` such as `from working, to retired: 5%`"
         )
         raise error("E741", message, span, fix)

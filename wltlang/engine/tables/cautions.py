@@ -171,9 +171,12 @@ def _of_cohorts_in_groups(table: Life, grid: Grid, mortality: Labelled) -> Diagn
     if not np.any(np.abs(np.diff(mortality.along("year"))) > 0):
         return None
     message = "a cohort meets each age group's mortality in the year it enters, and no later change"
-    fix = (
-        f"for the whole gain, give the population single ages: `ages = {grid.rows.firsts[0]}..120`"
-    )
+    remedy = "give the population single ages"
+    if not grid.intervals.closed_groups:
+        message = f"a cohort meets the mortality of ages {grid.intervals.labels[-1]}"
+        message += " in the year it enters that group, and no later change"
+        remedy = "follow it to the end of life, in place of the open group"
+    fix = f"for the whole gain, {remedy}: `ages = {grid.rows.firsts[0]}..120`"
     return Diagnostic(
         "W606", message, table.where.of("born" if table.born else "alive_in"), fix, severity="note"
     )

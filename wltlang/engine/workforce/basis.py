@@ -101,6 +101,7 @@ def basis_of(table: Workforce, engine: Engine) -> Basis:
     _check_kept(table, outer)
     for counted in (basis.count, *basis.leavers.values(), *basis.joiners.values()):
         warn_of_copies(counted, outer, engine)
+    _warn_of_other_ages(basis, engine)
     if basis.plan:
         _warn_of_even_mix(basis.plan, (*outer, basis.grid.intervals), engine)
     changing = (*population.advances, *(movement.along for movement in basis.movements))
@@ -195,6 +196,7 @@ def _on_changing_axes(basis: Basis, engine: Engine) -> Basis:
 
     basis = _with_counts(basis, with_clocks)
     for movement in basis.movements:
+        _check_along(movement, basis.count)
         count = counted_by(basis.count, movement.along, "which people move along", span)
         basis = replace(basis, count=count)
     years = basis.table.years.points[-1] - basis.start + 1
@@ -209,6 +211,16 @@ def _on_changing_axes(basis: Basis, engine: Engine) -> Basis:
         plan=basis.plan and basis.plan._replace(weights=excused(basis.plan.weights, at_end=True)),
         movements=tuple(replace(m, values=tuple(map(excused, m.values))) for m in basis.movements),
     )
+
+
+def _check_along(movement: "Movement", count: Labelled) -> None:
+    """Moves whose labels are those of another axis of the count lack their `along`."""
+    origins = set(movement.labels("from")) - {OTHERWISE}
+    for axis in () if movement.along in count.names else count.axes:
+        if isinstance(axis, Labels) and origins & set(axis.labels):
+            message = f"these moves are along {movement.along}, but their labels are of {axis.name}"
+            fix = f"write `along = {axis.name}` in the transition"
+            raise error("E727", message, movement.span, fix)
 
 
 def starting_count(population: Population, engine: Engine) -> Labelled:
@@ -265,6 +277,23 @@ def warn_of_copies(count: Labelled, axes: Sequence[Axis], engine: Engine) -> Non
             message = f"`{count.name}` does not vary by {axis.name}, so it counts once for each"
             fix = f"give the count by {axis.name}, or select one {axis.name} of the other inputs"
             engine.warn(warning("W700", message, count.span, fix))
+
+
+def _warn_of_other_ages(basis: Basis, engine: Engine) -> None:
+    """A rule for an open range of ages, such as `otherwise`, counts nobody in particular."""
+    ages, place = basis.grid.intervals, basis.table.population.where
+    people = [basis.count, basis.joiners.get("entrants"), basis.plan and basis.plan.mix]
+    for count in filter(None, people) if engine.is_traced else ():
+        if (own := count.bands("age")) is None:
+            continue
+        has_people = (count.along("age") > 0).reshape(-1, len(own)).any(axis=0)
+        is_rest = [band in own.runs and (band.is_open or not band.first) for band in own.labels]
+        held = own.take(np.flatnonzero(has_people & ~np.array(is_rest))).spelled_out()
+        is_outside = (held.lasts < ages.firsts[0]) | (held.firsts > ages.lasts[-1])
+        if len(lost := held.take(np.flatnonzero(is_outside))):
+            message = f"`{count.name}` has people aged {lost.describe()}, who are left out"
+            fix = f"widen `ages`, or select the ages that you mean: `[age {ages.describe()}]`"
+            engine.warn(warning("W756", message, place.of("ages"), fix))
 
 
 def _warn_of_every_age(entrants: Labelled, grid: Grid, span: Span | None, engine: Engine) -> None:

@@ -266,6 +266,8 @@ def _hires(
         where = describe_cell({**group, "year": year + 1})
         message = f"the target for {where} is not met, and the mix has nobody who counts for it"
         fix = "give that group a part in the mix, at ages of the population, or a target of 0"
+        if any(movement.along in group for movement in basis.movements):
+            fix += "; if moves are to fill it, give one target for all the labels that they join"
         raise error("E730", message, basis.table.population.where.of("entrants"), fix)
     totals.add("entrants", year, hires)
     totals.add(PRESENT, year, count, weights)
