@@ -64,3 +64,30 @@ def test_age_limits_that_move(project, n, limit, by):
     total = found.query("sex == 'total'").set_index(by).loc[sums.index]
     assert_allclose(total.odr, sums.old / sums.working, rtol=1e-10)
     assert_allclose(total.aodr, sums.retired / sums.workers, rtol=1e-10)
+
+
+@pytest.mark.parametrize("n", [1, 5])
+@pytest.mark.parametrize(("written", "first"), [("15", 15), ("20", 20), ("(12 + 0.5)", 12.5)])
+def test_the_young_are_those_below_the_working_ages(project, n, written, first):
+    country = Country(n)
+    found = project.table(
+        f"""{country.spec(project)}
+table r: dependency {{
+  population = country
+  projection = t
+  years = {START}..{country.steps[-1]} step {n}
+  working_ages = {written}..39
+  old_ages = 40+
+  measures = ydr, tdr, poadr
+  by = sex
+}}
+""",
+        "r",
+    ).query("sex == 'total'")
+    cells = country.projected()
+    young = (cells["count"] * ((first - cells.age) / n).clip(0, 1)).groupby(cells.year).sum()
+    old = (cells["count"] * (cells.age >= 40)).groupby(cells.year).sum()
+    working = cells["count"].groupby(cells.year).sum() - young - old
+    assert_allclose(found.ydr, young / working)
+    assert_allclose(found.tdr, (young + old) / working)
+    assert "W732" not in project.run(project.spec.read_text().removeprefix("wlt 1")).stderr

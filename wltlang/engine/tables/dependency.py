@@ -41,6 +41,8 @@ from wltlang.units import Unit
 _BOTH = Labels("sex", ("male", "female"))
 # The input that each ratio needs beside the count.
 _INPUTS = {"aodr": "participation", "addr": "disability", "poadr": "e"}
+_YOUNG, _OLD = ("the young", "young_ages"), ("the old", "old_ages")
+_DEPENDANTS = {"odr": (_OLD,), "ydr": (_YOUNG,), "tdr": (_YOUNG, _OLD)}
 _FEW_ARE_OLDER = 99
 _ALWAYS_KEPT = (PATH, "sex", "year")
 
@@ -122,8 +124,9 @@ def _dependency(table: Dependency, engine: Engine) -> Tabulation:
         _refuse_overlap(census)
     measures = {}
     for name in table.shown():
-        if name == "odr":
-            top, bottom = people("the old", old), people("people of working age", working)
+        if name in _DEPENDANTS:
+            first, *others = (people(*group) for group in _DEPENDANTS[name])
+            top, bottom = reduce(_together, others, first), people("people of working age", working)
         elif name == "aodr":
             top = people("the old who do not work", old, "participation", rest=True)
             bottom = people("workers of working age", working, "participation")
@@ -134,6 +137,15 @@ def _dependency(table: Dependency, engine: Engine) -> Tabulation:
         label = f"{table.where.name}.{name}"
         measures[name] = _ratio(top, bottom).but(name=label, span=table.where.span)
     return Tabulation(measures)
+
+
+def _together(one: Labelled, other: Labelled) -> Labelled:
+    def trace(cell: Cell) -> Origin:
+        return Origin("computed", "{0} + {1}", (Input(one, cell), Input(other, cell)))
+
+    return one.but(
+        values=one.values + other.values, trace=trace, name=f"{one.name} and {other.name}"
+    )
 
 
 def _census(table: Dependency, engine: Engine) -> _Census:
@@ -154,7 +166,9 @@ def _census(table: Dependency, engine: Engine) -> _Census:
             inputs[name] = _projected(table, engine)
         elif name == "e":
             rules = {a: getattr(table.projection, a, None) for a in ("a0", "ax")}
-            life = Life(population=population, years=years, where=table.where, **rules)
+            # The counts follow people who move. Each label's own mortality says who is old.
+            settled = population.but(transitions=()) if population.fertility else population
+            life = Life(population=settled, years=years, where=table.where, **rules)
             inputs[name] = engine.table(life.but(measures=("e",))).measures["e"]
         else:
             unit, span = Unit.COUNT if name == "count" else Unit.SHARE, population.where.of(name)

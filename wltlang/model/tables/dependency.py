@@ -1,4 +1,4 @@
-"""Old-age dependency ratios."""
+"""Dependency ratios."""
 
 from collections.abc import Mapping
 from typing import Self
@@ -11,8 +11,10 @@ from wltlang.model.population import Population
 from wltlang.model.ranges import Ages, Word, Years
 from wltlang.model.table import Symbol, Table
 from wltlang.model.tables.cohort_component import CohortComponent, check_whole
-from wltlang.model.values import Value
+from wltlang.model.values import Arithmetic, Number, Value
 from wltlang.units import Unit
+
+_ON_REQUEST = ("ydr", "tdr")
 
 
 class MovingAges(Node):
@@ -28,6 +30,8 @@ class Dependency(Table):
     word = "dependency"
     symbols = {  # noqa: RUF012
         "odr": Symbol("the old, per person of working age", Unit.UNKNOWN, 3),
+        "ydr": Symbol("the young, per person of working age", Unit.UNKNOWN, 3),
+        "tdr": Symbol("the young and the old, per person of working age", Unit.UNKNOWN, 3),
         "aodr": Symbol("the old who do not work, per worker of working age", Unit.UNKNOWN, 3),
         "poadr": Symbol("people near the end of life, per other adult", Unit.UNKNOWN, 3),
         "addr": Symbol("adults with a disability, per adult without", Unit.UNKNOWN, 3),
@@ -38,7 +42,7 @@ class Dependency(Table):
     years: Years | None = None
     """The years shown."""
     working_ages: MovingAges | Ages = Ages(points=tuple(range(15, 65)), last=64)
-    """The denominator of `odr` and `aodr`: `15..64` by default."""
+    """The denominator of `odr`, `ydr`, `tdr` and `aodr`: `15..64` by default."""
     old_ages: MovingAges | Ages = Ages(points=(65,), last=OPEN)
     """The numerator of `odr` and `aodr`: `65+` by default."""
     adult_ages: MovingAges | Ages = Ages(points=(20,), last=OPEN)
@@ -53,18 +57,35 @@ class Dependency(Table):
     def offered(self) -> Mapping[str, Symbol]:
         population = self.population
         has = {
-            "odr": True,
+            **dict.fromkeys(("odr", "ydr", "tdr"), True),
             "aodr": population.participation is not None,
             "poadr": any(d.kind == "death" and d.count is None for d in population.decrements),
             "addr": population.disability is not None,
         }
         return {name: symbol for name, symbol in self.symbols.items() if has[name]}
 
+    def shown(self) -> tuple[str, ...]:
+        return self.measures or tuple(name for name in self.offered() if name not in _ON_REQUEST)
+
+    @property
+    def young_ages(self) -> MovingAges | Ages:
+        """Everyone below the working ages."""
+        working = self.working_ages
+        if isinstance(working, Ages):
+            return Ages(points=tuple(range(working.first)), last=working.first - 1)
+        zero, one = (Number(value=value, where=working.where) for value in (0, 1))
+        last = Arithmetic(left=working.first, operator="-", right=one, where=working.first.where)
+        return MovingAges(first=zero, last=last, where=working.where)
+
     def limits(self) -> tuple[str, ...]:
         """The age limits that the measures shown use."""
-        shown = set(self.shown())
-        conventional = ("working_ages", "old_ages") if shown & {"odr", "aodr"} else ()
-        return (*conventional, *(("adult_ages",) if shown & {"poadr", "addr"} else ()))
+        users = {
+            "working_ages": {"odr", "ydr", "tdr", "aodr"},
+            "old_ages": {"odr", "tdr", "aodr"},
+            "young_ages": {"ydr", "tdr"},
+            "adult_ages": {"poadr", "addr"},
+        }
+        return tuple(field for field, names in users.items() if names.intersection(self.shown()))
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
@@ -81,6 +102,8 @@ class Dependency(Table):
             raise Invalid(message, "give both tables the same `population`", "projection", "E760")
         if self.population.fertility is not None:
             check_whole(self.population)
+        if "young_ages" in self.limits():
+            self._check_the_young()
         fixed = {f: ages for f in self.limits() if isinstance(ages := getattr(self, f), Ages)}
         for field, ages in fixed.items():
             if not ages.is_open and merged(ages.bands()) != [ages.extent]:
@@ -97,3 +120,12 @@ class Dependency(Table):
             fix = "set both `working_ages` and `old_ages`, as in `15..59` and `60+`"
             raise Invalid(f"the working ages {working} overlap the old ages {old}", fix, field)
         return self
+
+    def _check_the_young(self) -> None:
+        name, followed = self.population.where.name, self.population.ages.extent
+        if followed.first > 0:
+            message = f"the young are counted from birth, and the ages of `{name}` are {followed}"
+            raise Invalid(message, "begin the population's `ages` at 0", "measures")
+        if isinstance(self.working_ages, Ages) and self.working_ages.first == 0:
+            fix = "begin them later, as in `15..64`"
+            raise Invalid("nobody is younger than the working ages", fix, "working_ages")

@@ -28,7 +28,7 @@ _UNITS = {
     **{("cohort_component", name): "People" for name in ("count", "labour_force")},
     ("backtest", "mae"): "Error",
     ("uncertainty", "share"): "Share of the variance",
-    **{("dependency", name): "Ratio" for name in ("odr", "aodr", "poadr", "addr")},
+    **{("dependency", name): "Ratio" for name in ("odr", "ydr", "tdr", "aodr", "poadr", "addr")},
 }
 _AXIS_LABELS = {"born": "Year of birth"}
 

@@ -50,6 +50,8 @@ _TITLES = {
     ("cohort_component", "count"): "Population",
     ("cohort_component", "labour_force"): "Labour force",
     ("dependency", "odr"): "Old-age dependency ratio",
+    ("dependency", "ydr"): "Youth dependency ratio",
+    ("dependency", "tdr"): "Total dependency ratio",
     ("dependency", "aodr"): "Dependency ratio, adjusted for work",
     ("dependency", "poadr"): "Prospective dependency ratio",
     ("dependency", "addr"): "Disability dependency ratio",
