@@ -150,6 +150,24 @@ def dates_for(period: Band) -> Dates:
     return Dates(Labelled((), np.array(float(last))), Labelled((), np.array(float(middle))))
 
 
+def period_lengths(value: Labelled) -> Labelled:
+    """The years that each figure is for: 5 in a period such as 2015-2019, and otherwise 1."""
+    if years := value.bands("year"):
+        return Labelled((years,), np.where(years.is_group, years.widths, 1.0))
+    dates = stated_dates(value)
+    length = 2 * np.nanmax(dates.last.values - dates.middle.values) + 1 if dates else 1.0
+    return Labelled((), np.array(float(length)))
+
+
+def in_each_year(value: Labelled) -> Labelled:
+    """With each period's figure taken as that of every year in it."""
+    own = value.bands("year")
+    if own is None or not own.groups:
+        return value
+    runs = Bands("year", own.labels, own.runs.union(own.groups))
+    return value.but(axes=tuple(runs if axis is own else axis for axis in value.axes))
+
+
 def latest(value: Labelled) -> Labelled:
     """Each group in the last year that it has."""
     years, dates = value.bands("year"), dates_of(value)

@@ -5,7 +5,7 @@ from wltlang.arrays.facts import Cohort
 from wltlang.engine.cutting import highest, joined_in, may_be_total
 from wltlang.engine.probabilities import LARGEST_FACTOR, in_terms_of
 from wltlang.model.table import Table
-from wltlang.units import Kind
+from wltlang.units import Kind, Unit
 
 
 def as_measure(value: Labelled, table: Table, name: str) -> Labelled:
@@ -29,6 +29,8 @@ def as_measure(value: Labelled, table: Table, name: str) -> Labelled:
 def kind_of(operator: str, left: Labelled, right: Labelled) -> Kind:
     """The kind of `left operator right`. A value with no ages is a plain factor or term."""
     a, b = (value.kind if "age" in value.names else None for value in (left, right))
+    if a is None and b is None and _is_amount_of_each_year(left, right):
+        return Kind.HOLDS
     if operator == "^":
         return a if a is Kind.SURVIVAL or a is Kind.HOLDS else Kind.UNKNOWN
     if operator == "/":
@@ -42,6 +44,13 @@ def kind_of(operator: str, left: Labelled, right: Labelled) -> Kind:
         kind = strongest(a, b)
         return Kind.UNKNOWN if kind is Kind.HOLDS and is_unsure else kind
     return strongest(a, b)
+
+
+def _is_amount_of_each_year(*sides: Labelled) -> bool:
+    """An amount holds throughout its period, and still does after a plain factor or term."""
+    in_periods = [side for side in sides if (years := side.bands("year")) and years.groups]
+    are_amounts = all(side.unit is Unit.AMOUNT and side.kind is Kind.HOLDS for side in in_periods)
+    return bool(in_periods) and are_amounts
 
 
 def strongest(*kinds: Kind | None) -> Kind:

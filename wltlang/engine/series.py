@@ -25,7 +25,7 @@ from wltlang.arrays import (
 )
 from wltlang.arrays.facts import PARTLY_FILLED
 from wltlang.bands import OPEN, Band, singles
-from wltlang.diagnostics import Diagnostic, Span, error
+from wltlang.diagnostics import Diagnostic, Span, error, warning
 from wltlang.engine.alignment import aligned, cellwise, governed, passed_on, without_total
 from wltlang.engine.cutting import cut, is_same_throughout, joined_in, rejoined
 from wltlang.engine.dates import (
@@ -46,6 +46,8 @@ from wltlang.frozen import frozen
 from wltlang.model.futures.steady import Hold
 from wltlang.model.series import Decrement, Future, Series
 from wltlang.units import Kind, Unit
+
+_NEVER_OBSERVED = 2050  # figures that run so far are someone's projection
 
 
 @frozen
@@ -144,6 +146,8 @@ def pasts_of(series: Series, engine: Engine) -> list[Past]:
         ends = sorted(set(dates.last.values.astype(int).ravel().tolist()))
         if not isinstance(series.future, Hold):
             engine.warn(*warning_of_mixed_dates(last, ends[-1], series.where.of("future")))
+        if ends[-1] >= _NEVER_OBSERVED and series.future and series.future.simulated():
+            _warn_of_late_paths(series, ends[-1], engine)
         if len(ends) > 1:
             _note_different_ends(series, dates.last, engine)
         return [
@@ -158,6 +162,13 @@ def pasts_of(series: Series, engine: Engine) -> list[Past]:
         raise error("E408", message, span, "end its history with a selection: `[year 2000..2020]`")
     message = f"`{series.where.name}` has no year for its future to start from"
     raise error("E408", message, span, "say which year it is for, as in `(…)[year 2020]`")
+
+
+def _warn_of_late_paths(series: Series, end: int, engine: Engine) -> None:
+    message = f"`{series.where.name}` has figures up to {end}, so it has no spread until after that"
+    fix = "end its history at the last observed year; for a fan around the later figures,"
+    fix += " write `future = follow(…) |> shocks(…)`"
+    engine.warn(warning("W647", message, series.where.of("future"), fix))
 
 
 def _ending(last_year: Labelled, year: int) -> Labelled | None:

@@ -59,6 +59,9 @@ def run(project, *changes):
         ("in_periods[year 2010-2014]", "people", 400),
         ("mean(in_periods) / 5", "people", 500),
         ("yearly |> shift(5)", "people", 3000),
+        ("(yearly |> shift(10)) * 1", "people", [2000, 3000]),
+        ("(yearly |> shift(10)) / 5 + 0", "people", [400, 600]),
+        ("yearly |> shift(10) |> clip(min = 0)", "people", [2000, 3000]),
     ],
 )
 def test_migrants_are_for_the_years_of_their_total(project, total, pattern, in_a_step):
@@ -104,3 +107,80 @@ def test_the_sex_ratio_may_have_a_future(project):
     )
     births = t.groupby("sex").births.sum()
     assert births["male"] / births["female"] == pytest.approx(1.1)
+
+
+FROM_A_FILE = """
+data un { file = "un.csv" }
+assumption as_amount {
+  amount = un
+  future = hold
+}
+"""
+
+
+def with_file(project, *changes):
+    project.write("un.csv", "period,net\n2015-2019,400\n2020-2024,500\n2025-2029,600\n")
+    result = project.run(TOWN + FROM_A_FILE, *(x for one in changes for x in ("--set", one)))
+    assert result.exit_code == 0, result.stderr
+    return result.stderr
+
+
+@pytest.mark.parametrize(
+    ("total", "is_a_slip"),
+    [
+        ("un", False),
+        ("un[year 2020-2024]", False),
+        ("un[year 2020]", True),
+        ("un[year 2020] / 5", False),
+        ("as_amount", True),
+        ("as_amount / 5", False),
+        ("un[year 2015..2019] |> extend_years(hold)", True),
+        ("un * 1.01 ^ (year - 2020)", True),
+        ("un * 1.01 ^ (year - 2020) / 5", False),
+        ("un * 0.2 * 1.01 ^ (year - 2020)", False),
+        ("cases {\nyear 2020..2024: un\notherwise: 100\n}", False),
+    ],
+)
+def test_period_totals_of_a_file_on_single_years(project, total, is_a_slip):
+    said = with_file(project, f"migration.count = ({total}) |> spread_by(people)")
+    assert ("W775" in said) == is_a_slip
+
+
+@pytest.mark.parametrize(
+    ("rate", "is_a_slip"),
+    [
+        ("un / sum(people, over = sex, age)", True),
+        ("un[year 2020] / 10_000", True),
+        ("un / 5 / 10_000", False),
+        ("un / (5 * 10_000)", False),
+        ("un / (un * 100)", False),
+    ],
+)
+def test_a_rate_that_is_made_of_a_period_total(project, rate, is_a_slip):
+    rate = rate.replace("people", "people[age 0..49]")
+    assert ("W775" in with_file(project, f"migration.rate = {rate}")) == is_a_slip
+
+
+@pytest.mark.parametrize(
+    ("count", "is_a_slip", "in_a_step"),
+    [
+        ("100 |> spread_by(people, over = age)", True, 1000),
+        ("100 |> spread_by(people, over = sex, age)", False, 500),
+        ("(1 |> spread_by(people, over = age)) * cases {\nmale: 60\nfemale: 40\n}", False, 500),
+        ("cases {\nmale: 60\nfemale: 40\n} |> spread_by(people, over = age)", False, 500),
+    ],
+)
+def test_a_total_that_each_label_gets_in_full(project, count, is_a_slip, in_a_step):
+    change = f"migration.count = {count}"
+    assert_allclose(run(project, change).migration, in_a_step)
+    assert ("W779" in project.run(TOWN, "--set", change).stderr) == is_a_slip
+
+
+def test_a_fitted_total_with_a_fixed_pattern_is_told_what_to_do(project):
+    rows = (f"{2000 + t},{100 + (37 * t * t) % 53}" for t in range(20))
+    project.write("past.csv", "\n".join(["year,net", *rows]))
+    count = (
+        "migration.count = past |> spread_by(cases {\nmale, age 20-24: 2\nfemale, age 20-24: 1\n})"
+    )
+    changes = ("--set", count, "--set", "migration.future = autoregressive")
+    assert "fit their total" in project.error(TOWN + 'data past { file = "past.csv" }', *changes)

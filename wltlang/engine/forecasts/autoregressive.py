@@ -116,7 +116,11 @@ def _worded(
         return error("E606", message, node.where.span, fix)
     if failure.size == 1:
         message = "some groups move exactly together, so the covariance of the errors is singular"
-        return error("E606", message, node.where.of("groups"), f"{_POOL}; or use `fit = ols`")
+        fix = f"{_POOL}; or use `fit = ols`"
+        if experience.scale:  # no risk of exit, so most likely a total and a fixed pattern
+            fix = "fit their total as a series of its own, and share it out afterwards"
+            fix += " with `spread_by` or `fertility_rates`; or use `fit = ols`"
+        return error("E606", message, node.where.of("groups"), fix)
     how = "the covariance of the errors is singular"
     how = how if failure.reason == "singular" else "the coefficients still move"
     message = f"iterating does not converge: in round {failure.size:.0f} {how}"

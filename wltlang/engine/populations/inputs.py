@@ -11,10 +11,16 @@ from wltlang.bands import OPEN, Band, singles
 from wltlang.diagnostics import Span, error, warning
 from wltlang.engine.alignment import along_diagonal, cellwise, passed_on
 from wltlang.engine.cutting import cut
+from wltlang.engine.dates import in_each_year
 from wltlang.engine.evaluator import Engine
 from wltlang.engine.magnitudes import of_magnitude
 from wltlang.engine.populations.frame import Clock
-from wltlang.engine.populations.periods import warnings_of_periods, years_counted
+from wltlang.engine.populations.periods import (
+    warnings_of_periods,
+    warnings_of_rates,
+    warnings_of_shared_totals,
+    years_counted,
+)
 from wltlang.engine.selection import selected
 from wltlang.engine.series import in_unit
 from wltlang.engine.tables.mortality import as_followed, death_of
@@ -29,6 +35,7 @@ _CHILDBEARING = Band(20, 39)  # no real schedule leaves these ages out
 _PAST_CHILDBEARING = 60
 _HIGHEST_TFR = 15
 _MOST_BOYS_PER_GIRL = 2
+_FEWEST_BOYS_PER_GIRL = 0.8  # well above any share of births, and below any real ratio
 _OLDEST_CHILD = 15  # surveys of work start at 15 or 16
 
 
@@ -88,6 +95,7 @@ def _by_chance(population: Population, clock: Clock, node: Value, engine: Engine
     rates = engine.value(node, clock.need)
     if engine.is_traced:
         engine.warn(*of_magnitude(node, rates, population.ages, is_all_mortality=False))
+        engine.warn(*warnings_of_rates(node, clock.need, engine))
     return rates
 
 
@@ -106,10 +114,8 @@ def _migrants(
     widths = years_counted(node, value, clock.need, engine)
     if engine.is_traced:
         engine.warn(*warnings_of_periods(node, widths, clock.need, span, engine))
-    yearly = value
-    if (own := value.bands("year")) and own.groups:
-        runs = Bands("year", own.labels, own.runs.union(own.groups))
-        yearly = value.but(axes=tuple(runs if axis is own else axis for axis in value.axes))
+        engine.warn(*warnings_of_shared_totals(node, clock.need, span, engine))
+    yearly, own = in_each_year(value), value.bands("year")
     if (widths.values == 1).all():
         return yearly
 
@@ -206,6 +212,10 @@ def sex_ratio(population: Population, clock: Clock) -> Source:
         if (odd := (value.values <= 0) | (value.values > _MOST_BOYS_PER_GIRL)).any():
             message = f"this is {value.values[odd][0]:g} boys for each girl"
             raise error("E767", message, span, "about 1.05 is usual; if per 100 girls, `/ 100`")
+        if (few := value.values < _FEWEST_BOYS_PER_GIRL).any():
+            message = f"this is only {value.values[few][0]:g} boys for each girl"
+            fix = "about 1.05 is usual; if it is the boys' share s of births, write `s / (1 - s)`"
+            engine.warn(warning("W778", message, span, fix))
         return value
 
     return Source(population.boys_per_girl, read, span)

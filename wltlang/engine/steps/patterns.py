@@ -8,7 +8,7 @@ from wltlang.arrays import OTHERWISE, PATH, Bands, Cell, Floats, Input, Labelled
 from wltlang.diagnostics import error, suggestion
 from wltlang.engine.alignment import cellwise, passed_on, spelled_out, without_total
 from wltlang.engine.cutting import cut
-from wltlang.engine.dates import dated, stated_dates
+from wltlang.engine.dates import dated, in_each_year, stated_dates
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.engine.selection import selected
 from wltlang.model.ranges import Term
@@ -23,19 +23,9 @@ def _spread_by(node: SpreadBy, engine: Engine, need: Need) -> Labelled:
     over = axes_spread_over(node, total, pattern)
     shares = _shares(spelled_out(pattern, "age"), over, np.ones(1))
     # The periods of a pattern, or of an amount, must not make the result a total of their years.
-    shares = shares if "year" in over else _in_each_year(shares)
-    total = (
-        _in_each_year(total) if total.unit is Unit.AMOUNT and total.kind is Kind.HOLDS else total
-    )
+    shares = shares if "year" in over else in_each_year(shares)
+    total = in_each_year(total) if total.kind is Kind.HOLDS else total
     return _scaled(total, shares, total.unit, Kind.TOTAL)
-
-
-def _in_each_year(value: Labelled) -> Labelled:
-    own = value.bands("year")
-    if own is None or not own.groups:
-        return value
-    runs = Bands("year", own.labels, own.runs.union(own.groups))
-    return value.but(axes=tuple(runs if axis is own else axis for axis in value.axes))
 
 
 def axes_spread_over(node: SpreadBy, total: Labelled, pattern: Labelled) -> tuple[str, ...]:

@@ -196,5 +196,6 @@ def _check_open_group(
         ),
     ):
         if (found := values[..., -1:] == bad).any():
-            cell = describe_cell(cell_at((*axes[:-1], ages), found))
-            raise error("E414", f"in the open group ({cell}+), {reason}", mortality.span, fix)
+            cell = cell_at((*axes[:-1], ages), found)
+            where = describe_cell(cell).replace(f"age {cell['age']}", f"age {cell['age']}+", 1)
+            raise error("E414", f"in the open group ({where}), {reason}", mortality.span, fix)
