@@ -199,3 +199,22 @@ def test_only_the_two_versions_themselves_are_simulated_on_every_path(pair, monk
     assert quick[["old", "new"]].equals(exact[["old", "new"]])
     assert unexplained(quick) < 1e-12
     assert np.abs(quick.contribution / exact.contribution - 1).max() < 0.02
+
+
+def test_a_present_value_leads_though_its_spread_moves_further(pair):
+    annuity = """wlt 1
+decrement death { probability = 10% }
+population p {
+  ages = 60..110
+  decrements = death
+}
+table t: present_value {
+  population = p
+  ages = 60
+  interest = 4%
+  payment = 1
+}
+"""
+    (line,) = leading(review(pair, annuity, ("4%", "2%")))
+    old, new = (sum((0.9 / (1 + i)) ** k for k in range(51)) for i in (0.04, 0.02))
+    assert line.startswith("expected present value (t.value)") and f"{old:.3f} → {new:.3f}" in line

@@ -23,6 +23,11 @@ from wltlang.units import Unit
 
 # Where a table has these, they stand for its other columns, whose sizes follow the radix.
 _RANKS = {"ewf": 0, "e": 0, "ewl": 1, "enf": 2, "enl": 2, "count": 3, "income": 4, "difference": 5}
+_OWN_RANKS = {
+    "present_value": {"value": 0},
+    "cash_flows": {"value": 0},
+    "cohort_component": {"count": 3, "labour_force": 3, "income": 4},
+}
 _MOST_LEADING = 6
 _MOST_PARTS = 5  # of a move, in a row
 _HEADLINE, _EXPECT, _FINAL_TABLE, _OTHER_TABLE = range(4)
@@ -158,7 +163,7 @@ class Moves:
             return (tier,)  # as the report orders them
         table, measure = _column(figure)
         is_own = table is None or table.formula_of(measure) is not None
-        rank = 0 if is_own or effect.figure else _RANKS.get(measure, len(_RANKS))
+        rank = 0 if is_own or effect.figure else _ranks(table).get(measure, len(_RANKS))
         level = np.nan_to_num(np.abs(effect.split.old[figure.at[0]])).max() or math.inf
         share = float(f"{figure.size / level:.2g}")  # near ties go to the earlier scenario
         return tier, rank, _first_age(figure), effect.scenario != BASE, -share
@@ -219,10 +224,11 @@ class Moves:
             by_measure.setdefault(figure.measure, []).append(figure)
         table = effects[0].subject
         is_chosen = isinstance(table, Table) and (table.measures or table.word == "measures")
-        leading = [m for m in by_measure if m in _RANKS and not is_chosen] or list(by_measure)
+        ranks = _ranks(table)
+        leading = [m for m in by_measure if m in ranks and not is_chosen] or list(by_measure)
         rows = [
             self._row(figure)
-            for measure in sorted(leading, key=lambda m: 0 if is_chosen else _RANKS.get(m, 0))
+            for measure in sorted(leading, key=lambda m: 0 if is_chosen else ranks.get(m, 0))
             for figure in sorted(by_measure[measure], key=lambda one: -one.size)[: self.top]
         ]
         count = sum(int(moved(effect.split).sum()) for effect in effects)
@@ -296,6 +302,10 @@ def _at_median(effect: Effect, sizes: Floats) -> Floats:
     kept = np.zeros_like(sizes)
     kept[middle] = np.maximum(sizes[middle], 1e-9 * sizes.max(axis=position + 1))
     return kept
+
+
+def _ranks(table: object) -> dict[str, int]:
+    return _OWN_RANKS.get(table.word, _RANKS) if isinstance(table, Table) else _RANKS
 
 
 def _leading(effect: Effect, move: Floats) -> Iterator[Figure]:
