@@ -1,5 +1,7 @@
 """Lists of people, with `each_row = member`."""
 
+from datetime import date
+
 import pytest
 
 
@@ -43,3 +45,54 @@ def test_exact_ages_are_those_at_the_last_birthday(project):
 def test_the_dates_of_a_spell_are_no_states(project):
     files = {"a.csv": "age,from,to\n30,2020-01-01,2021-01-01\n30,2021-01-01,2022-01-01\n"}
     assert counted(project, files) == {(30,): 2}
+
+
+DATED = ('age = "Date of birth"', 'service = "Hire date"', "axes = service")
+
+
+@pytest.mark.parametrize(
+    "form", ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y 12:00:00 AM", "%d.%m.%y", "%d-%b-%y", '"%B %d, %Y"']
+)
+def test_dates_become_whole_years(project, form):
+    people = [
+        (date(1968, 3, 15), date(2000, 2, 29)),
+        (date(1968, 3, 16), date(2018, 3, 15)),
+        (date(1990, 12, 1), date(2016, 4, 3)),
+    ]
+    rows = [f"A,{born:{form}},{hired:{form}}" for born, hired in people]
+    files = {"a.csv": "\n".join(["Name,Date of birth,Hire date", *rows])}
+    found = counted(project, files, *DATED, 'counted_on = "2018-03-15"')
+    assert found == {(50, 18): 1, (49, 0): 1, (27, 1): 1}
+
+
+def test_rows_choose_by_the_years_in_a_long_list(project):
+    rows = [f"{i},{1960 + i % 30}-06-01,{2000 + i % 10}-06-01" for i in range(900)]
+    files = {"a.csv": "\n".join(["id,Date of birth,Hire date", *rows])}
+    lines = (*DATED, 'counted_on = "2020-01-01"', "rows = [age 58..59, service 19]")
+    assert counted(project, files, *lines) == {(59, 19): 30}
+
+
+@pytest.mark.parametrize(
+    ("hired", "day", "says"),
+    [
+        ("03/04/2001", "2018-03-15", "may have its day or its month first"),
+        ("2001-02-30", "2018-03-15", "`2001-02-30` is not a date"),
+        ("2018-03-16", "2018-03-15", "is after 2018-03-15"),
+        ("", "2018-03-15", "this row has no service"),
+        ("2001-02-03", "15 March", "`15 March` is not a date"),
+        ("2001-02-03", None, "counted_on"),
+    ],
+)
+def test_dates_that_give_no_years_are_refused(project, hired, day, says):
+    rows = ["1970-01-01,2000-01-01,5", "1971-01-01,2002-01-01,5", f"1972-01-01,{hired},5"]
+    project.write("a.csv", "\n".join(["Date of birth,Hire date,pay", *rows]))
+    lines = "\n".join([*DATED, f'counted_on = "{day}"' if day else ""])
+    spec = f'data d {{\nfile = "a.csv"\neach_row = member\n{lines}\n}}\n'
+    assert says in project.error(spec + "table t: measures { n = d.count }")
+
+
+def test_a_date_of_hiring_is_not_silently_the_year(project):
+    files = {"a.csv": "age,Start date\n30,2001-05-06\n30,2011-06-16\n31,2012-05-06\n"}
+    counted(project, files)
+    assert "W758" in project.run(project.spec.read_text().removeprefix("wlt 1")).stderr
+    assert counted(project, files, 'remark = "Start date"') == {(30,): 2, (31,): 1}

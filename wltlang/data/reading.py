@@ -32,7 +32,7 @@ from wltlang.diagnostics import error
 def read(request: Request) -> Dataset:
     request = _with_known_units(request)
     frames = [
-        (part, as_members(frame) if request.has_members else frame)
+        (part, as_members(frame, request) if request.has_members else frame)
         for part in request.parts
         for sheet in request.sheets
         for frame in read_file(locate(part, sheet), request)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import field
+from datetime import date
 from pathlib import Path
 
 from wltlang.arrays import Labelled
@@ -41,6 +42,7 @@ class Request:
     headings: tuple[str, ...] = ()  # in place of the file's header
     units: Mapping[str, str] = field(default_factory=dict)  # by value column; "" for all the others
     has_members: bool = False  # whether each row is one person, so that rows are added up
+    counted_on: date | None = None  # the day up to which their dates give ages and service
 
     @property
     def sheets(self) -> tuple[str | None, ...]:

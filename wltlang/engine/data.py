@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 from wltlang.arrays import Labelled
 from wltlang.data import read
@@ -42,6 +43,7 @@ def request_of(node: Data) -> Request:
         headings=tuple(text for text in node.header if isinstance(text, str)),
         units=dict(node.unit_),
         has_members=node.each_row is not None,
+        counted_on=date.fromisoformat(node.counted_on) if node.counted_on else None,
     )
 
 

@@ -1,12 +1,13 @@
 """The `data` block, and the columns that it supplies."""
 
+from datetime import date
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from wltlang import units
-from wltlang.model.node import Node
+from wltlang.model.node import Invalid, Node
 from wltlang.model.ranges import Ages, Selector, Word
 from wltlang.model.values import Value
 from wltlang.units import Unit
@@ -71,11 +72,27 @@ class Data(Node):
     """The unit of the figures, as in `"thousands"`, or of one column: `qx == "per 100,000"`."""
     each_row: Literal["member"] | None = None
     """For a list of people: rows with the same labels are added up, and `count` counts them."""
+    counted_on: str | None = None
+    """The day of such a list, as `"2025-01-01"`. An axis of dates becomes whole years up to it."""
     renames: tuple[tuple[str, str], ...] = ()
+
+    @model_validator(mode="after")
+    def _has_a_day(self) -> Self:
+        if self.counted_on is None:
+            return self
+        if not self.each_row:
+            fix = "add `each_row = member`"
+            raise Invalid("`counted_on` is for a list of people", fix, "counted_on")
+        try:
+            date.fromisoformat(self.counted_on)
+        except ValueError:
+            fix = 'write the year, the month and the day, as in `"2025-01-31"`'
+            raise Invalid(f"`{self.counted_on}` is not a date", fix, "counted_on") from None
+        return self
 
     def content(self) -> dict[str, Any]:
         """Stored records know a block that sets none of these by a key without them."""
-        optional = ("labels", "cells", "header", "unit_", "each_row")
+        optional = ("labels", "cells", "header", "unit_", "each_row", "counted_on")
         return {name: v for name, v in super().content().items() if v or name not in optional}
 
 

@@ -37,6 +37,8 @@ def filters_for(
     for key in keys:
         if key.name in request.labels or key.partner is not None:
             continue  # its rows may be asked for by other words than their own
+        if request.counted_on and key.name in ("age", *request.axes):
+            continue  # its dates are not yet years
         if wanted := request.rows.get(key.name) or request.rows.get(name_of(key.heading)):
             filters[key.index] = Filter(key.name, wanted, profile)
     # Years and ages go first, and so see every label: one label's meaning depends on the others.
