@@ -87,6 +87,8 @@ def futures(form):
     random = ["lee_carter(paths = 20)", "block_bootstrap(block = 5, paths = 20)"]
     random += ["autoregressive(groups = 55, 75, fit = ols, paths = 20)"]
     random += ["trend |> shocks(sd = 2%, persistence = 90%, paths = 20)"]
+    central += ["cbd(ages = 55..89)", "apc(ages = 55..89)"] * (form == "counts")
+    random += ["cbd(ages = 55..89, paths = 20)"] * (form == "counts")
     return central, random
 
 
@@ -299,3 +301,67 @@ def entry_exit(draw):
 def fit_curve(draw):
     death = mortality(draw, random=False, years="years")
     return death.spec(table("fit_curve", "of = death[age 70, year 2010..2030]", "origin = 2010"))
+
+
+def moving(draw):
+    unit = pick(draw, "probability", "rate")
+    back = pick(draw, "0.2", "0.3 * 0.95 ^ (age - 55)")
+    rules = block(f"{unit} = cases", "from a, to b: 0.1", f"from b, to a: {back}", "otherwise: 0")
+    return block("transition moves", rules.rstrip())
+
+
+@generator
+def multistate(draw):
+    death = mortality(draw)
+    start = block("start = cases", "state a: 70%", "state b: 30%").rstrip()
+    lines = ("decrements = death", "transitions = moves", start)
+    people = death.people(draw, *lines, ages=("55..89",))
+    until, measures = pick(draw, "", "until = 70"), "measures = e, sd, risk"
+    rows = table(
+        "multistate", "population = people", death.when(draw), "ages = 55, 65", until, measures
+    )
+    return death.spec(moving(draw), people, rows)
+
+
+@generator
+def present_value(draw):
+    death = mortality(draw)
+    moves = pick(draw, "", "transitions = moves")
+    people = death.people(draw, "decrements = death", moves, ages=("55..89",))
+    paid = pick(draw, "payment = pay", "payment = pay\nper_year = 12", "on_exit = pay")
+    lines = ("ages = 55, 65", "interest = 3%", paid, "measures = value")
+    rows = table("present_value", "population = people", death.when(draw), *lines)
+    pay = block("assumption pay", "amount = 100 + age")
+    return death.spec(moving(draw) * bool(moves), pay, people, rows)
+
+
+@generator
+def cohort_component(draw):
+    form, years = pick(draw, "rate", "counts"), pick(draw, "years", "periods")
+    axes = pick(draw, {}, {"region": ("north", "south")}) | {"sex": ("male", "female")}
+    future = pick(draw, "hold", "improve(by = 1%)", "lee_carter(paths = 20)")
+    shocks = pick(draw, "", " |> shocks(sd = 5%, paths = 20)")
+    rules = block("rate = cases", "age 20..39: 0.09", "otherwise: 0").rstrip() + "[year 2019]"
+    blocks = (
+        block("data d", 'file = "d.csv"'),
+        block("data census", 'file = "census.csv"'),
+        block("decrement death", FORMS[form], f"future = {future}"),
+        block("assumption births", rules, f"future = hold{shocks}"),
+        block("decrement migration: net_migration", "rate = 0.002"),
+        block(
+            "population people",
+            "ages = 0..90+ step 5",
+            "count = census.population[year 2020]",
+            "decrements = death, migration",
+            "fertility = births",
+            "boys_per_girl = 1.05",
+            "participation = census.p[year 2020]",
+        ),
+        table("cohort_component", "population = people", "years = 2020..2030 step 5", "by = sex"),
+    )
+    files = {
+        "spec.wlt": "wlt 1\n" + "".join(blocks),
+        "d.csv": figures(AGES["abridged"], YEARS[years], axes),
+        "census.csv": figures(tuple(range(0, 91, 5)), ("2020",), axes),
+    }
+    return Spec(files)
