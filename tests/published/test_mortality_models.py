@@ -1,5 +1,6 @@
 """The mortality models against StMoMo 0.4.1, and Li-Lee against a calculation in R."""
 
+import re
 import shutil
 from functools import cache
 from pathlib import Path
@@ -96,7 +97,8 @@ def test_the_study_of_six_models_meets_its_expectations(tmp_path):
     (tmp_path / "specs").mkdir()
     spec = shutil.copy(Path(__file__).with_name("mortality_models.wlt"), tmp_path / "specs")
     result = invoke("run", spec)
-    assert (result.exit_code, result.stderr) == (0, "")
+    # Renshaw-Haberman doubles the past pace at the oldest ages, and the study mixes the links.
+    assert (result.exit_code, re.findall(r"\[(\w+)\]:", result.stderr)) == (0, ["W614", "W616"])
     assert result.stdout.count("ok  ") == 9
 
 

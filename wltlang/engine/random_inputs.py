@@ -36,13 +36,21 @@ def _streams(series: Series) -> Iterator[tuple[str, int]]:
                 yield future.word, seed
 
 
+def _leans(region: Series, nation: Series) -> bool:
+    """A region takes the steps of its `common` population only if it has the same draws."""
+    parts = region.future.with_parts() if region.future else []
+    commons = filter(None, (getattr(part, "common", None) for part in parts))
+    return any(common.where.name == nation.where.name for common in commons)
+
+
 def warn_of_shared_seeds(node: Node, engine: Engine) -> None:
     """One series should share its draws between scenarios, but two series seldom should."""
     first: dict[tuple[str, int], Series] = {}
     for series in random_series(node, engine):
         for stream in _streams(series):
             other = first.setdefault(stream, series)
-            if other.where.name != series.where.name:
+            is_meant = _leans(series, other) or _leans(other, series)
+            if other.where.name != series.where.name and not is_meant:
                 names = f"`{other.where.name}` and `{series.where.name}`"
                 message = f"{names} draw the same random numbers, so their paths move together"
                 fix = "if they should be independent, give one projection another `seed`"

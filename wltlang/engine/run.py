@@ -143,6 +143,10 @@ def _table(
             with findings.recording(scenario), _within_memory(name, table.where.span):
                 parts[scenario] = engine.table(table)
                 warn_of_constant_columns(table, parts[scenario], engine)
+    if len(parts) > 1 and all({"aic", "bic"} & {*part.measures} for part in parts.values()):
+        from wltlang.engine.tables.fit import warn_of_unlike_fits
+
+        warn_of_unlike_fits({scenario: tables[scenario] for scenario in parts}, engine)
     return table_result(engine.model.graphs[BASE].blocks[name], tables, parts) if parts else None
 
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:  # the plain Lee-Carter model runs without these
 T = TypeVar("T")
 
 _SAMPLES = 50  # the purpose of the bootstrap's random numbers
-_FAR_OUT, _MANY_DEATHS = 1.5, 100
+_FAR_OUT, _MANY_DEATHS, _OLDER_FROM = 1.5, 100, 55
 _FEWEST_DEATHS = 2_000  # in a step; chance then moves the level by 3%, more than a nation's moves
 _YEARS_AHEAD, _LEAST_GAP = 30, 0.01  # of the pace that is set against the past's, in log m a year
 _SHAPES: dict[str, Callable[[Floats], Floats]] = {  # of the age less the mean age
@@ -217,6 +217,8 @@ def _of_poor_fits(layout: Layout, fits: list[Terms]) -> list[Diagnostic]:
     cell, word = layout.experience.describe(int(series), int(group)), layout.node.word
     message = f"`{word}` fits badly: the deaths for {cell} are {worst:.3g} times those it gives"
     fix = "it is a model of older people: give `ages = 55..89`, or use `lee_carter` or `plat`"
+    if layout.experience.groups.firsts[0] >= _OLDER_FROM:
+        fix = "fit a narrower range of `ages`, or use `lee_carter` or `plat`, which have a(age)"
     return [warning("W611", message, layout.node.where.span, fix)]
 
 
@@ -238,7 +240,8 @@ def _of_few_deaths(node: AgePeriod, experience: Experience) -> list[Diagnostic]:
 def _of_a_changed_pace(layout: Layout, fits: list[Terms], process: "Surfaces") -> list[Diagnostic]:
     """Trends in g and k can cancel in the history, and cease to when each goes on by itself.
 
-    The pace has changed if the mean gap, over the ages' deaths, is more than the past pace itself.
+    The pace has changed if the mean gap is more than the past pace itself. An age counts by its
+    deaths in the latest life table. All who outlive the last age count with it, as they follow it.
     """
     experience = layout.experience
     if not layout.born.labels or experience.deaths is None:
@@ -247,16 +250,21 @@ def _of_a_changed_pace(layout: Layout, fits: list[Terms], process: "Surfaces") -
     past = (m[:, -1] - m[:, 0]) / np.ptp(experience.years.firsts)
     steps = max(_YEARS_AHEAD // experience.width, 1)
     ahead = process.changes(np.array([steps]), None)[0, ..., 0] / (steps * experience.width)
-    shares = experience.deaths.sum(axis=0) / experience.deaths.sum(axis=(0, 2))[:, None]
+    risks = np.exp(m[:, -1]) * experience.width
+    alive = np.exp(risks - risks.cumsum(axis=1))
+    shares = -np.diff(alive, axis=1, append=0)
     gaps = shares * np.abs(ahead - past)
     excess = gaps.sum(axis=1) - np.maximum((shares * np.abs(past)).sum(axis=1), _LEAST_GAP)
     if excess.max() <= 0:
         return []
     series = int(excess.argmax())
-    group = int(gaps[series].argmax())
+    group = int((experience.deaths[:, series].sum(axis=0) * np.abs(ahead - past)[series]).argmax())
     then, now = (f"{np.expm1(pace[series, group]):+.1%}" for pace in (past, ahead))
     message = f"`{layout.node.word}` breaks with the past: for {experience.describe(series, group)}"
     message += f", mortality changed by {then} a year, and is forecast to change by {now}"
+    if others := [int(other) for other in np.flatnonzero(excess > 0) if other != series]:
+        who = experience.describe(others[0]) if len(others) == 1 else f"{len(others)} other groups"
+        message += f"; it also breaks for {who}"
     fix = "the cohort terms hold a trend; try another `cohort_order` or model, and a backtest"
     return [warning("W614", message, layout.node.where.span, fix)]
 

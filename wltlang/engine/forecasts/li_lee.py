@@ -7,17 +7,19 @@ from functools import partial
 import numpy as np
 
 from wltlang.arrays import Floats, Labelled, shape_of
-from wltlang.diagnostics import Diagnostic, error, listing
+from wltlang.diagnostics import Diagnostic, error, listing, warning
 from wltlang.engine.forecasts.experience import Experience, experience_of
 from wltlang.engine.forecasts.family import bootstrap, resampled, surfaces_of, times_of
 from wltlang.engine.forecasts.learning import FitInput, Learned, learns
 from wltlang.engine.forecasts.lee_carter import logarithms, worded
+from wltlang.engine.forecasts.unusual_years import weights_of
 from wltlang.methods import Ints, lee_carter, li_lee
 from wltlang.methods.age_period_cohort import Counts
 from wltlang.methods.lee_carter import Fit
 from wltlang.methods.li_lee import Own
 from wltlang.methods.log_changes import FitFailure
 from wltlang.methods.surfaces import Dynamics, Estimate, Surfaces
+from wltlang.model.futures.fitted import LeeCarter
 from wltlang.model.futures.mortality_models import LiLee
 from wltlang.model.ranges import Ages, Years
 
@@ -50,6 +52,8 @@ def _li_lee(node: LiLee, given: FitInput) -> Learned:
         _require_the_same_years(node, experience, _pooled(node, experience, None)[1])
     fits = _fit(node, experience, whole)
     given.engine.warn(*_of_leaning(node, experience, fits))
+    if whole:
+        given.engine.warn(*_of_another_forecast(node, whole, given))
 
     def refit(rng: "np.random.Generator") -> _Fits:
         return _fit(node, resampled(experience, rng), whole and resampled(whole, rng), fits)
@@ -194,6 +198,36 @@ def _of_leaning(node: LiLee, experience: Experience, fits: _Fits) -> list[Diagno
     message = f"there are too few deaths for a trend of its own in {who}"
     fix = "it keeps its own level at each age, and follows the common trend"
     return [Diagnostic("W613", message, node.where.span, fix, severity="note")]
+
+
+def _of_another_forecast(node: LiLee, whole: Experience, given: FitInput) -> list[Diagnostic]:
+    """Only the history of `common` is read, so its own forecast may go another way."""
+    assert node.common is not None
+    theirs, name = node.common.future, f"`{whole.name}`"
+    if theirs is None:
+        return []
+    axes = [axis.name for axis in whole.outer]
+    shared = []
+    if isinstance(theirs, LiLee):
+        shared = [a for a in axes if a in (theirs.over or (() if theirs.common else axes))]
+    if not isinstance(theirs, LeeCarter | LiLee) or theirs.learn_from:
+        why = f"which is `{theirs.word}`" + " of another series" * isinstance(theirs, LeeCarter)
+        fix = f"to keep the two in step, forecast {name} by `lee_carter(link = log)`"
+    elif shared != [a for a in axes if a in (node.over or ())]:
+        why = "whose groups share " + (f"a trend over {' and '.join(shared)}" if shared else "none")
+        fix = f"give `over = {', '.join(shared)}` here too" if shared else "remove `over`"
+    else:
+        engine = given.engine
+        fitted = experience_of(
+            node.common, theirs.history, theirs.groups, theirs.where, engine, ages=theirs.ages
+        ).observed()
+        years = fitted.weighted(weights_of(theirs, fitted.years, engine), may_skip=True).years
+        if tuple(year for year in years.labels if year.last <= given.year) == whole.years.labels:
+            return []
+        why = f"which learns from {years.describe()}, not {whole.years.describe()}"
+        fix = "to keep the two in step, give them the same `history` and `weights`"
+    message = f"this follows a trend that it fits to {name}, not the forecast of {name}, {why}"
+    return [warning("W618", message, node.where.of("common"), fix)]
 
 
 def _parameters(experience: Experience, fits: _Fits, dynamics: Dynamics) -> dict[str, Labelled]:

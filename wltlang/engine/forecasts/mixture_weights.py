@@ -90,6 +90,7 @@ def _errors(
         methods=(part,),
         origins=node.origins,
         horizons=node.years_ahead,
+        outcomes=node.outcomes,
         measures=("rmse", "forecasts"),
         where=node.where,
         **given,

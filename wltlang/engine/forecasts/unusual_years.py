@@ -39,6 +39,15 @@ def relative_weights(node: Fitted, years: Bands, fitted: Bands, engine: Engine) 
     return np.broadcast_to(np.fmin(own / theirs.max(), 1.0), len(years))
 
 
+def years_set_aside(node: Fitted, years: list[int], engine: Engine) -> list[int]:
+    """Those of some sorted years that a method calls unusual, by its weights or its jump-off."""
+    axis, weights = Bands("year", tuple(Band(year, year) for year in years)), np.ones(len(years))
+    if node.weights is not None:
+        weights = weights * _given_weights(node, axis, engine).onto((axis,))
+    pairs = zip(years, weights, strict=True)
+    return [year for year, weight in pairs if weight == 0 or year > (node.jump_off_year or year)]
+
+
 def _given_weights(node: Fitted, years: Bands, engine: Engine) -> Labelled:
     assert node.weights is not None
     need = Need(Band(years.labels[0].first, years.labels[-1].last))

@@ -8,12 +8,13 @@ import numpy as np
 
 from wltlang.arrays import Axis, Bands, Cell, Floats, Input, Labelled, Labels, Origin
 from wltlang.arrays.facts import FILLED, PARTLY_FILLED
-from wltlang.bands import Band
-from wltlang.diagnostics import WltError, error, warning
+from wltlang.bands import Band, describe
+from wltlang.diagnostics import Diagnostic, WltError, error, warning
 from wltlang.engine.alignment import without_total
 from wltlang.engine.dates import dates_of, fill_levels, groups_of, read_on
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.forecasts.mixture_weights import names_of
+from wltlang.engine.forecasts.unusual_years import years_set_aside
 from wltlang.engine.series import history_of
 from wltlang.engine.tables.rows import refuse_clash
 from wltlang.methods import scoring
@@ -29,6 +30,9 @@ from wltlang.model.tables.life import Life
 from wltlang.model.tables.measures import Measures
 from wltlang.model.values import Select, Value
 
+_OF_ONE_FIT = ("W600", "W610", "W611", "W613", "W614", "W615")
+_TESTING = " (testing "
+
 
 @evaluates(Backtest)
 def _backtest(table: Backtest, engine: Engine) -> Tabulation:
@@ -38,6 +42,7 @@ def _backtest(table: Backtest, engine: Engine) -> Tabulation:
         message = f"`{series.where.name}` has no `future` to test"
         raise error("E611", message, table.where.span, "add `methods = …` to this table")
     pairs = _unfilled(table, _pairs(table, _observed(series, engine)), series, engine)
+    pairs = _among_outcomes(table, pairs)
     # A group that ends early is held, so that the table can be built, but is not scored then.
     held = series.but(future=Hold())
     outcome = _figures(table, held, sorted({o + h for o, h in pairs}), engine)
@@ -66,6 +71,7 @@ def _backtest(table: Backtest, engine: Engine) -> Tabulation:
                     figures |= scoring.of_interval(made[:, 0], made[:, 2], seen, table.interval)
             for measure, figure in figures.items():
                 np.copyto(found[measure][row, column, ...], figure, where=ends == end)
+    engine.warn(*_of_unusual_outcomes(table, methods, pairs, engine))
 
     def trace(cell: Cell) -> Origin:
         what = table.of if table.population else f"`{series.where.name}`"
@@ -139,6 +145,44 @@ def _unfilled(
     return kept
 
 
+def _is_among(year: int, years: Years | None) -> bool:
+    return years is None or year in years.points or (years.is_open and year > years.points[-1])
+
+
+def _among_outcomes(table: Backtest, pairs: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    kept = [(o, h) for o, h in pairs if _is_among(o + h, table.outcomes)]
+    for horizon in sorted({h for _, h in pairs} - {h for _, h in kept}):
+        message = f"none of these years is {horizon} after an origin"
+        fix = f"those forecasts are for {_in_words([o + h for o, h in pairs if h == horizon])}"
+        raise error("E611", message, table.where.of("outcomes"), fix)
+    return kept
+
+
+def _of_unusual_outcomes(
+    table: Backtest, methods: tuple[Future, ...], pairs: list[tuple[int, int]], engine: Engine
+) -> list[Diagnostic]:
+    """A pandemic among the outcomes rewards whichever method is the gloomiest."""
+    if table.outcomes:
+        return []
+    years = sorted({origin + horizon for origin, horizon in pairs})
+    fitted = (part for one in methods for part in one.with_parts() if isinstance(part, Fitted))
+    unusual = sorted({year for part in fitted for year in years_set_aside(part, years, engine)})
+    if not unusual:
+        return []
+    message = f"this backtest scores forecasts of {_in_words(unusual)}, "
+    message += "which a method sets aside by its `weights` or `jump_off_year`"
+    fix = "say which years are scored"
+    if years[0] < unusual[0]:
+        fix += f", as in `outcomes = {years[0]}..{years[years.index(unusual[0]) - 1]}`"
+    else:
+        fix += ", with `outcomes`, or give earlier `origins`"
+    return [warning("W617", message, table.where.of("origins"), fix)]
+
+
+def _in_words(years: list[int]) -> str:
+    return describe([Band(year, year) for year in years])
+
+
 def _figures(table: Backtest, series: Series, years: list[int], engine: Engine) -> Labelled:
     """What is judged, in some years: a measure of the life table, or else the series itself."""
     tail = round(50 * (1 - table.interval), 10)
@@ -174,18 +218,25 @@ def _forecast(
     pairs: list[tuple[int, int]],
     engine: Engine,
 ) -> Labelled:
-    series = table.tested()
+    series, known = table.tested(), set(engine.warnings)
+    suffix = f"{_TESTING}`{name}` from {origin})"
     try:
         if series.unit not in method.suits:
             message = f"`{method.word}` is not for {series.unit.with_article}"
             raise error("E302", message, table.where.of("methods"), "test another method")
         future = method.rewritten(lambda node: _as_of(node, origin, table.window, engine))
         series = _until(series, origin, engine).but(future=future)
-        return _figures(table, series, sorted(o + h for o, h in pairs if o == origin), engine)
+        made = _figures(table, series, sorted(o + h for o, h in pairs if o == origin), engine)
     except WltError as problem:
-        suffix = f" (testing `{name}` from {origin})"
         found = (replace(one, message=one.message + suffix) for one in problem.diagnostics)
         raise WltError(*found) from None
+    # A doubt about this fit must not pass for one about today's. One origin is enough to show it.
+    said = {(one.code, one.span) for one in known if _TESTING in one.message}
+    for doubt in [one for one in engine.warnings if one not in known and one.code in _OF_ONE_FIT]:
+        del engine.warnings[doubt]
+        if (doubt.code, doubt.span) not in said:
+            engine.warn(replace(doubt, message=doubt.message + suffix))
+    return made
 
 
 def _until(series: Series, origin: int, engine: Engine) -> Series:
@@ -232,7 +283,8 @@ def _weighed_as_of(
     node: Mixture, origins: Years, origin: int, window: int | None, engine: Engine
 ) -> Mixture:
     """Its own backtest keeps the forecasts whose outcomes were known at the origin."""
-    horizons = tuple(h for h in node.years_ahead if origins.first + h <= origin)
+    scored = [(o, h) for h in node.years_ahead for o in origins.points if o + h <= origin]
+    horizons = tuple(dict.fromkeys(h for o, h in scored if _is_among(o + h, node.outcomes)))
     if not horizons:
         message = "no outcome of the mixture's own backtest is known yet, so it has no weights"
         fix = f"start these earlier, or test it from {origins.first + min(node.years_ahead)} on"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from wltlang.arrays import Cell, Labelled, Origin, joined, shape_of
-from wltlang.diagnostics import error, listing
+from wltlang.diagnostics import error, listing, warning
 from wltlang.engine.evaluator import Engine, Tabulation, evaluates
 from wltlang.engine.forecasts.learning import Learned, learned_by
 from wltlang.engine.forecasts.mixture_weights import weighed
@@ -11,9 +11,10 @@ from wltlang.engine.series import Past, each_from_its_own, pasts_of
 from wltlang.engine.tables.cautions import of_wider_fits
 from wltlang.engine.tables.mortality import death_of
 from wltlang.model.futures.combined import Mixture, Percentile
-from wltlang.model.futures.fitted import Fitted, LeeCarter, MortalityModel
+from wltlang.model.futures.fitted import AgePeriod, Fitted, LeeCarter, MortalityModel
 from wltlang.model.futures.shocks import Shocks
-from wltlang.model.series import Future
+from wltlang.model.series import Future, Series
+from wltlang.model.table import Table
 from wltlang.model.tables.fit import Fit
 
 _LEVELS = {"a", "k", "drift", "change", "constant", "steady_state", "sigma"}
@@ -31,10 +32,7 @@ _BY = ("ages", "years", "cohorts")
 
 @evaluates(Fit)
 def _fit(table: Fit, engine: Engine) -> Tabulation:
-    series = death_of(table.population) if table.population else table.series
-    future = table.projection or (series.future if series else None)
-    while isinstance(future, Percentile | Shocks):
-        future = future.of
+    series, future = _subject(table)
     found: Mapping[str, Labelled]
     fits: list[Learned] = []
     if isinstance(future, Mixture):
@@ -75,6 +73,45 @@ def _fit(table: Fit, engine: Engine) -> Tabulation:
         for k, v in shown.items()
     }
     return Tabulation(measures, sparse=len(fits) > 1)
+
+
+def _subject(table: Fit) -> tuple[Series | None, Future | None]:
+    series = death_of(table.population) if table.population else table.series
+    future = table.projection or (series.future if series else None)
+    while isinstance(future, Percentile | Shocks):
+        future = future.of
+    return series, future
+
+
+def warn_of_unlike_fits(tables: Mapping[str, Table], engine: Engine) -> None:
+    """Scenarios that fit one series invite a ranking, which needs one likelihood of the same cells.
+
+    Binomial deaths vary less than Poisson ones, which alone lowers a logit model's criteria.
+    """
+    first: dict[str, tuple[str, dict[str, object]]] = {}
+    for scenario, table in tables.items():
+        series, future = _subject(table) if isinstance(table, Fit) else (None, None)
+        if not isinstance(future, Fitted) or (series := series or future.learn_from) is None:
+            continue
+        year = pasts_of(series.but(future=future), engine)[-1].year
+        fitted = learned_by(future, series, year, engine).experience
+        own: dict[str, object] = {
+            "link": (future.link or future.usual_link) if isinstance(future, AgePeriod) else "log",
+            "ages": fitted.groups.labels,
+            "history": fitted.years.labels,
+            "weights": tuple(fitted.weights[fitted.weights < 1]),
+            "clip_cohorts": getattr(future, "clip_cohorts", 0),
+        }
+        source = (future.learn_from or series).but(future=None).key
+        other, theirs = first.setdefault(source, (scenario, own))
+        if unlike := [f"`{name}`" for name in own if own[name] != theirs[name]]:
+            message = f"AIC and BIC cannot rank scenarios `{other}` and `{scenario}`, "
+            message += f"whose fits differ in {' and '.join(unlike)}"
+            fix = (
+                "give every model the same `link`, `ages`, `history`, `weights` and `clip_cohorts`"
+            )
+            engine.warn(warning("W616", message, table.where.span, fix))
+            return
 
 
 def _parameters(table: Fit, learned: Learned) -> Mapping[str, Labelled]:

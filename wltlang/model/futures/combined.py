@@ -29,6 +29,8 @@ class Mixture(Future):
     """For `weights = backtest`: the years that each part forecasts from."""
     horizons: tuple[Annotated[int, Field(ge=1)], ...] | None = None
     """For `weights = backtest`: the numbers of years ahead; 1, 5 and 10 by default."""
+    outcomes: Years | None = None
+    """For `weights = backtest`: the years whose forecasts are scored; all observed by default."""
     ages: Ages | None = None
     """For `weights = backtest`: the life table judged, as `65..100+`, or another series' ages."""
 
@@ -48,7 +50,7 @@ class Mixture(Future):
     @model_validator(mode="after")
     def _can_be_tested(self) -> Self:
         if self.weights != "backtest":
-            for field in ("origins", "horizons", "ages"):
+            for field in ("origins", "horizons", "outcomes", "ages"):
                 if getattr(self, field):
                     fix = "add `weights = backtest`, or remove this line"
                     raise Invalid(f"`{field}` is for weights from a backtest", fix, field)

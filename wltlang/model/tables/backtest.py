@@ -40,6 +40,8 @@ class Backtest(Table):
     """The years to forecast from. A method sees nothing after its origin."""
     horizons: tuple[Annotated[int, Field(ge=1)], ...] = (1, 5, 10)
     """The numbers of years ahead."""
+    outcomes: Years | None = None
+    """The years whose forecasts are scored; all that are observed by default."""
     window: int | None = Field(default=None, ge=2)
     """Learn from only this many years up to each origin; by default from all of `history`."""
     ages: Ages | None = None
