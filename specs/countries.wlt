@@ -17,7 +17,9 @@ data india {
 }
 
 # Canada has probabilities for single ages to 85. India has rates for groups.
-let canadian_q = canada.q[year 2006] |> extend_ages(kannisto, fit = 75..85)
+decrement canadian_q: death {
+  probability = canada.q[year 2006] |> extend_ages(kannisto, fit = 75..85)
+}
 
 decrement death {
   rate = cases {

@@ -137,6 +137,8 @@ def times_one(spec):
 
 @change()
 def times_one_before_any_step(spec):
+    if "spread_unknown_ages" in "".join(spec.named(".wlt").values()):
+        return spec  # that step is refused anywhere but straight after its column
     return wrapped(spec, [(column, "({} * 1)") for column in columns(spec)])
 
 
