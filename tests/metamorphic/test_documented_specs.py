@@ -22,9 +22,10 @@ def spec_of(main, files):
     """With only the files that it names, few paths, and its own tables if it has any."""
     needed, waiting = {}, [main]
     for name in waiting:
-        needed[name] = files[name]
+        # The changes add an axis of that name.
+        needed[name] = re.sub(r"\bcountry\b", "nation", files[name])
         if name.endswith(".wlt"):
-            needed[name] = re.sub(r"\b(paths|runs) = [\d_]+", r"\1 = 20", files[name])
+            needed[name] = re.sub(r"\b(paths|runs) = [\d_]+", r"\1 = 20", needed[name])
             needed[name] = ONE_CELL.sub("", needed[name])
             named = re.findall(r'"([^"\n]+)"', files[name])
             waiting += [file for file in named if file in files and file not in waiting]
