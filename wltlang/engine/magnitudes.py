@@ -91,17 +91,33 @@ def of_magnitude(
         return swapped
     first, last = ages.first, ages.last
     oldest = max(99, first + 10)  # later, real rates are erratic
-    followed = _Figures.of(decrement, value, first, min(last, oldest))
+    last, found = min(last, oldest), None
     if decrement.kind != "death":
-        found = _of_many_exits(followed)
-    else:
+        if value.unit is Unit.RATE:  # no probability is above 1
+            found = _of_many_exits(_Figures.of(decrement, value, first, last))
+        return [found] if found else []
+    if _may_be_high(value, first, oldest):
+        followed = _Figures.of(decrement, value, first, last)
         found = _of_high_mortality(followed, _HIGH_LEVEL_RATE)
         if not found and last < oldest:  # older ages may show what working ages cannot
             found = _of_high_mortality(_Figures.of(decrement, value, first, oldest), np.inf)
         found = found or _of_impossible_cells(followed)
-        if is_all_mortality:  # one cause of death among several may well be rare
-            found = found or _of_low_mortality(followed)
+    if is_all_mortality and not found:  # one cause of death among several may well be rare
+        if decrement.future and (years := value.axis("year")):  # a long future may lead anywhere
+            axes = (*value.without("year"), years.take([0]))
+            value = value.but(axes=axes, values=value.along("year")[..., :1])
+        found = _of_low_mortality(_Figures.of(decrement, value, first, last))
     return [found] if found else []
+
+
+def _may_be_high(deaths: Labelled, first: int, last: int) -> bool:
+    """By each age's highest figure, since judging every series can cost as much as the table."""
+    others = tuple(i for i, name in enumerate(deaths.names) if name != "age")
+    own = [axis for axis in deaths.axes if axis.name == "age"]
+    highest = Labelled(tuple(own), np.fmax.reduce(deaths.values, axis=others, initial=0.0))
+    ages = Bands("age", singles(first, last))
+    far_above = np.maximum(_TOO_HIGH * _usual_death_rates(ages.midpoints + 0.5), _HIGH_RATE)
+    return bool((highest.onto((ages,)) > np.minimum(far_above, _IMPOSSIBLE_RATE)).any())
 
 
 def of_swapped_counts(decrement: Decrement, rates: Labelled) -> list[Diagnostic]:
@@ -154,9 +170,6 @@ def _of_low_mortality(figures: _Figures) -> Diagnostic | None:
     positive = figures.yearly > 0
     low = positive & (figures.multiples < _TOO_LOW)
     cells = low & (_share(low, positive) > 0.5)
-    names = [axis.name for axis in figures.axes]
-    if figures.decrement.future and "year" in names:  # a long future may lead anywhere
-        np.moveaxis(cells, names.index("year"), 0)[1:] = False
     if not cells.any() or not (cells := cells & figures.vary_by_age).any():
         return None
     cause = "the figures look to have been divided once too often"
