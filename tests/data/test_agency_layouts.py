@@ -73,7 +73,7 @@ LAYOUTS = {
     "labels in steps": (',,value\nMen\n,0 years,1\n,1 year,2\nWomen\n,0 years,3\n,1 year,4', AGES),
     "continued beside": ("Age,Males,Females,Age,Males,Females\n0,1,3,1,2,4", AGES),
     "continued below": ("Age,2020,2021\n0,1,2\n\n(continued)\nAge,2022,2023\n0,3,4", "year,age,value 2020,0,1 2021,0,2 2022,0,3 2023,0,4"),
-    "rows of summaries": ("Âge atteint dans l'année,2013,2014\n107,1,2\n108 et +,3,4\nTotal des hommes,4,6\nÂge moyen,107.7,107.6\n\nEspérance de vie à 60 ans,22,23", "year,age,value 2013,107,1 2013,108+,3 2014,107,2 2014,108+,4"),
+    "rows of summaries": ("Âge au 1er janvier,2013,2014\n107,1,2\n108 et +,3,4\nTotal des hommes,4,6\nÂge moyen,107.7,107.6\n\nEspérance de vie à 60 ans,22,23", "year,age,value 2013,107,1 2013,108+,3 2014,107,2 2014,108+,4"),
     "a sex in the corner": ("Males,2019,2020,2021\n0,1,2,3\nFemales,2019,2020,2021\n0,4,5,6", BY_YEAR),
     "a sex beside the years": ("Sex,Age,Year\nMen,,2019,2020,2021\n,0,1,2,3\nWomen,,2019,2020,2021\n,0,4,5,6", BY_YEAR),
     "a source under the header": ("year,cause,n\nSource: Registry,Health office,\n2020,A,1\n2020,B,2", "cause,year,n A,2020,1 B,2020,2"),

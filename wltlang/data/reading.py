@@ -1,6 +1,8 @@
 """A request to a dataset: open, recognise, stack, narrow, scale, and lay out on axes."""
 
+import unicodedata
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from wltlang.data.axes.narrowing import check_names, key_named, narrow
 from wltlang.data.axes.origins import Tracer
 from wltlang.data.axes.overlaps import without_overlaps
 from wltlang.data.axes.shaping import own_keys, shape, with_empty_triangles
-from wltlang.data.axes.stacking import Rows, stack
+from wltlang.data.axes.stacking import Rows, lacking_columns, stack
 from wltlang.data.axes.totals import check_sums, with_nobody_undivided, without_totals
 from wltlang.data.axes.unknown_ages import (
     apart_from_unknown_ages,
@@ -22,15 +24,15 @@ from wltlang.data.bytes.files import locate
 from wltlang.data.formats import naming_sheets, read_file
 from wltlang.data.frame import Frame
 from wltlang.data.labels.checking import Bandings, Remarks, checked, read_bands
-from wltlang.data.labels.words import plain, symbol
-from wltlang.data.request import Dataset, Part, Request
+from wltlang.data.labels.words import name_of, plain, symbol
+from wltlang.data.request import Columns, Dataset, Part, Request
 from wltlang.data.units.applying import in_stated_units
 from wltlang.data.units.scales import scale_of, stated_unit
-from wltlang.diagnostics import error
+from wltlang.diagnostics import WltError, error
 
 
 def read(request: Request) -> Dataset:
-    request = _with_known_units(request)
+    request = _with_known_units(_with_composed_names(request))
     frames = [
         (part, as_members(frame, request) if request.has_members else frame)
         for part in request.parts
@@ -39,6 +41,23 @@ def read(request: Request) -> Dataset:
     ]
     with naming_sheets(frames[0][1].sheets):
         return _dataset(frames, request)
+
+
+def _as_headed(request: Request, name: str) -> Labelled | None:
+    """`pop_0_4` or `pop_000`: a column as its whole heading names it, and as the file gives it."""
+    if request.as_headed or request.has_members:
+        return None
+    try:
+        return read(replace(request, as_headed=name_of(name))).columns.get(name_of(name))
+    except WltError:
+        return None  # the caller reports that there is no such column
+
+
+def _with_composed_names(request: Request) -> Request:
+    """A Korean name looks the same whether it is written in syllables or in their letters."""
+    composed = partial(unicodedata.normalize, "NFC")
+    rows = {composed(name): wanted for name, wanted in request.rows.items()}
+    return replace(request, rows=rows, axes=tuple(map(composed, request.axes)))
 
 
 def _with_known_units(request: Request) -> Request:
@@ -56,13 +75,19 @@ def _with_known_units(request: Request) -> Request:
 def _dataset(frames: list[tuple[Part, Frame]], request: Request) -> Dataset:
     remarks = Remarks()
     for _, frame in frames:
+        if len({other.file for _, other in frames}) > 1:
+            frame.left_out = [
+                f"{note} of `{frame.file}`" if "line" in note else note for note in frame.left_out
+            ]
         remarks.notes += frame.notes + frame.left_out
         remarks.warnings += frame.warnings
     banded = [read_bands(rows, request, remarks) for rows in stack(frames, request)]
+    remarks.warnings += lacking_columns([rows for rows, _ in banded])
     check_names([rows for rows, _ in banded], request)
     parts = [_columns(rows, bandings, request, remarks) for rows, bandings in banded]
+    columns = {name: column for part in parts for name, column in part.columns.items()}
     return Dataset(
-        {name: column for part in parts for name, column in part.columns.items()},
+        Columns(columns, cache(partial(_as_headed, request))),
         tuple({(w.code, w.message): w for w in remarks.warnings}.values()),
         frames[0][1].format,
         tuple(dict.fromkeys(remarks.notes)),

@@ -1,6 +1,6 @@
 """What a `data` block asks of the readers, and what they give back."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import field
 from datetime import date
 from pathlib import Path
@@ -43,11 +43,27 @@ class Request:
     units: Mapping[str, str] = field(default_factory=dict)  # by value column; "" for all the others
     has_members: bool = False  # whether each row is one person, so that rows are added up
     counted_on: date | None = None  # the day up to which their dates give ages and service
+    as_headed: str = ""  # the one column of figures to read, with no label taken from its heading
 
     @property
     def sheets(self) -> tuple[str | None, ...]:
         """Those to read from each file. None leaves the choice to its content."""
         return (self.sheet,) if isinstance(self.sheet, str) else self.sheet or (None,)
+
+
+class Columns(dict[str, Labelled]):
+    """The value columns. Those that became a label or a code can still be had by their headings."""
+
+    def __init__(
+        self, columns: Mapping[str, Labelled], as_headed: Callable[[str], Labelled | None]
+    ) -> None:
+        super().__init__(columns)
+        self.as_headed = as_headed
+
+    def __missing__(self, name: str) -> Labelled:
+        if (column := self.as_headed(name)) is None:
+            raise KeyError(name)
+        return column
 
 
 @frozen
@@ -70,4 +86,6 @@ class Dataset:
         alike = [column for column in alike if column not in ("lx", "Lx")]
         # A long name may hide the symbol that heads its column.
         alike = alike or [column for column, text in self.headings.items() if symbol(text) == name]
+        if not alike and isinstance(self.columns, Columns):
+            return name if self.columns.as_headed(name) is not None else None
         return alike[0] if len(alike) == 1 else None

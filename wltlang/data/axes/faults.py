@@ -52,6 +52,10 @@ def _one_row_each(
 ) -> str:
     row, first = int(repeats[0]), int(firsts[repeats[0]])
     piece, other = rows.source(row)[0], rows.source(first)[0]
+    if piece.frame.file != other.frame.file and len(request.sheets) > 1:
+        return (
+            "sheets that are for different groups need a `data` block each: join them with `cases`"
+        )
     if piece.frame.file != other.frame.file:
         return "stack files that do not overlap, or tell them apart: `file = cases { … }`"
     groups = Coded([""] * len(rows), firsts)
@@ -84,6 +88,8 @@ def _one_row_each(
     span = rows.place(row)
     if not span or piece.frame.format in ("jsonstat", "pcaxis", "xtbml"):
         return "download it again"
+    if not piece.frame.keys and len(piece.frame) > 2:
+        return "no column says what each row is for, such as its age: choose cells that have one"
     window = Window.of(request.cells)
     lines = {place.line for i in repeats[:_MOST_REPEATS].tolist() if (place := rows.place(i))}
     rest = window.without(rows=lines).ranges()
@@ -142,6 +148,20 @@ def check_for_ages(rows: Rows, found: Found, request: Request, remarks: Remarks)
         message = f"`{key.heading}` in {rows.files} looks like ages, but is read as names"
         place = rows.pieces[0].frame.header
         remarks.warnings.append(warning("W508", message, place, f"if they are ages, {fix}"))
+
+
+def check_for_periods(rows: Rows, found: Found, request: Request, remarks: Remarks) -> None:
+    """Tell of a column that has the look of periods, in a file that has none."""
+    for name, (axis, _) in found.items() if "year" not in rows.keys else ():
+        heading, is_chosen = rows.keys[name].heading, name in (*request.axes, *request.renames)
+        if (
+            heading
+            and name != "born"
+            and not is_chosen
+            and all(period_of(str(one)) for one in axis.labels)
+        ):
+            line = f"add `year = {quoted(heading)}`"
+            remarks.notes.append(f"`{name}` is read as names: to read it as periods, {line}")
 
 
 def check_for_slips(rows: Rows, found: Found, request: Request, remarks: Remarks) -> None:

@@ -22,6 +22,8 @@ def _same_label(name: str, wanted: Wanted) -> Callable[[str], bool]:
     known |= {"born": period_of, "month": part_number, "quarter": part_number}
     canonical = known.get(name, plain)
     texts = [one for one in wanted if isinstance(one, str)]
+    if canonical is part_number and any(map(period_of, texts)):
+        canonical = period_of  # `2020Q1` is not every first quarter
     spellings, meanings = set(map(plain, texts)), set(map(canonical, texts)) - {None}
     return lambda label: plain(label) in spellings or canonical(label) in meanings
 
@@ -77,7 +79,11 @@ def check_names(groups: list[Rows], request: Request) -> None:
             if not is_key and (option in ("rows", "axes") or name_of(name) not in values):
                 known = [key for rows in groups for key in (*rows.keys, *rows.values)]
                 message = f"`{option}` names `{name}`, and {groups[0].files} has no such column"
-                raise error("E513", message, fix=suggestion(name, known))
+                fix = suggestion(name, known)
+                if option == "labels" and name in ("sex", "age", "year"):
+                    example = '`header = "year", "female 15-19", "female 20-24"`'
+                    fix = f"to say what coded headings mean, give each anew, as in {example}"
+                raise error("E513", message, fix=fix)
 
 
 def narrow(rows: Rows, request: Request, bandings: Bandings) -> Rows:

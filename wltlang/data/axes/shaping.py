@@ -9,7 +9,12 @@ from numpy.typing import NDArray
 from wltlang import limits
 from wltlang.arrays import Axis, Bands, Labelled, Labels, shape_of
 from wltlang.bands import BANDED_AXES, OPEN, SEXES
-from wltlang.data.axes.faults import check_for_ages, check_for_slips, check_repeats
+from wltlang.data.axes.faults import (
+    check_for_ages,
+    check_for_periods,
+    check_for_slips,
+    check_repeats,
+)
 from wltlang.data.axes.narrowing import key_named, part_number
 from wltlang.data.axes.stacking import Rows
 from wltlang.data.axes.totals import UNDIVIDED
@@ -17,7 +22,7 @@ from wltlang.data.columns.roles import CODES, PLACES, SHARED_AXES
 from wltlang.data.frame import Coded, Codes, Key, group_numbers
 from wltlang.data.labels.checking import Bandings, Remarks, blank
 from wltlang.data.labels.periods import PARTS, period_of
-from wltlang.data.labels.words import heading_words
+from wltlang.data.labels.words import heading_words, plain
 from wltlang.data.request import Request
 from wltlang.data.suggestions import rows_line
 from wltlang.diagnostics import error, listing, warning
@@ -86,6 +91,7 @@ def shape(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) ->
         row_at[cells[valued]] = valued
         check_repeats(rows, row_at[cells], found, request)
     check_for_ages(rows, found, request, remarks)
+    check_for_periods(rows, found, request, remarks)
     check_for_slips(rows, found, request, remarks)
     constants = {name: label for name, label in constants.items() if label}
     return Shape(axes, row_at.reshape(shape_of(axes)), as_of, constants, cells)
@@ -116,7 +122,12 @@ def axis_of(key: Key, bandings: Bandings) -> tuple[Axis, Codes]:
         bands = [bandings[name][label] for label in cells.texts]
         axis = Bands(name, tuple(sorted(set(bands))))
         return axis, cells.recoded(axis.find([band.first for band in bands]).astype(np.int32))
-    cells = cells.mapped(part_number) if name in ("month", "quarter") else _one_spelling(cells)
+    if name not in ("month", "quarter"):
+        cells = _one_spelling(cells)
+    elif "year" not in bandings and any(map(period_of, cells.texts)):
+        cells = cells.mapped(plain)  # nothing else holds the year of `2020Q1`
+    else:
+        cells = cells.mapped(part_number)
     labels = cells.texts
     if name == "sex":
         labels = sorted(labels, key=SEXES.index)
@@ -196,14 +207,21 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
         key = rows.keys[name]
         return bool(PLACES.fullmatch(name)) or (key.role == "dimension" and not key.scale)
 
+    def is_numbered(name: str) -> bool:
+        labels = found[name][0].labels
+        return all(str(label).isdecimal() for label in labels) and not CODES.fullmatch(name)
+
     def claim(name: str) -> tuple[int, ...]:
         """To be an axis. The weakest is tried first, while the others can still stand for it."""
         labels = found[name][0].labels
-        is_numbered = all(str(label).isdecimal() for label in labels) and not CODES.fullmatch(name)
-        return "" not in labels, is_firm(name), not is_numbered, -len(labels), -own.index(name)
+        is_worded = not is_numbered(name)
+        return "" not in labels, is_firm(name), is_worded, -len(labels), -own.index(name)
 
     for name in sorted(own, key=claim):
-        if used[name] < len(found[name][0]) and (is_firm(name) or not _PROVENANCE.match(name)):
+        is_aside = not is_firm(name) and (
+            _PROVENANCE.match(name) or (is_numbered(name) and used[name] > 1)
+        )
+        if used[name] < len(found[name][0]) and not is_aside:
             continue  # some of its labels have lost all their rows, and must show as gaps
         others = [other for other in found if other != name]
         rest = [found[other] for other in others]

@@ -13,7 +13,7 @@ from wltlang.data.frame import Codebook, Coded, Frame, Key, Mask, Series
 from wltlang.data.labels.sexes import sex_of
 from wltlang.data.labels.words import name_of, plain
 from wltlang.data.request import Part, Request
-from wltlang.diagnostics import Span, error, listing, suggestion
+from wltlang.diagnostics import Diagnostic, Span, error, listing, suggestion, warning
 from wltlang.frozen import frozen
 
 
@@ -115,6 +115,27 @@ def stack(frames: list[tuple[Part, Frame]], request: Request) -> list[Rows]:
         for piece, (_, _, series) in zip(groups[shape], found, strict=True):
             piece.series[name] = series
     return [_rows(pieces) for pieces in groups.values()]
+
+
+def lacking_columns(groups: list[Rows]) -> list[Diagnostic]:
+    """Of files or sheets for different years, one that names a column otherwise loses its years."""
+    years: dict[str, set[str]] = {}
+    columns: dict[str, set[str]] = {}
+    for piece in (piece for rows in groups for piece in rows.pieces):
+        key = piece.key("year")
+        years.setdefault(piece.frame.file, set()).update(key.cells.texts if key else ())
+        columns.setdefault(piece.frame.file, set()).update(piece.series)
+    for name in (name for rows in groups for name in rows.values):
+        having = [file for file in columns if name in columns[file]]
+        covered = {year for file in having for year in years[file]}
+        if lacking := [f for f in columns if covered and years[f] and not years[f] & covered]:
+            message = f"`{name}` is in {listing(having, 3)}, and not in {listing(lacking, 3)}"
+            fix = (
+                f"it lacks their years, and they have {listing(sorted(columns[lacking[0]]), 3)}: "
+                "if one of those is the same, read them in a block of their own"
+            )
+            return [warning("W516", message, fix=fix)]
+    return []
 
 
 def _axis_names(frame: Frame) -> set[str]:

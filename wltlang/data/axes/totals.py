@@ -21,7 +21,8 @@ from wltlang.units import Unit
 UNDIVIDED = "undivided"  # the label of a total that has no parts
 _UNIONS = re.compile(
     r"(eu|ea|eea)\d*(oecd|_\d+|_efta)?|efta|oecd(_rep)?|g7|g20|world|global|de_tot"
-    r"|(european union|euro area)\b.*"
+    r"|(european (union|economic area|free trade association)|euro area)\b.*"
+    r"|germany including former gdr"
 )
 # Beside one of these, a union is surely a total. Elsewhere `EU` may be a firm's own region.
 _MEMBER = re.compile(
@@ -44,6 +45,8 @@ def without_totals(
         if len(named) > max(3, len(words) - len(totals)):
             totals -= named  # `Total Chinese` and `Total Malays` are themselves the parts
         unions = {label for word, label in words.items() if _UNIONS.fullmatch(word)} - totals
+        if "place" not in heading_words(key.heading) and not any(map(_MEMBER.fullmatch, words)):
+            unions.discard(words.get("global", ""))  # it may stand beside `Local`
         if "canada" in words and _PROVINCES & set(words):
             unions.add(words["canada"])
         if unions and not counts and not _are_sums(rows, key, unions, totals):

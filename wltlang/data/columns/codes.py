@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping
 from itertools import pairwise
 
-from wltlang.data.columns.roles import SHARED_AXES, Column, mostly
+from wltlang.data.columns.roles import CODES, PLACES, SHARED_AXES, Column, mostly
 from wltlang.data.labels.ages import age_of
 from wltlang.data.labels.periods import period_of
 from wltlang.data.labels.sexes import sex_of
 from wltlang.data.labels.words import axes_mentioned, axis_named, heading_words, name_of
 from wltlang.data.table.layout import fits
-from wltlang.data.units.numbers import is_missing
+from wltlang.data.units.numbers import is_missing, is_number
 
 
 def _stem(column: Column) -> tuple[str, ...]:
@@ -57,8 +57,7 @@ def pair_codes(columns: list[Column]) -> None:
     for code in codes:
         code.role = "label" if code.role == "value" else code.role
     for code, name in pairs:
-        is_id = re.fullmatch(r"\w+_id|code", code.name) or name.name.endswith(("_name", "_label"))
-        if are_internal or name.name in SHARED_AXES or not is_id or code.index > name.index:
+        if are_internal or not _stands_for(code, name):
             _make_note(code, name)
         elif _go_together(code, name):
             _make_note(name, code)
@@ -67,12 +66,38 @@ def pair_codes(columns: list[Column]) -> None:
     _pair_neighbours(columns)
     for axis in SHARED_AXES:
         _choose([c for c in columns if c.name == axis and c.is_key], columns)
+    _free_last_columns(columns)
     if are_internal:
         last = max(column.index for column in columns if column.is_key)
         for column in free:
             aside = column.index < last or axes_mentioned(column.heading)
             if column.role == "value" and aside and column is not free[-1]:
                 column.role = "skip" if _describes_a_label(column, columns) else "value"
+
+
+def _free_last_columns(columns: list[Column]) -> None:
+    """Numbers at the end of a row are figures, whatever their heading, if no row needs them."""
+    last: list[Column] = []
+    for column in reversed(columns):
+        is_numbers = column.texts and all(is_number(t) or is_missing(t) for t in column.texts)
+        is_padded = any(re.fullmatch(r"0\d+", text) for text in column.texts)
+        is_free = column.role == "label" and not column.is_fixed and column.heading
+        if not (is_free and is_numbers) or is_padded or CODES.fullmatch(column.name):
+            break
+        if heading_words(column.heading)[-1:] != ("code",) and len(set(column.cells)) > 1:
+            last.append(column)
+    keys = [c.cells for c in columns if c.role in ("dimension", "label") and c not in last]
+    if last and keys and len(set(zip(*keys, strict=True))) == len(keys[0]):
+        for column in last:
+            column.role = "value"
+
+
+def _stands_for(code: Column, name: Column) -> bool:
+    """Whether the code is the axis. The first column is, unless the other has the plain name."""
+    is_plain = PLACES.fullmatch(name.name) or code.name == f"{name_of(name.heading)}_code"
+    if is_plain or name.name in SHARED_AXES or code.index > name.index:
+        return False
+    return not _is_numbered(code) or bool(CODES.fullmatch(code.name))
 
 
 def _describes_a_label(column: Column, columns: list[Column]) -> bool:

@@ -20,7 +20,7 @@ from wltlang.data.labels.words import (
 )
 from wltlang.data.table.layout import fits
 from wltlang.data.table.profile import Profile
-from wltlang.data.units.scales import PERCENT, scale_of, split_scale
+from wltlang.data.units.scales import PERCENT, Scale, scale_of, split_scale
 
 _VAGUE_UNIT = re.compile(r"no\.?|rate|ratio|-", re.I)
 _LETTER = re.compile(r"n?[a-zA-Z](_?x|\(x\))")
@@ -99,12 +99,13 @@ def _read(
             lowest = False
             for column, text in zip(columns, texts, strict=True):
                 column.heading = text
-            _read_lowest(columns, taken)
+            _read_lowest(columns, taken, profile.as_headed)
         elif not _read_upper(
             columns, texts, stub, taken, profile, _span_starts(header[:depth], positions)
         ):
             titles.append(row)
-    unpack([c for c in columns if len(c.words) > 1 and SEPARATOR.search(c.words[0])], taken)
+    packed = (c for c in columns if len(c.words) > 1 and SEPARATOR.search(c.words[0]))
+    unpack([c for c in packed if name_of(" ".join(c.words)) != profile.as_headed], taken)
     return columns, titles
 
 
@@ -141,6 +142,11 @@ def _are_units(texts: list[str]) -> bool:
 def _state_units(columns: list[ValueColumn], texts: list[str]) -> None:
     for column, text in zip(columns, texts, strict=True):
         column.scale = scale_of(text) if text else None
+    before = ""
+    for column, text in zip(columns, texts, strict=True):
+        before = text or before
+        if not text and (scale := scale_of(before)) and scale.power:
+            column.unit_beside = before
 
 
 def _axis_across(texts: list[str], taken: set[str]) -> str | None:
@@ -162,13 +168,14 @@ def _axis_across(texts: list[str], taken: set[str]) -> str | None:
     return None
 
 
-def _read_lowest(columns: list[ValueColumn], taken: set[str]) -> None:
+def _read_lowest(columns: list[ValueColumn], taken: set[str], as_headed: str) -> None:
     # One unit under the first of several years or sexes is the unit of them all.
     spanning = None if any(column.scale for column in columns[1:]) else columns[0].scale
     for column in columns:
         text, scale = split_scale(column.heading)
         column.words, column.scale = [text] if text else [], scale or column.scale
     texts = ["".join(column.words) for column in columns]
+    stated = [column.scale for column in columns]
     labelled = [t for t in texts if period_of(t) or age_of(t) or sex_word(t) or fits("month", t)]
     # A column or two of another kind may stand beside those that run across.
     axis = _axis_across(texts, taken) or (len(labelled) > 1 and _axis_across(labelled, taken))
@@ -177,6 +184,14 @@ def _read_lowest(columns: list[ValueColumn], taken: set[str]) -> None:
             column.words, column.labels[axis] = [], text
             column.scale = column.scale or spanning
     unpack(columns, taken)
+    for column, text, scale in zip(columns, texts, stated, strict=True) if as_headed else ():
+        # A unit that stays in the name is not applied.
+        for words, unit in ((text, scale), (column.heading, Scale())):
+            name = name_of(words).lstrip("_")
+            if name and f"_{as_headed}".endswith(f"_{name}"):
+                column.words, column.labels = [words], {}
+                column.scale = unit
+                break
 
 
 def _read_upper(
@@ -193,6 +208,10 @@ def _read_upper(
     if all(sexes) and sexes == list(map(sex_of, texts)):
         return True  # the same again, in another language
     axis = _axis_across(texts, taken | set(columns[-1].labels))
+    if any(
+        f"_{profile.as_headed}".startswith(f"_{name_of(text)}_") for text in given if name_of(text)
+    ):
+        axis = None  # its headings are part of the name that is asked for
     named = axis_named(stub) or next(iter(axes_mentioned(stub) & taken), None)
     if profile.labelled_levels is not None and stub:
         axis = axis or axis_named(stub) or name_of(re.sub(r"( \d+)+$", "", stub))
@@ -203,7 +222,7 @@ def _read_upper(
     elif axis is None and stub and not named and len(given) > 1 and _are_all_labels(columns):
         axis = name_of(stub) if name_of(stub) not in taken else None  # or it heads its own column
     text = ""
-    for column, own in zip(columns, texts, strict=True):
+    for column, own in zip(columns, _from_their_starts(texts, columns), strict=True):
         text = own or (text if column.heading and (axis or column.index not in ends) else "")
         if text and axis:
             column.labels[axis] = profile.label(text) if profile.label else text
@@ -213,6 +232,18 @@ def _read_upper(
             column.scale = column.scale or scale
         column.heading = column.heading or own
     return True
+
+
+def _from_their_starts(texts: list[str], columns: list[ValueColumn]) -> list[str]:
+    """Where the headings below repeat in runs, one that is centred over a run starts with it."""
+    given = [text for text in texts if text]
+    size, rest = divmod(len(texts), max(1, len(given)))
+    below = [(*column.words, *column.labels.values()) for column in columns]
+    if rest or len(given) < 2 or below != below[:size] * len(given):
+        return texts
+    if not all(any(texts[start : start + size]) for start in range(0, len(texts), size)):
+        return texts
+    return [text for first in given for text in (first, *[""] * (size - 1))]
 
 
 def _are_all_labels(columns: list[ValueColumn]) -> bool:
@@ -232,13 +263,18 @@ def _needs_level(columns: list[ValueColumn], texts: list[str], stub: str) -> boo
     return nameless and bool(texts[0]) and (not stub or bool(axis_named(stub)))
 
 
+def _symbol(heading: str) -> str | None:
+    return heading if re.fullmatch(r"n?[qpmldLTea]x", heading) else symbol(heading)
+
+
 def _give_names(columns: list[ValueColumn], profile: Profile) -> None:
     # A symbol needs its upper heading only where another heading has the same symbol under it.
-    symbols = {(short, *c.words) for c in columns if (short := symbol(c.heading))}
+    symbols = {(short, *c.words) for c in columns if (short := _symbol(c.heading))}
     are_distinct = len({short for short, *_ in symbols}) == len(symbols)
     for column in columns:
         text = " ".join(column.words)
-        short = symbol(column.heading) if are_distinct or len(column.words) <= 1 else None
+        short = _symbol(column.heading) if are_distinct or len(column.words) <= 1 else None
+        short = None if name_of(text) == profile.as_headed else short
         column.name = (
             profile.names.get(column.index) or identifier(short or text) or profile.measure
         )

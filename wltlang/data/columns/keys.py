@@ -110,7 +110,8 @@ def _key(column: Column, body: Body, profile: Profile, seen: Filter | None, is_o
     others = [clean(text) for text in seen or ()]
     if profile.label:
         cells, others = cells.mapped(profile.label), list(map(profile.label, others))
-    if 2 * sum(bool(re.match(r"\.+[^.]", text)) for text in cells.texts) > len(cells.texts):
+    indented = sum(bool(re.match(r"\.+[^.]", text)) for text in cells.texts)
+    if column.name in SHARED_AXES and 2 * indented > len(cells.texts):
         cells = cells.mapped(lambda text: text.lstrip(". "))  # dots that indent a label
     if "" in cells.texts and role != "note" and column.name not in ("age_to", "age_end"):
         # Only a label that holds for several rows can have been written once for them all.

@@ -25,6 +25,7 @@ class ValueColumn:
     labels: dict[str, str] = field(default_factory=dict)
     scale: Scale | None = None
     title_scale: Scale | None = None
+    unit_beside: str = ""  # the unit to its left, where its own cell in the row of units is empty
     heading: str = ""
     name: str = ""
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from wltlang import units
 from wltlang.data.cells.grid import Row, cell
 from wltlang.data.labels.ages import age_of
-from wltlang.data.labels.periods import period_of
+from wltlang.data.labels.periods import PARTS, period_of, periods
 from wltlang.data.labels.sexes import sex_word, sexes_of
 from wltlang.data.labels.words import (
     axes_mentioned,
     axis_named,
     heading_words,
+    is_short_age,
     is_total,
     name_of,
     plain,
@@ -38,6 +39,14 @@ CODES = re.compile(
 _VAGUE = ("x", "cohort", "alter", "eta", "genre", "any", "an", "nem", "pol", "dob", "godina")
 _SPANS = ("months", "quarters")  # of service, for instance
 _GENERIC = {"group", "item", "name"}
+# In `axes`, these headings are other words for sex, age and year. Any other makes an own axis.
+_SYNONYMS = re.compile(
+    r"(sex|sexes?|gender|geschlecht|sexo|sesso|geslacht|genre|kon|x|yob|geburtsjahr|born"
+    r"|((exact|attained|single|vollendetes)_)?(ages?|alter|edad|eta|idade|leeftijd|alder)"
+    r"|alters\w+|(groupe|tranche|classe)s?_d_ages?|grupos?_de_edad|(birth_)?cohort"
+    r"|((calendar|reference|ref|time|fiscal|birth)_?)?(year|period|date)|yr|time|jahr|annee|ano"
+    r"|anno|jaar|periode|zeit|stichtag|age(group|grp|band|class|range|cat|start|from)s?)(_\w+)?"
+)
 
 
 @dataclass
@@ -49,6 +58,7 @@ class Column:
     scale: Callable[[str], Scale | None] | None = None
     cells: list[str] = field(default_factory=list)  # of the first rows of data
     is_fixed: bool = False  # by the format or the spec
+    is_own: bool = False  # an axis under its own name, whatever its labels look like
     partner: int | None = None  # the column that has the names of its codes, or their codes
 
     @property
@@ -101,9 +111,14 @@ def first_roles(layout: Layout, profile: Profile, request: Request) -> list[Colu
         new = renamed(request, heading, name) or (
             None if heading else renamed(request, f"column {j + 1}")
         )
-        name = new or name
+        is_own = not new and _is_asked_for(heading, name, request)
+        name = name_of(heading) if is_own else new or name
+        is_own |= bool(new) and new not in (*SHARED_AXES, "age_start")
         role = profile.roles.get(j) or _role(name, heading, texts, is_numeric(sample, j))
         is_fixed = bool(new) or j in profile.roles
+        has_figures = is_numeric(sample, j) or all(map(is_missing, texts))
+        if name and name == profile.as_headed and has_figures and name not in SHARED_AXES:
+            role, is_fixed = "value", True
         after_values = any(column.role == "value" for column in columns)
         if name in request.axes or name_of(heading) in request.axes:
             role, is_fixed = "dimension", True
@@ -133,9 +148,40 @@ def first_roles(layout: Layout, profile: Profile, request: Request) -> list[Colu
         if j not in profile.roles and not is_unit and _are_multipliers(name, texts):
             role, scale = "note", multiplier
         cells = [cell(row, j) for row in layout.data]
-        columns.append(Column(j, name, heading, role, scale, cells, is_fixed))
+        columns.append(Column(j, name, heading, role, scale, cells, is_fixed, is_own))
     _settle_x(columns)
+    _settle_times(columns, profile)
     return columns
+
+
+def _is_asked_for(heading: str, name: str, request: Request) -> bool:
+    """Whether a block names a column as an axis of its own, as `axes = retirement_year` does."""
+    own = name_of(heading)
+    if own in PARTS and any(period_of(str(label)) for label in request.rows.get(own, ())):
+        return True  # `[quarter "2020Q1"]`
+    is_foreign = not _SYNONYMS.fullmatch(own) and not {"age", *PARTS} & set(own.split("_"))
+    if (
+        own in request.rows
+        and is_foreign
+        and {"age", "year", "born"} & {name, *axes_mentioned(heading)}
+    ):
+        return True
+    if own not in request.axes or (name in SHARED_AXES and _SYNONYMS.fullmatch(own)):
+        return False
+    return own not in PARTS or "year" not in request.axes
+
+
+def _settle_times(columns: list[Column], profile: Profile) -> None:
+    """In a table without ages, quarters or months under `Tid` or `Periodo` stay as they are."""
+    if any("age" in (column.name, *axes_mentioned(column.heading)) for column in columns):
+        return
+    for column in columns:
+        own = name_of(column.heading)
+        is_vague = heading_words(column.heading) == ("time",) and not _SYNONYMS.fullmatch(own)
+        if not is_vague or column.is_fixed or column.name != "year":
+            continue
+        if any(period.part for period in periods(column.texts, profile.iso_months).values()):
+            column.name, column.role, column.is_own = own, "label", True
 
 
 def _merged_heading(earlier: list[Column], texts: list[str]) -> str:
@@ -198,6 +244,8 @@ def _role(name: str, heading: str, texts: list[str], numeric: bool) -> Role:
     words = heading_words(heading)
     if name in (*SHARED_AXES, "age_start"):
         return "dimension"
+    if is_short_age(heading) and words[0] == "age" and not any("." in text for text in texts):
+        return "label"
     if name == "reliability" and numeric:
         return "value"
     if (_NOTES.fullmatch(name) or words in (("note",), ("note", "year"))) and not (
@@ -225,6 +273,8 @@ def name_by_content(columns: list[Column]) -> None:
     for column in columns:
         taken = {other.name for other in columns if other is not column and other.is_key}
         axis = None
+        if column.is_own:
+            continue
         if column.name == "age_start" and "age" not in taken:
             column.name, column.heading = "age", "age start"
         elif column.role == "label" and _numbers_names(column, columns):
@@ -277,7 +327,10 @@ def _by_content(column: Column) -> str | None:
         return None
     found = sexes_of(set(texts))
     sexes = set(found.values())
-    is_named = len(sexes) > 1 or sex_word(texts[0]) or "sex" in words
+    letters = set(map(plain, texts))
+    # Grades and types have such letters too.
+    is_doubtful = "k" in letters or ({"h", "m"} <= letters and not {"hm", "f"} & letters)
+    is_named = (len(sexes) > 1 and not is_doubtful) or sex_word(texts[0]) or "sex" in words
     if len(found) == len(set(texts)) and sexes != {"total"} and is_named:
         return "sex"
     if all(re.match(r"AGE_|Age( \(.*\))?: ", text) for text in texts):
@@ -297,12 +350,12 @@ def axis_of_labels(heading: str, texts: list[str]) -> str | None:
     if mostly("year", texts) and not any(map(age_of, texts)):
         if "born" in mentioned or {"year", "birth"} <= words:
             return "born"
-        periods = [period for text in texts if (period := period_of(text))]
+        parts = {period.part for text in texts if (period := period_of(text))}
         dates = {text: p for text in texts if (p := period_of(text)) and p.part == "date"}
         if len(set(dates.values())) < len(dates):
             return None  # several days of a month, which no year or month tells apart
-        has_parts = all(period.part not in ("", "date") for period in periods)
-        if is_open or "age" in mentioned or ("year" in mentioned and len(words) < 4) or has_parts:
+        is_dated = "year" in mentioned and (len(words) < 4 or not {"", "date"} & parts)
+        if is_open or "age" in mentioned or is_dated:
             return None if words & {"hire", "entry", "issue", "update", "updated"} else "year"
     if (is_open or "age" in mentioned) and mostly("age", texts) and any(map(age_of, texts)):
         return "age"

@@ -110,5 +110,7 @@ def _unit(unit: Any) -> str:
         return str(unit["multiplier"])
     power = multiple.power
     if power and not (stated and stated.power):
-        return {3: "thousands", 6: "millions", 9: "billions"}.get(power, f"{words} × {10**power:,}")
+        named = {2: "hundreds", 3: "thousands", 6: "millions", 9: "billions"}
+        # What no words can say is left as a unit that is not understood, and so is reported.
+        return named.get(power, f"{words} × {10**power:,}" if power > 3 else f"10^{power}")
     return words

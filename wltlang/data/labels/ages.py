@@ -9,7 +9,7 @@ from wltlang import limits
 from wltlang.bands import OPEN, Band
 from wltlang.data.labels.periods import month_of, without_shared_ends
 from wltlang.data.labels.vocabulary import meaning, translated
-from wltlang.data.labels.words import heading_words, is_total, plain, unmarked
+from wltlang.data.labels.words import has_short_span, heading_words, is_total, plain, unmarked
 
 # The ILO's `AGE_5YRBANDS_Y15-19` and `Age (5-year bands): 15-19`, and a code before its name.
 _CLASSIFICATION = re.compile(
@@ -19,7 +19,7 @@ EXACT_AGES = "exact ages only"  # a heading under which 0, 1, 5, 10… start no 
 _N = r"(\d{1,3})"
 _TO = r" ?(?:-+|to) ?"
 _SINGLE = re.compile(rf"{_N}([.,]0+)?")
-_RANGE = re.compile(rf"\[?{_N} ?(?:-+|to|\.\.| |[,;](?=.*\])) ?{_N}\]?")
+_RANGE = re.compile(rf"\[?{_N} ?(?:-+|to|until|\.\.| |[,;](?=.*\])) ?{_N}\]?")
 _UP_TO = re.compile(rf"{_N}(?:{_TO}| )(?:<|less) ?{_N}|{_N} more {_N} under")
 _HALF_OPEN = re.compile(rf"\[{_N} ?[,;-] ?{_N}[)\[]")
 _OPEN = re.compile(
@@ -28,7 +28,7 @@ _OPEN = re.compile(
 )
 _OVER = re.compile(rf"(?:>|more) ?{_N}")
 _UNDER = re.compile(rf"(?:<|less) ?{_N}|{_N} under")
-_AT_MOST = re.compile(rf"(?:<=|≤|most|to) ?{_N}|{_N} (?:& )?less")
+_AT_MOST = re.compile(rf"(?:<=|≤|most|to|until) ?{_N}|{_N} (?:& )?less")
 _DASH_FIRST = re.compile(rf"- ?{_N}")
 
 
@@ -131,6 +131,8 @@ def age_within(text: str) -> tuple[int, int] | None:
     if not 1 <= len(numbers) <= 2 or any(len(number[0]) > 3 for number in numbers):
         return None
     first, last = numbers[0].start(), numbers[-1].end()
+    if has_short_span(" ".join(re.findall(r"[^\W\d_]+", text[last:])[:1])):
+        return None
     starts = [word.start() for word in re.finditer(r"[^\W\d_]{2,}|[<>≤≥]=?", text[:first])]
     ends = [last + word.end() for word in re.finditer(r"[^\W\d_]+|\+", text[last:])]
     spans = [(a, b) for a in (*starts[-3:], first) for b in (*reversed(ends[:5]), last)]
@@ -186,8 +188,24 @@ def age_groups(labels: Iterable[str], heading: str = "") -> dict[str, Band]:
     if heading == EXACT_AGES:
         return found
     changes = _from_starts(sorted(set(found.values())), " ".join(heading_words(heading)))
-    changes = changes or without_shared_ends(found.values())
+    changes = changes or without_shared_ends(found.values()) or _open_ended(found)
     return {label: changes.get(band, band) for label, band in found.items()}
+
+
+def _open_ended(found: dict[str, Band]) -> dict[Band, Band]:
+    """Groups that stop short of their last number, among others that overlap them.
+
+    The Dutch `15 tot 65` is one by its word. So are `15-25` and `25-45` beside `15-75`, where no
+    group follows on from another's last age.
+    """
+    closed = {band for band in found.values() if band.is_finite and band.width > 1}
+    starts = {band.first for band in found.values() if band.width > 1}
+    if any(band.last + 1 in starts for band in closed):
+        return {}
+    if sum(band.last in starts for band in closed) < 2 or any(band.last % 5 for band in closed):
+        worded = (band for label, band in found.items() if "until" in _bare(label))
+        closed = {band for band in worded if band.last % 5 == 0 and band.width > 1}
+    return {band: Band(band.first, band.last - 1) for band in closed}
 
 
 def _from_starts(bands: list[Band], heading: str) -> dict[Band, Band]:

@@ -24,11 +24,13 @@ from wltlang.data.labels.ages import (
 from wltlang.data.labels.meanings import SKIPPED
 from wltlang.data.labels.periods import PARTS, Period, centred, month_of, period_of, periods
 from wltlang.data.labels.sexes import is_no_sex, sex_of, sexes_of
+from wltlang.data.labels.vocabulary import translated
 from wltlang.data.labels.words import heading_words, is_total, name_of, plain
 from wltlang.data.request import SKIP, Request
 from wltlang.data.suggestions import labels_line, quoted, rows_line
 from wltlang.data.units.numbers import is_missing
 from wltlang.diagnostics import Diagnostic, WltError, closest, error, listing, warning
+from wltlang.units import of_column
 
 Bandings = dict[str, dict[str, Band]]  # by axis, what each label stands for
 _MOST_GROUPS = 26  # 0, 1-4, 5-9… 120+
@@ -124,6 +126,7 @@ def _ages(rows: Rows, request: Request, remarks: Remarks) -> dict[str, Band]:
     heading = "age start" if "age_start" in request.renames else heading
     groups = age_groups({*key.cells.texts, *key.seen}, heading)
     _check_for_codes(rows, groups, request, remarks)
+    _check_for_ages_reached(rows, request, remarks)
     widened = [text for text, band in groups.items() if band != age_of(text) and band.first >= 0]
     if widened:
         label = max(widened, key=lambda label: (groups[label].is_finite, groups[label]))
@@ -138,6 +141,20 @@ def _ages(rows: Rows, request: Request, remarks: Remarks) -> dict[str, Band]:
             last = OPEN
         groups[label] = Band(first, oldest if last == OPEN and first <= oldest else last)
     return groups
+
+
+def _check_for_ages_reached(rows: Rows, request: Request, remarks: Remarks) -> None:
+    """A rate by year of birth runs from about half a year before its age to half a year after."""
+    heading = rows.keys["age"].heading
+    is_settled = "age" in request.renames or all(of_column(name).adds_up for name in rows.values)
+    if is_settled or "in_the_year" not in translated("span", heading[:200]):
+        return
+    message = f"`{heading}` in {rows.files} is half a year ahead of the exact age"
+    fix = (
+        "a life table from such rates has expectancies nearly 0.5 too high: average the rates at "
+        f"each age and the next, and add `age = {quoted(heading)}` to say that you know"
+    )
+    remarks.warnings.append(warning("W517", message, rows.pieces[0].frame.header, fix))
 
 
 def _check_for_codes(
@@ -248,7 +265,7 @@ def _guess(name: str, label: str, labels: list[str]) -> str:
         if label in numbers:
             is_binary = numbers == {"0", "1"}
             return ("male", "female")[int(label)] if is_binary else _ISO_5218.get(label, SKIP)
-        return closest(label, SEXES) or SKIP
+        return (closest(label, SEXES) if len(label) > 2 else None) or SKIP
     digits = label.translate(str.maketrans("OolI", "0011"))
     if name != "age" and re.fullmatch(r"[34]\d{4}", label):  # a spreadsheet's count of days
         return str(np.datetime64("1899-12-30") + int(label))
@@ -268,6 +285,24 @@ def _guess(name: str, label: str, labels: list[str]) -> str:
     return digits if digits.isdecimal() and age_of(digits) and digits not in labels else SKIP
 
 
+def _has_labels(rows: Rows, name: str, bandings: Bandings) -> bool:
+    return len(_strays(rows, name, bandings)) < len(rows.keys[name].cells.texts)
+
+
+def _with_no_meanings(key: Key, label: str, request: Request) -> str:
+    """The fix for a column of which no label is understood."""
+    example = {"sex": "female", "age": "50-54"}.get(key.name, "2020")
+    item = f"[{key.name} {quoted(label)}] == {example}"
+    fix = f"give each label its meaning in `labels`, in the form `{item}`"
+    if key.name in request.renames:
+        return f"{fix}; or to read the column as names, remove the line that calls it `{key.name}`"
+    if not key.heading:
+        return fix
+    own = name_of(key.heading)
+    own = own if own not in ("sex", "age", "year", "born") else f"{key.name}_label"
+    return f"{fix}; or to read the column as names, add `{own} = {quoted(key.heading)}`"
+
+
 def unknown_label(
     rows: Rows, name: str, label: str, bandings: Bandings, request: Request
 ) -> WltError:
@@ -282,13 +317,17 @@ def unknown_label(
         for text in _strays(rows, axis, bandings)[:200]
         if not is_no_label(axis, text)
     ]
-    fix = f"say what it means, after checking: {labels_line(request, guesses)}"
-    is_none = len(_strays(rows, name, bandings)) == len(key.cells.texts)
-    if is_none and key.heading and all(to == SKIP for axis, _, to in guesses if axis == name):
-        own = name_of(key.heading)
-        own = own if own not in ("sex", "age", "year", "born") else f"{name}_label"
-        line = f"add `{own} = {quoted(key.heading)}`"
-        fix = f"give the meanings with `labels`; or to read the column as names, {line}"
+    # To skip every label of a column would leave nothing. Such a column gets a message of its own.
+    unread = {
+        axis
+        for axis, _, _ in guesses
+        if not _has_labels(rows, axis, bandings)
+        and all(to == SKIP for other, _, to in guesses if other == axis)
+    }
+    line = labels_line(request, [guess for guess in guesses if guess[0] not in unread])
+    fix = f"say what it means, after checking: {line}"
+    if name in unread or not guesses:
+        fix = _with_no_meanings(key, label, request)
     if name == "sex":
         cause = ": publishers number the sexes differently" if label.isdecimal() else ""
         return error("E520", f"`{shown}` is not a sex{cause}", span, fix)

@@ -26,7 +26,7 @@ PARTS = {"month": 12, "quarter": 4, "half": 2, "week": 53}  # of a year, and how
 
 _YEAR = re.compile(r"[xy]?([12])[, .']?(\d{3})(?:[.,]0+)?(?: ?\(?[pre]\)?| \d\)?| \[ ?\d{4}\])?")
 _MARKED_YEAR = re.compile(r"(\d{4}) ?(?:[a-z\d][/)]|\([a-z*]\**\)|\(\*+[a-z]\))")  # `2020a/`
-_SPAN = re.compile(r"x?(\d{4}) ?(?:-+|/|to|\.\.?|_| (?=\d{4})) ?(\d{4}|\d\d)")
+_SPAN = re.compile(r"x?(\d{4}) ?(?:-+|/|to|\.\.|\.(?=\d{4})|_| (?=\d{4})) ?(\d{4}|\d\d)")
 _GAP = r"[-/.,_ ]*"
 _PART = rf"(?P<part>{'|'.join(PARTS)})"
 _NUMBERED = (
@@ -202,6 +202,8 @@ def period_in_title(title: str) -> str | None:
     """The years that a title says its table is for. The day it was printed does not count."""
     span = r"\d{4} ?[-/] ?\d{4}"
     pattern = rf"\b(?:years?|annees|jahre|time)(?: ?: ?| )({span}|\d{{4}}(?![-/\d]))|\b({span})\b"
+    # The year from which a projection or an index starts is not that of its figures.
+    title = re.sub(r"(?i)\bbase[- ]years?\W+\d{4}|\byear \d{4}(?:[- ]based| ?= ?100)", "", title)
     found = {a or b for a, b in re.findall(pattern, plain(translated("heading", title)))}
     return found.pop() if len(found) == 1 and period_of(next(iter(found))) else None
 

@@ -9,6 +9,13 @@ from wltlang.data.labels.vocabulary import meaning, translated
 from wltlang.data.labels.words import unmarked
 from wltlang.data.units.scales import without_unit
 
+_NO_SEX = re.compile(r"isle of man\b|\bman[- ](years?|months?|days?|hours?|power|made)\b", re.I)
+_NOT_ALONE = re.compile(
+    r"\b(excluding|excl\.|including|incl\.|except|other than|both sexes and|non)[- ]"
+    r"(pregnant )?((fe)?males?|(wo)?men)\b|(males?|men),? and both sexes",
+    re.I,
+)
+
 
 def sex_word(word: str) -> str | None:
     """The sex that one whole word names. A letter is no word."""
@@ -27,6 +34,8 @@ def sex_of(label: str) -> str | None:
     # A code may stand before the name, as in `1 Males`.
     text = re.sub(r"^(\d|[A-Z])( ?[-:.] | )(?=[^\W\d_]{3})", "", _bare(label))
     words = re.findall(r"[^\W_]+", translated("sex", text))
+    if "(" in text and translated("sex", text.partition("(")[0]) in ("male female", "female male"):
+        return "total"  # whatever the brackets add
     if (code := meaning("sex code", " ".join(words))) in SEXES:
         return code
     sexes = set(words)
@@ -55,5 +64,8 @@ def is_no_sex(label: str) -> bool:
 
 def sex_in_title(title: str) -> str | None:
     """The sex that a title speaks of, if it speaks of one only."""
-    sexes = {"male", "female"}.intersection(re.findall(r"\w+", translated("sex", unmarked(title))))
+    text = _NO_SEX.sub(" ", unmarked(title))
+    if _NOT_ALONE.search(text):
+        return None
+    sexes = {"male", "female"}.intersection(re.findall(r"\w+", translated("sex", text)))
     return sexes.pop() if len(sexes) == 1 else None

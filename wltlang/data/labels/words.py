@@ -12,7 +12,7 @@ _PLAINER |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-widt
 _DASHES = dict.fromkeys(map(ord, "‐‑‒–—−〜~"), "-")
 _ENTITY = re.compile(r"&(#\d+|#x[\da-f]+|[a-z]+\d*);", re.I)
 _FOOTNOTE = re.compile(r"( ?(\[[a-z\d]\]|\[note \d+\]|\(\d\)|[*⁰¹²³⁴⁵⁶⁷⁸⁹†‡])){1,8}$", re.I)
-_SYMBOL = re.compile(r"(?<![^\W_])(\d*[A-Za-z])\([xX](?:\s*,[^)]*)?\)")
+_SYMBOL = re.compile(r"(?<![^\W_])(\d*[A-Za-z]) ?\( ?[xX] ?(?:\s*,[^)]*)?\)")
 _TOTAL = re.compile(r"(grand |sub-?)?totals?\b(?! fertility).*|.*: ?total|all categories(: .*)?")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{3})")
 
@@ -88,7 +88,7 @@ def heading_words(heading: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def axis_named(heading: str) -> str | None:
     """Which of `sex`, `age`, `year` and `born` a heading names."""
-    if len(heading) > 60:
+    if len(heading) > 60 or is_short_age(heading):
         return None
     # A corner such as `Age \ Year` names the rows first.
     bare = re.sub(r"[\\/].*|(?<=.)\(.*\)|( \d\d?)+$", "", unmarked(heading))
@@ -103,12 +103,27 @@ def axis_named(heading: str) -> str | None:
 def axes_mentioned(heading: str) -> set[str]:
     """Those that a longer heading speaks of, as `Age of mother at birth` does."""
     words = (re.sub(r"\d+$", "", word) for word in heading_words(heading))
-    return {_AXIS_WORDS[word] for word in words if word in _AXIS_WORDS}
+    found = {_AXIS_WORDS[word] for word in words if word in _AXIS_WORDS}
+    return set() if "age" in found and is_short_age(heading) else found
+
+
+def has_short_span(text: str) -> bool:
+    """`0-5 months`, `in days`: its numbers are no years."""
+    words = re.findall(r"[^\W_]+", translated("span", text[:200]))
+    return "short" in words and "short" not in plain(text) and "years" not in words
+
+
+def is_short_age(heading: str) -> bool:
+    """`Age (months)`, but not `Age of those employed for 12 months`."""
+    words = heading_words(re.sub(r"[\\/].*", "", heading))
+    is_brief = len(words) < 5 and not re.search(r"\d", heading)
+    return "age" in words and is_brief and has_short_span(re.sub(r"[\\/].*", "", heading))
 
 
 def is_ratio(text: str) -> bool:
     """Whether a heading or a label speaks of a rate, a share or a mean: nothing in thousands."""
-    return "ratio" in heading_words(text) or "%" in text
+    words = heading_words(text)
+    return "ratio" in words or "%" in text or "per" in words[1:-1]
 
 
 def is_credit(text: str) -> bool:

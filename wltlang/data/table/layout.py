@@ -88,7 +88,8 @@ def layout_of(grid: Grid, profile: Profile, request: Request) -> Layout:
             header.insert(0, i)
     if last + 1 < first and _names_the_rows(rows[last + 1], rows[last], numeric):
         header.append(last + 1)
-    start = first + 1 if len(data) > 5 and _numbers_the_columns(rows[first]) else header[-1] + 1
+    is_numbering = len(data) > 5 and numbers_the_columns(rows[first]) and not _runs_on(data)
+    start = first + 1 if is_numbering else header[-1] + 1
     data = _with_steps(rows[start:], data[start > first :])
     stack = _without_attributes([rows[i] for i in header], bool(period_of(data[0][0])))
     if width := _labels_in_header(stack, numeric):
@@ -116,12 +117,18 @@ def _labels_in_header(header: list[Row], numeric: list[int]) -> int:
     return width if is_corner or is_under_headings else 0
 
 
-def _numbers_the_columns(row: Row) -> bool:
+def numbers_the_columns(row: Row) -> bool:
     """`A | 1 | 2 | 3`, as printed tables have under their header."""
     texts = [text.strip("()") for text in row if text]
     letters = sum(len(text) == 1 and text.isalpha() for text in texts[:2])
     counts = ([str(n) for n in range(first, first + len(texts) - letters)] for first in (0, 1))
     return len(texts) > 5 and texts[letters:] in counts
+
+
+def _runs_on(data: list[Row]) -> bool:
+    """Whether the first row is the first of `A`, `B`, `C` or of `1`, `2`, `3`, and so is data."""
+    labels = "".join(row[0] for row in data[:3])
+    return labels.lower() in ("abc", "123")
 
 
 def _names_the_rows(row: Row, above: Row, numeric: list[int]) -> bool:

@@ -25,3 +25,4 @@ class Profile:
     # Below this row, each upper header row starts with the name of its axis.
     labelled_levels: int | None = None
     iso_months: bool = False
+    as_headed: str = ""  # as in a request

@@ -1,5 +1,6 @@
 """A grid of cells to a frame: the steps that all tables share, in order."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
@@ -17,25 +18,32 @@ from wltlang.data.columns.roles import SHARED_AXES, Column, first_roles, name_by
 from wltlang.data.frame import EACH_ROW, Coded, Frame, group_numbers
 from wltlang.data.labels.ages import is_open_class, is_unknown_age
 from wltlang.data.labels.meanings import relabelled, relabelled_header
-from wltlang.data.labels.words import axes_mentioned, clean
+from wltlang.data.labels.words import axes_mentioned, clean, is_ratio, symbol
 from wltlang.data.request import Request
 from wltlang.data.suggestions import cells_line, labels_line, unit_line
 from wltlang.data.table.blocks import blocks
 from wltlang.data.table.body import Body, read_body
 from wltlang.data.table.filters import Filter, filters_for
-from wltlang.data.table.layout import Layout, layout_of, where_to_look
+from wltlang.data.table.layout import Layout, layout_of, numbers_the_columns, where_to_look
 from wltlang.data.table.profile import Profile
 from wltlang.data.table.rows import data_rows
 from wltlang.data.table.titles import implied_labels, scale_from_titles, speaks_of_exact_ages
 from wltlang.data.units.numbers import is_number
-from wltlang.data.units.scales import doubtful_unit
+from wltlang.data.units.scales import (
+    doubtful_unit,
+    scale_in_title,
+    speaks_of_multiples,
+    unit_in_brackets,
+)
 from wltlang.diagnostics import Span, error, listing, warning
 from wltlang.units import Unit, of_column
+
+_SUFFIXES = {"m": "millions", "mn": "millions", "bn": "billions", "B": "billions"}
 
 
 def read_tables(grid: Grid, request: Request) -> list[Frame]:
     """By the general rules alone. A table that is continued gives a frame for each part."""
-    profile = Profile("table")
+    profile = Profile("table", as_headed=request.as_headed)
     layout, columns = _plan(grid, profile, request)
     if parts := blocks(grid, layout, columns):
         return _told_apart([frame for part in parts for frame in read_tables(part, request)])
@@ -55,6 +63,7 @@ def _told_apart(frames: list[Frame]) -> list[Frame]:
 
 
 def read_table(grid: Grid, profile: Profile, request: Request) -> Frame:
+    profile = replace(profile, as_headed=request.as_headed)
     return _read(grid, *_plan(grid, profile, request), profile, request)
 
 
@@ -102,20 +111,32 @@ def _read(
     frame.exact_ages = "age" not in taken and speaks_of_exact_ages(titles)
     if aside := [c.heading for c in columns if c.role == "skip" and c.heading and not c.is_fixed]:
         frame.notes.append(f"left out, as they only describe the labels: {listing(aside)}")
+    codes = (c for c in columns if c.role == "note" and c.heading and not c.is_fixed)
+    if numbered := [c.heading for c in codes if c.texts and all(map(str.isdecimal, c.texts))]:
+        frame.notes.append(f"taken for codes, and not for figures: {listing(numbered)}")
     frame.left_out, frame.warnings = rows.left_out, list(grid.warnings)
+    if layout.start > layout.top + len(layout.header) and numbers_the_columns(
+        grid.head[layout.start - 1]
+    ):
+        line = grid.head_lines[layout.start - 1]
+        frame.left_out.append(f"left out, as it only numbers the columns: line {line}")
     _check_widths(frame, grid, rows.body, layout.width, request)
     _check_margin(frame, grid, layout, request)
     frame.keys = keys_of(frame, grid, keys, rows.body, profile, filters, request) + rows.keys
     for key in rows.possible_keys:
         if _has_repeats(frame, len(rows.body.lines)):
             frame.keys.append(key)
+        elif any(unit_in_brackets(text)[1] for text in key.cells.texts):
+            frame.keys.append(replace(key, name=f"{key.name}_unit", role="note"))
 
     values = with_numbers(frame, values, rows.body)
-    _check_headings(grid, values, top, request)
+    _check_headings(grid, [one for one in values if _is_wanted(one, request)], top, request)
     titles += [*grid.shared_titles, *rows.unit_notes]
     _check_numbered_columns(frame, values, [*titles, *chain(*layout.header)], request)
     unused_titles = scale_from_titles(values, titles, rows.body.columns)
     _check_units(frame, values, titles, unused_titles, request)
+    _check_multiples(frame, values, [*titles, *rows.footnotes], rows.body, request)
+    values = [one for one in values if _is_wanted(one, request)] or values[:1]
     add_series(frame, grid, values, rows.body, request)
     if profile.unit is not Unit.UNKNOWN:
         frame.series = [replace(series, unit=profile.unit) for series in frame.series]
@@ -123,6 +144,10 @@ def _read(
         frame.notes.append(f"the sex, {implied['sex']}, is taken from a title or the sheet's name")
     _check_encoding(frame, grid)
     return frame
+
+
+def _is_wanted(column: ValueColumn, request: Request) -> bool:
+    return request.as_headed in ("", column.name)
 
 
 def _body(
@@ -205,17 +230,51 @@ def _check_units(
         if is_stated or column.name in request.units or "" in request.units:
             continue
         texts = (*column.words, *titles)
+        line = unit_line(request, "", "number")
+        fix = f'say what it is, such as "thousands" or "per 1,000", or else {line}'
         if doubtful := next(filter(None, map(doubtful_unit, texts)), None):
             message = f"the unit `{doubtful}` in `{frame.file}` is not understood"
         elif unused and not of_column(column.name).adds_up:
             message = f"`{unused[0][:80]}` states a unit, but not for which columns"
+            if (scale := scale_in_title(unused[0])) and scale.power < 0:
+                unit = "%" if scale.power == -2 else f"per {10**-scale.power:,}"
+                fix = f'if it is for all, {unit_line(request, "", unit)}; if for none, "number"'
         else:
             continue
-        line = unit_line(request, "", "number")
-        fix = f'say what it is, such as "thousands" or "per 1,000", or else {line}'
         message += ", so the figures are read as they stand"
         frame.warnings.append(warning("W509", message, frame.header, fix))
         return
+
+
+def _check_multiples(
+    frame: Frame, columns: list[ValueColumn], prose: list[str], body: Body, request: Request
+) -> None:
+    """Warn of thousands or millions that are spoken of where no rule takes a unit from."""
+    stated = [c for c in columns if any(s and s.power for s in (c.scale, c.title_scale))]
+    if "" in request.units or any(key.scale for key in frame.keys):
+        return
+    spoken = None if stated else next(filter(None, map(speaks_of_multiples, prose)), None)
+    for column in columns:
+        if column in stated or column.name in request.units:
+            continue
+        cells = [text for text in body.columns[column.index].texts[:200] if is_number(clean(text))]
+        ends = {re.sub(r".*\d ?", "", clean(text)) for text in cells}
+        if column.unit_beside and not is_ratio(column.heading) and not symbol(column.heading):
+            unit, cause = column.unit_beside, f"the unit beside `{column.heading}` may span it too"
+        elif len(cells) > 1 and len(ends) == 1 and (unit := _SUFFIXES.get(min(ends), "")):
+            cause = f"`{min(ends)}` after each figure of `{column.heading}` is taken for a flag"
+        elif spoken and not is_ratio(column.heading) and _may_be_sizes(column):
+            unit, cause = spoken, f"a title or a note of `{frame.file}` speaks of {spoken}"
+        else:
+            continue
+        fix = f'if that is their unit, {unit_line(request, column.name, unit)}; if not, "number"'
+        message = f"{cause}, but the figures are read as they stand"
+        frame.warnings.append(warning("W509", message, frame.header, fix))
+        return
+
+
+def _may_be_sizes(column: ValueColumn) -> bool:
+    return (unit := of_column(column.name)).adds_up or unit is Unit.UNKNOWN
 
 
 def _check_widths(frame: Frame, grid: Grid, body: Body, width: int, request: Request) -> None:

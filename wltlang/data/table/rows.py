@@ -35,6 +35,7 @@ class DataRows:
     possible_keys: list[Key]  # likewise, if the rows need them
     left_out: list[str]
     unit_notes: list[str]  # the lines under the table that state a unit
+    footnotes: list[str]
 
 
 def data_rows(
@@ -91,12 +92,15 @@ def data_rows(
     sure, possible = section_keys(heads, data, {key.name for key in keys}, implied, are_plain)
     if unit_heads:
         sure.append(Key("unit", "", spread(unit_heads, len(data)), "note", stated_unit))
+    below = range(last + 1, min(last + 40, len(body.lines)))
+    footnotes = [_first_text(body, row) for row in below]
     return DataRows(
         body.take(data),
         [key.take(data) for key in sure],
         [key.take(data) for key in possible],
         _left_out(body, values, with_figures & ~data),
-        _unit_notes(body, last),
+        list(filter(_states_a_unit, footnotes)),
+        footnotes,
     )
 
 
@@ -151,14 +155,11 @@ def _left_out(body: Body, values: list[int], dropped: Mask) -> list[str]:
     return [f"left out, as sums or notes: line{'s' * (len(lines) > 1)} {shown}"] if lines else []
 
 
-def _unit_notes(body: Body, last: int) -> list[str]:
-    lines = (_first_text(body, row) for row in range(last + 1, min(last + 40, len(body.lines))))
-    return [
-        text
-        for text in lines
-        if re.search(r"^\W*units? ?: ?\S", translated("unit", text[:200]))
-        or re.search(r"(?i)^\W*units? ?: ?\S|magnitude ?=", text)
-    ]
+def _states_a_unit(note: str) -> bool:
+    return bool(
+        re.search(r"^\W*units? ?: ?\S", translated("unit", note[:200]))
+        or re.search(r"(?i)^\W*units? ?: ?\S|magnitude ?=", note)
+    )
 
 
 def _rows_of_words(body: Body, values: list[int], candidates: Mask) -> Mask:

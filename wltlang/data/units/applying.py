@@ -33,6 +33,7 @@ from wltlang.frozen import frozen
 from wltlang.units import Unit, of_column
 
 Powers = NDArray[np.int8]
+_SAMPLE = re.compile(r"sample|respondents|numerator|denominator|^n$|^n_?obs")
 _NO_SHARE = re.compile(r"^rate$|mortality|death|improv|growth|change")
 
 
@@ -81,9 +82,10 @@ def in_stated_units(
                 None, [_of_heading(one, request, remarks) for one in series], pieces
             )
             title = Statement(None, [one.title_scale for one in series], pieces)
-            used = [*by_unit, heading, *by_label]
-            powers = _agreed(rows, name, [*by_unit, heading], request)
-            for statement in by_label:
+            of_rows, of_labels = (_suited(name, rows, own) for own in (by_unit, by_label))
+            used = [*of_rows, heading, *of_labels]
+            powers = _agreed(rows, name, [*of_rows, heading], request)
+            for statement in of_labels:
                 powers = np.where(powers, powers, statement.powers)
             from_title = np.where(powers | _own_unit(rows, title, used), 0, title.powers)
             used += [title] if from_title.any() or not powers.any() else []
@@ -100,9 +102,39 @@ def in_stated_units(
     return replace(rows, values=values), units, is_number or any(u.adds_up for u in units.values())
 
 
+def _suited(name: str, rows: Rows, statements: list[Statement]) -> list[Statement]:
+    """Beside the figures that it is for, a row's `%` is not the unit of a count, nor its
+    `thousands` that of a rate or of a sample's size."""
+
+    def is_count(column: str) -> bool:
+        return of_column(column).adds_up or bool(_SAMPLE.search(column))
+
+    def is_rate(column: str) -> bool:
+        return is_ratio(column.replace("_", " ")) and not re.search(
+            "mean|median|average|change|growth", column
+        )
+
+    def suits(column: str, scale: Scale) -> bool:
+        if scale.power < 0:
+            return not is_count(column)
+        return not scale.power or not (is_rate(column) or _SAMPLE.search(column))
+
+    def own(scale: Scale | None) -> Scale | None:
+        is_anothers = (
+            scale
+            and not suits(name, scale)
+            and any(suits(c, scale) for c in rows.values if c != EACH_ROW)
+        )
+        return None if is_anothers else scale
+
+    return [replace(one, scales=list(map(own, one.scales))) for one in statements]
+
+
 def _asked(name: str, rows: Rows, request: Request) -> Scale | None:
     own = (name, rows.pieces[0].series[name].name, "")
-    units = {name_of(column): text for column, text in request.units.items()}
+    # `Lx` is not `lx`, where a file has both.
+    others = {series for piece in rows.pieces for series in piece.series} - set(own)
+    units = {name_of(c): text for c, text in request.units.items() if c not in others}
     return next((stated_unit(units[name_of(one)]) for one in own if name_of(one) in units), None)
 
 
@@ -144,7 +176,8 @@ def _of_units(rows: Rows, key: Key, request: Request, remarks: Remarks) -> State
 
 def _of_labels(key: Key) -> Statement | None:
     """`Employment (thousands)`; but not a class such as `10-20 (thousands)` or `90-100%`."""
-    if key.role == "note" or key.name in ("age", "year", "born") or len(key.cells.texts) > 5000:
+    is_note = key.role == "note" and not key.heads_sections
+    if is_note or key.name in ("age", "year", "born") or len(key.cells.texts) > 5000:
         return None
     scales: list[Scale | None] = []
     for text in key.cells.texts:

@@ -171,6 +171,13 @@ def speaks_of_percentages(title: str) -> bool:
     return bool(re.search(r"(?<!\d)(?<!\d )\bpercent\b", _english(title)))
 
 
+def speaks_of_multiples(prose: str) -> str | None:
+    """`Figures are in thousands`; but not `rounded to thousands` or `2 millions`."""
+    pattern = r"(?:\bin |[,:;(-] ?|(?=\w+ of (?:persons|people)))((?:thousand|million|billion)s)\b"
+    match = re.search(pattern, plain(prose[:400]))
+    return match[1] if match else None
+
+
 def doubtful_unit(text: str) -> str | None:
     """The brackets of a heading or a title that seem to hold a scale, but one that is not known."""
     inner = (bracket[1] for bracket in _BRACKETS.finditer(text))
