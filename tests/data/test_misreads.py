@@ -121,3 +121,30 @@ def test_no_help_skips_every_label(reader):
     fix = reader.error(content, renames=renames, labels=labels).fix
     assert "skip" not in fix
     assert '[age "young"] == 50-54' in fix
+
+
+def test_a_raised_mark_in_html_is_no_part_of_an_age(reader):
+    rows = "<tr><th>age<th>n<tr><td>0<sup>1</sup><td>5<sup>2</sup><tr><td>1<td>6<tr><td>2<td>7"
+    assert reader.rows(f"<table>{rows}</table>") == "age,n 0,5 1,6 2,7"
+
+
+@pytest.mark.parametrize("holder", ["Column", "Row"])
+def test_a_cell_of_excels_xml_has_the_format_of_its_row_or_column(reader, holder):
+    def row(kind, *texts):
+        style = ' ss:StyleID="own"' * (holder == "Row" and kind == "Number")
+        cells = (f'<Cell><Data ss:Type="{kind}">{text}</Data></Cell>' for text in texts)
+        return f"<Row{style}>{''.join(cells)}</Row>"
+
+    space = "urn:schemas-microsoft-com:office:spreadsheet"
+    styles = (
+        '<Style ss:ID="p"><NumberFormat ss:Format="0%"/></Style><Style ss:ID="own" ss:Parent="p"/>'
+    )
+    column = '<Column ss:Index="2" ss:StyleID="own"/>' * (holder == "Column")
+    rows = row("String", "age", "share (%)") + row("Number", 60, 0.85) + row("Number", 61, 0.8)
+    book = f'<Workbook xmlns="{space}" xmlns:ss="{space}"><Styles>{styles}</Styles><Worksheet ss:Name="a"><Table>{column}{rows}</Table></Worksheet></Workbook>'
+    assert reader.rows(book) == "age,share 60,0.85 61,0.8"
+
+
+def test_years_of_birth_that_only_repeat_the_ages_are_told_of(reader):
+    (note,) = reader("born,age,n\n2016,0,5\n2015,1,6\n2014,2,7").notes
+    assert "`cells`" in note

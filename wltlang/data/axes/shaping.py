@@ -91,6 +91,7 @@ def shape(rows: Rows, bandings: Bandings, request: Request, remarks: Remarks) ->
         row_at[cells[valued]] = valued
         check_repeats(rows, row_at[cells], found, request)
     check_for_ages(rows, found, request, remarks)
+    _check_cohorts(rows, found, remarks)
     check_for_periods(rows, found, request, remarks)
     check_for_slips(rows, found, request, remarks)
     constants = {name: label for name, label in constants.items() if label}
@@ -245,6 +246,14 @@ def _drop_descriptions(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks
             fix = f"say which columns are axes, with or without it: `axes = {', '.join(others)}`"
             remarks.warnings.append(warning("W502", message, fix=fix))
         del found[name]
+
+
+def _check_cohorts(rows: Rows, found: dict[str, tuple[Axis, Codes]], remarks: Remarks) -> None:
+    pair = [found[name] for name in ("age", "born") if name in found]
+    sizes = {len(axis) for axis, _ in pair}
+    if len(pair) == 2 and sizes != {1} and sizes == {_combinations(pair, len(rows))}:
+        note = "each age has one `born`, so most cells are gaps: leave its column out with `cells`"
+        remarks.notes.append(note)
 
 
 def _check_size(rows: Rows, axes: tuple[Axis, ...], request: Request) -> None:
