@@ -89,3 +89,20 @@ def test_a_note_offers_to_read_the_names_as_periods(reader):
 def test_a_whole_quarter_in_rows_is_not_that_quarter_of_every_year(reader):
     content = "year,quarter,n\n2020,2020Q1,1\n2020,2020Q2,2\n2021,2021Q1,3"
     assert reader(content, rows={"quarter": ("2020Q1",)}).columns["n"].values.tolist() == 1
+
+
+@pytest.mark.parametrize(
+    ("content", "figure"),
+    [
+        ("TID;alder;n\n2020K1;60;1\n2020K2;60;2\n2020K1;61;3\n2020K2;61;4", 'd[tid "2020K2", age 60]'),
+        ("Faixa etária,n\n20 a 24 anos,1\n25 a 29 anos,2", 'd[faixa_etaria "25 a 29 anos"]'),
+        ("Faixa etária,n\n20 a 24 anos,1\n25 a 29 anos,1", "sum(d, over = faixa_etaria)"),
+        ("Quarter,n\n1998Q1,1\n1998Q2,2\n1999Q1,3", 'd[quarter "1998q2"]'),
+        ("Kjønn,n\nMenn,1\nKvinner,2", "d[kjønn Kvinner]"),
+    ],
+)  # fmt: skip
+def test_an_axis_that_a_spec_uses_keeps_its_name(reader, content, figure):
+    reader.write(content, "a.csv")
+    spec = f'wlt 1\ndata d {{ file = "a.csv" }}\nexpect {figure} = 2'
+    result = invoke("run", reader.write(spec, "spec.wlt"))
+    assert result.exit_code == 0, result.output

@@ -43,6 +43,7 @@ class Request:
     units: Mapping[str, str] = field(default_factory=dict)  # by value column; "" for all the others
     has_members: bool = False  # whether each row is one person, so that rows are added up
     counted_on: date | None = None  # the day up to which their dates give ages and service
+    named: Mapping[str, Wanted] = field(default_factory=dict)  # axes that the rest of a spec uses
     as_headed: str = ""  # the one column of figures to read, with no label taken from its heading
 
     @property

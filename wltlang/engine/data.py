@@ -12,6 +12,8 @@ from wltlang.diagnostics import Diagnostic, error, listing, suggestion
 from wltlang.engine.columns import with_facts
 from wltlang.engine.evaluator import Engine, Need, evaluates
 from wltlang.model.data import Column, Data
+from wltlang.model.graph import Model
+from wltlang.model.ranges import Term
 
 _RESERVED = {"scenario": "variant", "path": "trajectory", "percentile": "level"}
 
@@ -58,9 +60,26 @@ def reserved_axes(found: Dataset) -> dict[str, str]:
     }
 
 
+def _axes_named(model: Model) -> dict[str, tuple[str, ...]]:
+    """The axes that a spec names outside its `data` blocks, with the labels that it selects."""
+    seen: set[int] = set()
+    blocks = [block.node for graph in model.graphs.values() for block in graph.blocks.values()]
+    for data in (block for block in blocks if isinstance(block, Data)):
+        seen |= {id(node) for node in data.walk()}
+    named: dict[str, tuple[str, ...]] = {}
+    for node in (node for root in (*blocks, *model.expects) for node in root.walk(seen)):
+        if isinstance(node, Term):
+            named[node.axis] = (*named.get(node.axis, ()), *node.names)
+        for axes in (getattr(node, field, None) for field in ("by", "over", "for_each")):
+            if isinstance(axes, tuple):
+                named = dict.fromkeys(axes, ()) | named
+    return named
+
+
 @evaluates(Data)
 def _read(node: Data, engine: Engine) -> Dataset:
-    found = read(request_of(node))
+    named = engine.once("axes named", lambda: _axes_named(engine.model))
+    found = read(replace(request_of(node), named=named))
     for axis, new in reserved_axes(found).items():
         message = f"the file's column `{axis}` would be an axis, and results use that name"
         fix = f'rename it, as in `{new} = "{axis}"`, or keep one of its labels with `rows`'

@@ -155,11 +155,14 @@ def first_roles(layout: Layout, profile: Profile, request: Request) -> list[Colu
 
 
 def _is_asked_for(heading: str, name: str, request: Request) -> bool:
-    """Whether a block names a column as an axis of its own, as `axes = retirement_year` does."""
+    """Whether a spec names a column as an axis of its own, as `axes = retirement_year` does."""
     own = name_of(heading)
-    if own in PARTS and any(period_of(str(label)) for label in request.rows.get(own, ())):
+    selected = (*request.rows.get(own, ()), *request.named.get(own, ()))
+    if own in PARTS and any(period_of(str(label)) for label in selected):
         return True  # `[quarter "2020Q1"]`
     is_foreign = not _SYNONYMS.fullmatch(own) and not {"age", *PARTS} & set(own.split("_"))
+    if own in request.named and is_foreign and {*SHARED_AXES} & {name, *axes_mentioned(heading)}:
+        return True
     if (
         own in request.rows
         and is_foreign
