@@ -13,6 +13,8 @@ def prepare_process() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Our matrices are small and simulations have workers of their own. Idle threads only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # By default the collector would run a hundred times in a small run, and find next to nothing.
+    gc.set_threshold(20_000)
     # The last collection would walk through every module, just before the memory is given back.
     atexit.register(gc.freeze)
 

@@ -1,6 +1,5 @@
 """The lines of a `data` block that say how to read a table: `labels`, `cells`, `header`, `unit`."""
 
-import re
 from functools import partial
 from typing import Any
 
@@ -12,8 +11,9 @@ from wltlang.compiler.scope import Scope
 from wltlang.grammar import syntax as s
 from wltlang.model.data import Data
 from wltlang.model.node import Node, Place
+from wltlang.patterns import pattern_of
 
-_RANGE_OF_CELLS = re.compile(r"[$A-Za-z]*\d*:[$A-Za-z]*\d*")
+_RANGE_OF_CELLS = pattern_of(r"[$A-Za-z]*\d*:[$A-Za-z]*\d*")
 
 
 @builds(Data)

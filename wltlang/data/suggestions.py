@@ -1,11 +1,11 @@
 """The lines of a `data` block that messages offer. Each holds what the block says already."""
 
-import re
 from collections.abc import Iterable
 
 from wltlang.data.request import SKIP, Request, Wanted
+from wltlang.patterns import pattern_of
 
-_BARE = re.compile(rf"male|female|total|unknown|{SKIP}|\d+(-\d+|\+)?")
+_BARE = pattern_of(rf"male|female|total|unknown|{SKIP}|\d+(-\d+|\+)?")
 
 
 def quoted(text: str) -> str:

@@ -1,6 +1,5 @@
 """Parses a text statement by statement, and reports every syntax error that it can."""
 
-import os
 import re
 import sys
 import zlib
@@ -11,6 +10,7 @@ from pathlib import Path
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
 from wltlang import limits
+from wltlang.cache import private_folder
 from wltlang.diagnostics import Diagnostic, Source, Span, WltError
 from wltlang.grammar import syntax as s
 from wltlang.grammar.builder import build
@@ -31,17 +31,8 @@ def lark_parser(strict: bool = False) -> Lark:
 
 
 def _private_cache(grammar: str) -> str | bool:
-    """Where to keep the parse tables, which take longer to build than most specs do to run.
-
-    They are pickled, so they are kept only in a folder that nobody else can write to.
-    """
-    try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "wltlang"
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        status = folder.stat()
-    except (OSError, RuntimeError):
-        return False
-    if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022):
+    """The file for the parse tables, if they can be kept."""
+    if (folder := private_folder()) is None:
         return False
     return str(folder / f"grammar-{zlib.crc32(f'{sys.version}{grammar}'.encode()):08x}")
 

@@ -4,12 +4,13 @@ import re
 import unicodedata
 
 from wltlang.diagnostics import printable
+from wltlang.patterns import pattern_of
 
-_BREAKS = re.compile(r"[\t\n\r\x0b\x0c\x85\u2028\u2029]")
-_MARKDOWN = re.compile(r"[\\`*\[\]<>|&~$#!]|(?<![^\W_])_|_(?![^\W_])")
-_OPENS_A_BLOCK = re.compile(r"^(\d+(?=[.)](?:\s|$))|(?=[-+=](?:[-+=\s]|$)))")
-_ADDRESS = re.compile(r"\bhttps?://\w[^\s<>\"`\\]*")
-_MENTION = re.compile(r"(?<![A-Za-z0-9])@(?=\w)")
+_BREAKS = pattern_of(r"[\t\n\r\x0b\x0c\x85\u2028\u2029]")
+_MARKDOWN = pattern_of(r"[\\`*\[\]<>|&~$#!]|(?<![^\W_])_|_(?![^\W_])")
+_OPENS_A_BLOCK = pattern_of(r"^(\d+(?=[.)](?:\s|$))|(?=[-+=](?:[-+=\s]|$)))")
+_ADDRESS = pattern_of(r"\bhttps?://\w[^\s<>\"`\\]*")
+_MENTION = pattern_of(r"(?<![A-Za-z0-9])@(?=\w)")
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi"
 _MORE_GREEK = "pi rho varsigma sigma tau upsilon phi chi psi omega"
 _MATHEMATICS = {

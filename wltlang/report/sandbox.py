@@ -20,6 +20,7 @@ from wltlang.grammar import read_source
 from wltlang.grammar.root import refuse_outside
 from wltlang.report import escapes
 from wltlang.report.autoescape import EscapingEnvironment
+from wltlang.report.compiled import cache_for
 from wltlang.report.tables import folding
 
 OURS = "wltlang/"  # opens the name by which a template of the user's extends or includes ours
@@ -97,7 +98,9 @@ def _environment(form: str, loader: _Loader) -> Environment:
 
 @cache
 def _ours(form: str) -> Environment:
-    return _environment(form, _Loader(None))
+    environment = _environment(form, _Loader(None))
+    environment.bytecode_cache = cache_for(form)
+    return environment
 
 
 def render(name: str, form: str, context: Mapping[str, object]) -> str:

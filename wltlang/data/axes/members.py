@@ -1,6 +1,5 @@
 """A file with a row for each member, added up into the cells of its axes."""
 
-import re
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -17,9 +16,10 @@ from wltlang.data.labels.words import axis_named
 from wltlang.data.request import SKIP, Request
 from wltlang.data.suggestions import labels_line, quoted
 from wltlang.diagnostics import Diagnostic, error, warning
+from wltlang.patterns import pattern_of
 from wltlang.units import Kind, Unit
 
-_EXACT_AGE = re.compile(r"^(\d{1,3})[.,]\d+$")
+_EXACT_AGE = pattern_of(r"^(\d{1,3})[.,]\d+$")
 
 
 def as_members(frame: Frame, request: Request) -> Frame:

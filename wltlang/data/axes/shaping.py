@@ -1,7 +1,6 @@
 """Chooses the axes of long rows, and finds each row's cell on them."""
 
 import math
-import re
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,9 +26,10 @@ from wltlang.data.request import Request
 from wltlang.data.suggestions import rows_line
 from wltlang.diagnostics import error, listing, warning
 from wltlang.frozen import frozen
+from wltlang.patterns import pattern_of
 
 # Columns that say where a figure is from, and are axes only if the rows need them.
-_PROVENANCE = re.compile(r"source|record_type|obs_status")
+_PROVENANCE = pattern_of(r"source|record_type|obs_status")
 
 
 @frozen

@@ -16,16 +16,17 @@ from wltlang.data.labels.words import heading_words, is_total, name_of, plain
 from wltlang.data.request import Request
 from wltlang.data.suggestions import rows_line
 from wltlang.diagnostics import listing, warning
+from wltlang.patterns import pattern_of
 from wltlang.units import Unit
 
 UNDIVIDED = "undivided"  # the label of a total that has no parts
-_UNIONS = re.compile(
+_UNIONS = pattern_of(
     r"(eu|ea|eea)\d*(oecd|_\d+|_efta)?|efta|oecd(_rep)?|g7|g20|world|global|de_tot"
     r"|(european (union|economic area|free trade association)|euro area)\b.*"
     r"|germany including former gdr"
 )
 # Beside one of these, a union is surely a total. Elsewhere `EU` may be a firm's own region.
-_MEMBER = re.compile(
+_MEMBER = pattern_of(
     r"deu?|germany|fra?|france|ita?|italy|esp?|spain|nld?|netherlands|pl|pol(and)?"
 )
 _PROVINCES = {"ontario", "quebec", "british columbia", "alberta", "manitoba", "nova scotia"}

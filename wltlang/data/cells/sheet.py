@@ -5,9 +5,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from wltlang.patterns import pattern_of
+
 UNCALCULATED = "#UNCALCULATED"  # stands for a formula with no result, and is a missing value
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+_LIKE_THOUSANDS = pattern_of(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 @dataclass

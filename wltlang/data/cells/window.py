@@ -1,6 +1,5 @@
 """`cells = "A5:F100"`: some rows and columns of a grid, as a grid."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -9,9 +8,10 @@ from wltlang.data.cells.grid import Batch, Grid, Row, batched, cell, filled
 from wltlang.data.units.numbers import is_number
 from wltlang.diagnostics import error
 from wltlang.frozen import frozen
+from wltlang.patterns import pattern_of
 
 _FAR = 1000 * OPEN  # a text may have more lines than `OPEN`
-_RANGE = re.compile(r"([A-Z]{0,3})(\d{0,10}):([A-Z]{0,3})(\d{0,10})")
+_RANGE = pattern_of(r"([A-Z]{0,3})(\d{0,10}):([A-Z]{0,3})(\d{0,10})")
 
 
 def column_number(letters: str) -> int:

@@ -31,9 +31,10 @@ from wltlang.data.cells.window import column_letters
 from wltlang.data.frame import KEPT_CELLS
 from wltlang.data.units.numbers import is_number
 from wltlang.diagnostics import closest, error, listing, warning
+from wltlang.patterns import pattern_of
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, LookupError)
-_ABOUT = re.compile(
+_ABOUT = pattern_of(
     r"contents?|notes?|notation|about|read ?me|cover.*|method.*|terms.*|meta.*", re.I
 )
 

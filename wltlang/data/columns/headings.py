@@ -21,10 +21,11 @@ from wltlang.data.labels.words import (
 from wltlang.data.table.layout import fits
 from wltlang.data.table.profile import Profile
 from wltlang.data.units.scales import PERCENT, Scale, scale_of, split_scale
+from wltlang.patterns import pattern_of
 
-_VAGUE_UNIT = re.compile(r"no\.?|rate|ratio|-", re.I)
-_LETTER = re.compile(r"n?[a-zA-Z](_?x|\(x\))")
-_CAPITALS = re.compile(r"n?[CDLNPST]x")  # which demographers tell from `lx`, `dx` and `px`
+_VAGUE_UNIT = pattern_of(r"no\.?|rate|ratio|-", re.I)
+_LETTER = pattern_of(r"n?[a-zA-Z](_?x|\(x\))")
+_CAPITALS = pattern_of(r"n?[CDLNPST]x")  # which demographers tell from `lx`, `dx` and `px`
 
 
 def read_headings(

@@ -10,10 +10,11 @@ from wltlang.data.labels.periods import period_of
 from wltlang.data.labels.sexes import sex_of, sex_word
 from wltlang.data.labels.words import axes_mentioned, is_only_total, name_of, unmarked
 from wltlang.data.units.scales import Scale
+from wltlang.patterns import pattern_of
 
-_WORD = re.compile(r"\d{4}[-_/]\d{4}|[A-Z]?[a-z]+|[^\W\d_]+|\d+")
-_FOREIGN_WORD = re.compile(r"\d{4}[-_/]\d{4}|[^\W\d_]+|\d+")
-SEPARATOR = re.compile(r" ?(?:;|!!|\|) ?|: ")
+_WORD = pattern_of(r"\d{4}[-_/]\d{4}|[A-Z]?[a-z]+|[^\W\d_]+|\d+")
+_FOREIGN_WORD = pattern_of(r"\d{4}[-_/]\d{4}|[^\W\d_]+|\d+")
+SEPARATOR = pattern_of(r" ?(?:;|!!|\|) ?|: ")
 _MANY_COLUMNS = 30
 _TRIMMED = " _.-,;:|!"
 

@@ -23,16 +23,17 @@ from wltlang.data.table.layout import Layout, fits, is_numeric
 from wltlang.data.table.profile import Profile, Role
 from wltlang.data.units.numbers import is_missing, is_number
 from wltlang.data.units.scales import Scale, multiplier, scale_of, stated_unit
+from wltlang.patterns import pattern_of
 
 SHARED_AXES = ("sex", "age", "year", "born")
-PLACES = re.compile(
+PLACES = pattern_of(
     r"region|country|geo|geography|area|ref_area|province|state|location|territory|district|county"
 )
-_NOTES = re.compile(
+_NOTES = pattern_of(
     r"(\w+_)?((foot)?notes?|comments?|remarks?|flags?|symbol)|sources?|id|index|row|unnamed_\d+"
     r"|source_year|reliability"
 )
-CODES = re.compile(
+CODES = pattern_of(
     rf"month|quarter|week|age_(to|end)|duration|percentile|\w+_(code|id)|code|row_labels"
     rf"|{PLACES.pattern}"
 )
@@ -40,7 +41,7 @@ _VAGUE = ("x", "cohort", "alter", "eta", "genre", "any", "an", "nem", "pol", "do
 _SPANS = ("months", "quarters")  # of service, for instance
 _GENERIC = {"group", "item", "name"}
 # In `axes`, these headings are other words for sex, age and year. Any other makes an own axis.
-_SYNONYMS = re.compile(
+_SYNONYMS = pattern_of(
     r"(sex|sexes?|gender|geschlecht|sexo|sesso|geslacht|genre|kon|x|yob|geburtsjahr|born"
     r"|((exact|attained|single|vollendetes)_)?(ages?|alter|edad|eta|idade|leeftijd|alder)"
     r"|alters\w+|(groupe|tranche|classe)s?_d_ages?|grupos?_de_edad|(birth_)?cohort"

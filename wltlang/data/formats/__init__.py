@@ -22,6 +22,7 @@ from wltlang.data.frame import Frame
 from wltlang.data.request import Request
 from wltlang.data.table.reading import read_tables
 from wltlang.diagnostics import WltError, error, listing, suggestion
+from wltlang.patterns import pattern_of
 
 TITLES = {
     "hmd": "Human Mortality Database text",
@@ -44,7 +45,7 @@ _TABLES: dict[str, Callable[[Grid, Request], Frame | None]] = {
     "wpp": wpp.read,
     "ssa": ssa.read,
 }
-_PC_AXIS = re.compile(
+_PC_AXIS = pattern_of(
     r"(charset|axis-version|codepage|language|subject-\w+|matrix|creation-date|decimals|title)\s*="
 )
 

@@ -1,6 +1,5 @@
 """Eurostat's bulk TSV: the labels are packed into the first column, and periods run across."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -10,8 +9,9 @@ from wltlang.data.frame import Frame
 from wltlang.data.request import Request
 from wltlang.data.table.profile import Profile, Role
 from wltlang.data.table.reading import read_table
+from wltlang.patterns import pattern_of
 
-_CORNER = re.compile(r"\w+(,\w+)+\\\w+")  # `unit,sex,age,geo\time`
+_CORNER = pattern_of(r"\w+(,\w+)+\\\w+")  # `unit,sex,age,geo\time`
 
 
 def read(grid: Grid, request: Request) -> Frame | None:

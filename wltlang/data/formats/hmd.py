@@ -8,6 +8,7 @@ from wltlang.data.frame import Frame
 from wltlang.data.request import Request
 from wltlang.data.table.profile import Profile
 from wltlang.data.table.reading import read_table
+from wltlang.patterns import pattern_of
 from wltlang.units import Unit
 
 _MEASURES = (
@@ -20,7 +21,7 @@ _MEASURES = (
     ("population size", "population", Unit.COUNT),
     ("population", "population", Unit.COUNT),
 )
-_SIGNS = re.compile(r"last modified|\((period|cohort|abridged|1-year)|\b\d+x\d+\b")
+_SIGNS = pattern_of(r"last modified|\((period|cohort|abridged|1-year)|\b\d+x\d+\b")
 
 
 def read(grid: Grid, request: Request) -> Frame | None:

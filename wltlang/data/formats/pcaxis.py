@@ -13,13 +13,14 @@ from wltlang.data.frame import Frame
 from wltlang.data.request import Request
 from wltlang.data.units.numbers import is_missing
 from wltlang.diagnostics import WltError, error
+from wltlang.patterns import pattern_of
 
 Statements = dict[tuple[str, ...], list[str]]  # by keyword, with what it is about
-_STATEMENT = re.compile(
+_STATEMENT = pattern_of(
     r'\s*+([\w-]++)(\[[\w-]+\])?(\((?:"[^"]*+"|[^")])*+\))?\s*+=((?:"[^"]*+"|[^";])*+)(?:;|\Z)'
 )
-_ITEM = re.compile(r'(?:"[^"]*+"\s*+)++|[^",\s]++')
-_CELL = re.compile(r'"[^"]*"|[^\s,;"]+')
+_ITEM = pattern_of(r'(?:"[^"]*+"\s*+)++|[^",\s]++')
+_CELL = pattern_of(r'"[^"]*"|[^\s,;"]+')
 
 
 def read(file: File, encoding: str, request: Request) -> Frame:

@@ -1,6 +1,5 @@
 """SDMX-CSV 1 and 2, with codes, labels or both, as Eurostat, the OECD and the ILO give it."""
 
-import re
 from collections.abc import Callable
 
 import numpy as np
@@ -13,6 +12,7 @@ from wltlang.data.request import Request
 from wltlang.data.table.profile import Profile, Role
 from wltlang.data.table.reading import read_table
 from wltlang.data.units.scales import Scale, multiplier, stated_unit
+from wltlang.patterns import pattern_of
 
 _VALUE = ("obs_value", "obsvalue")
 _ENVELOPE: tuple[str, ...] = (
@@ -29,8 +29,8 @@ _SCALES: dict[str, Callable[[str], Scale | None]] = {
     "unit_measure": stated_unit,
     "unit_mult": multiplier,
 }
-_ATTRIBUTE = re.compile(r"obs_\w+|note_\w+|conf_status|decimals|unit_mult|base_per")
-_CODE_AND_LABEL = re.compile(r"^([\w@$-]+): ?\S.*")
+_ATTRIBUTE = pattern_of(r"obs_\w+|note_\w+|conf_status|decimals|unit_mult|base_per")
+_CODE_AND_LABEL = pattern_of(r"^([\w@$-]+): ?\S.*")
 
 
 def _code(text: str) -> str:

@@ -10,6 +10,7 @@ from wltlang.data.request import Request
 from wltlang.data.table.profile import Profile, Role
 from wltlang.data.table.reading import read_table
 from wltlang.data.units.scales import Scale, multiplier, stated_unit
+from wltlang.patterns import pattern_of
 
 _FIRST = ("ref_date", "periode_de_reference")
 _VALUE = ("value", "valeur")
@@ -19,8 +20,8 @@ _ABOUT_THE_SERIES |= {"terminated", "decimals", "vecteur", "coordonnees", "statu
 _ABOUT_THE_SERIES |= {"identificateur_d_unite_de_mesure", "identificateur_scalaire", "termine"}
 _ABOUT_THE_SERIES |= {"decimales", "coordonnee"}
 _FACTOR = ("scalar_factor", "facteur_scalaire")
-_TABLE_NUMBER = re.compile(r"table(au)? ?: \d\d-\d\d-\d{4}", re.I)
-_FOOTNOTE_MARKS = re.compile(r"(?<=[^\d\s])(?<!\bto)(?<!\bà)( \d\d?)+$")
+_TABLE_NUMBER = pattern_of(r"table(au)? ?: \d\d-\d\d-\d{4}", re.I)
+_FOOTNOTE_MARKS = pattern_of(r"(?<=[^\d\s])(?<!\bto)(?<!\bà)( \d\d?)+$")
 
 
 def read(grid: Grid, request: Request) -> Frame | None:

@@ -16,10 +16,11 @@ from wltlang.data.labels.words import axis_named, name_of
 from wltlang.data.request import Request
 from wltlang.data.suggestions import quoted
 from wltlang.diagnostics import Span, error, warning
+from wltlang.patterns import pattern_of
 from wltlang.units import Unit
 
 _DEPTH = 20
-_BLEND = re.compile(r"\d ?% (fe)?males?\b|\bunisex\b", re.I)
+_BLEND = pattern_of(r"\d ?% (fe)?males?\b|\bunisex\b", re.I)
 
 
 @dataclass

@@ -10,26 +10,27 @@ from wltlang.bands import OPEN, Band
 from wltlang.data.labels.periods import month_of, without_shared_ends
 from wltlang.data.labels.vocabulary import meaning, translated
 from wltlang.data.labels.words import has_short_span, heading_words, is_total, plain, unmarked
+from wltlang.patterns import pattern_of
 
 # The ILO's `AGE_5YRBANDS_Y15-19` and `Age (5-year bands): 15-19`, and a code before its name.
-_CLASSIFICATION = re.compile(
+_CLASSIFICATION = pattern_of(
     r"^age_(\d+yrbands|ythadult|aggregate|[a-z]+bands)_|^age( \(.*\)| groups?)?: ", re.I
 )
 EXACT_AGES = "exact ages only"  # a heading under which 0, 1, 5, 10… start no groups
 _N = r"(\d{1,3})"
 _TO = r" ?(?:-+|to) ?"
-_SINGLE = re.compile(rf"{_N}([.,]0+)?")
-_RANGE = re.compile(rf"\[?{_N} ?(?:-+|to|until|\.\.| |[,;](?=.*\])) ?{_N}\]?")
-_UP_TO = re.compile(rf"{_N}(?:{_TO}| )(?:<|less) ?{_N}|{_N} more {_N} under")
-_HALF_OPEN = re.compile(rf"\[{_N} ?[,;-] ?{_N}[)\[]")
-_OPEN = re.compile(
+_SINGLE = pattern_of(rf"{_N}([.,]0+)?")
+_RANGE = pattern_of(rf"\[?{_N} ?(?:-+|to|until|\.\.| |[,;](?=.*\])) ?{_N}\]?")
+_UP_TO = pattern_of(rf"{_N}(?:{_TO}| )(?:<|less) ?{_N}|{_N} more {_N} under")
+_HALF_OPEN = pattern_of(rf"\[{_N} ?[,;-] ?{_N}[)\[]")
+_OPEN = pattern_of(
     rf"{_N} ?(?:(?:&|to|-) ?)?(?:\+|more(?: more)?)|{_N} ?-|(?:>=|≥|least|\+) ?{_N}"
     rf"|\[{_N} ?[,;] ?(?:inf|\+)[)\[\]]"
 )
-_OVER = re.compile(rf"(?:>|more) ?{_N}")
-_UNDER = re.compile(rf"(?:<|less) ?{_N}|{_N} under")
-_AT_MOST = re.compile(rf"(?:<=|≤|most|to|until) ?{_N}|{_N} (?:& )?less")
-_DASH_FIRST = re.compile(rf"- ?{_N}")
+_OVER = pattern_of(rf"(?:>|more) ?{_N}")
+_UNDER = pattern_of(rf"(?:<|less) ?{_N}|{_N} under")
+_AT_MOST = pattern_of(rf"(?:<=|≤|most|to|until) ?{_N}|{_N} (?:& )?less")
+_DASH_FIRST = pattern_of(rf"- ?{_N}")
 
 
 @lru_cache(maxsize=4096)

@@ -6,12 +6,13 @@ from datetime import date
 
 from wltlang.data.labels.periods import month_of
 from wltlang.diagnostics import Span, error
+from wltlang.patterns import pattern_of
 
 _TIME = r"(?:[ T]\d\d?:[\d:.+]+ ?(?:Z|[AP]M)?)?"
-_YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_TIME}", re.I)
-_IN_NUMBERS = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}|\d\d){_TIME}", re.I)
-_DAY_FIRST = re.compile(rf"(\d\d?)[-. ]+([^\W\d]+)[-., ]+(\d{{4}}|\d\d){_TIME}", re.I)
-_MONTH_FIRST = re.compile(rf"([^\W\d]+)[. ]+(\d\d?)[, ]+(\d{{4}}){_TIME}", re.I)
+_YEAR_FIRST = pattern_of(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_TIME}", re.I)
+_IN_NUMBERS = pattern_of(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}|\d\d){_TIME}", re.I)
+_DAY_FIRST = pattern_of(rf"(\d\d?)[-. ]+([^\W\d]+)[-., ]+(\d{{4}}|\d\d){_TIME}", re.I)
+_MONTH_FIRST = pattern_of(rf"([^\W\d]+)[. ]+(\d\d?)[, ]+(\d{{4}}){_TIME}", re.I)
 
 
 def is_date(text: str) -> bool:

@@ -9,6 +9,7 @@ from wltlang import limits
 from wltlang.bands import OPEN, Band
 from wltlang.data.labels.vocabulary import meaning, translated
 from wltlang.data.labels.words import heading_words, plain, unmarked
+from wltlang.patterns import pattern_of
 
 _MONTHS: tuple[str, ...] = (
     "january",
@@ -24,9 +25,9 @@ _MONTHS: tuple[str, ...] = (
 _MONTHS += ("october", "november", "december")
 PARTS = {"month": 12, "quarter": 4, "half": 2, "week": 53}  # of a year, and how many it has
 
-_YEAR = re.compile(r"[xy]?([12])[, .']?(\d{3})(?:[.,]0+)?(?: ?\(?[pre]\)?| \d\)?| \[ ?\d{4}\])?")
-_MARKED_YEAR = re.compile(r"(\d{4}) ?(?:[a-z\d][/)]|\([a-z*]\**\)|\(\*+[a-z]\))")  # `2020a/`
-_SPAN = re.compile(r"x?(\d{4}) ?(?:-+|/|to|\.\.|\.(?=\d{4})|_| (?=\d{4})) ?(\d{4}|\d\d)")
+_YEAR = pattern_of(r"[xy]?([12])[, .']?(\d{3})(?:[.,]0+)?(?: ?\(?[pre]\)?| \d\)?| \[ ?\d{4}\])?")
+_MARKED_YEAR = pattern_of(r"(\d{4}) ?(?:[a-z\d][/)]|\([a-z*]\**\)|\(\*+[a-z]\))")  # `2020a/`
+_SPAN = pattern_of(r"x?(\d{4}) ?(?:-+|/|to|\.\.|\.(?=\d{4})|_| (?=\d{4})) ?(\d{4}|\d\d)")
 _GAP = r"[-/.,_ ]*"
 _PART = rf"(?P<part>{'|'.join(PARTS)})"
 _NUMBERED = (
@@ -41,12 +42,12 @@ _COUNTING_DAYS = "|".join(
     for day, month in ((1, 1), (30, 6), (1, 7), (31, 12))
 )
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
-_MONTH = re.compile(
+_MONTH = pattern_of(
     r"(?P<y>\d{4})(?: ?- ?|[./] ?(?=\d\d))(?P<m>\d\d?)|(?P<n>\d\d?)[-/](?P<z>\d{4})"
 )
-_ISO_DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)\.?(?:[ t][\d:.+]+z?)?")
-_LOCAL_DATE = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})(?: [\d:]+)?")
-_NAMED_MONTH = re.compile(
+_ISO_DATE = pattern_of(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)\.?(?:[ t][\d:.+]+z?)?")
+_LOCAL_DATE = pattern_of(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})(?: [\d:]+)?")
+_NAMED_MONTH = pattern_of(
     rf"(?:\d\d?{_GAP})?(?P<m>[a-z]+){_GAP}(?:\d\d?[, ]+)?(?P<y>\d{{4}})"
     rf"|(?P<z>\d{{4}}){_GAP}(?:\d\d?{_GAP})?(?P<n>[a-z]+)(?: \d\d?)?"
 )

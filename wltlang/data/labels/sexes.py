@@ -8,9 +8,10 @@ from wltlang.bands import SEXES
 from wltlang.data.labels.vocabulary import meaning, translated
 from wltlang.data.labels.words import unmarked
 from wltlang.data.units.scales import without_unit
+from wltlang.patterns import pattern_of
 
-_NO_SEX = re.compile(r"isle of man\b|\bman[- ](years?|months?|days?|hours?|power|made)\b", re.I)
-_NOT_ALONE = re.compile(
+_NO_SEX = pattern_of(r"isle of man\b|\bman[- ](years?|months?|days?|hours?|power|made)\b", re.I)
+_NOT_ALONE = pattern_of(
     r"\b(excluding|excl\.|including|incl\.|except|other than|both sexes and|non)[- ]"
     r"(pregnant )?((fe)?males?|(wo)?men)\b|(males?|men),? and both sexes",
     re.I,

@@ -1,9 +1,10 @@
 """Puts the words of any language in `languages/` into the few English ones that the rules know."""
 
-import re
 import unicodedata
 from functools import cache, lru_cache
 from pathlib import Path
+
+from wltlang.patterns import pattern_of
 
 Phrase = tuple[str, ...]
 Topics = dict[str, dict[Phrase, str]]
@@ -11,7 +12,7 @@ Topics = dict[str, dict[Phrase, str]]
 FOLDER = Path(__file__).parents[1] / "languages"
 # Chinese and Japanese have no spaces, so each of their characters is a word.
 _FIRST_SIGN, _LAST_SIGN = "\u3040", "\u9fff"
-_WORD = re.compile(r"[^\W\d_]+|\d+")
+_WORD = pattern_of(r"[^\W\d_]+|\d+")
 _LONGEST_PHRASE = 7
 
 

@@ -5,16 +5,17 @@ import unicodedata
 from functools import lru_cache
 
 from wltlang.data.labels.vocabulary import meaning, translated, unaccented
+from wltlang.patterns import pattern_of
 
 _JOINERS = "\u200c\u200d"  # part of the spelling in Persian and in the scripts of India
 _PLAINER: dict[int, int | None] = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\x1a"))
 _PLAINER |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _DASHES = dict.fromkeys(map(ord, "‐‑‒–—−〜~"), "-")
-_ENTITY = re.compile(r"&(#\d+|#x[\da-f]+|[a-z]+\d*);", re.I)
-_FOOTNOTE = re.compile(r"( ?(\[[a-z\d]\]|\[note \d+\]|\(\d\)|[*⁰¹²³⁴⁵⁶⁷⁸⁹†‡])){1,8}$", re.I)
-_SYMBOL = re.compile(r"(?<![^\W_])(\d*[A-Za-z]) ?\( ?[xX] ?(?:\s*,[^)]*)?\)")
-_TOTAL = re.compile(r"(grand |sub-?)?totals?\b(?! fertility).*|.*: ?total|all categories(: .*)?")
-_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{3})")
+_ENTITY = pattern_of(r"&(#\d+|#x[\da-f]+|[a-z]+\d*);", re.I)
+_FOOTNOTE = pattern_of(r"( ?(\[[a-z\d]\]|\[note \d+\]|\(\d\)|[*⁰¹²³⁴⁵⁶⁷⁸⁹†‡])){1,8}$", re.I)
+_SYMBOL = pattern_of(r"(?<![^\W_])(\d*[A-Za-z]) ?\( ?[xX] ?(?:\s*,[^)]*)?\)")
+_TOTAL = pattern_of(r"(grand |sub-?)?totals?\b(?! fertility).*|.*: ?total|all categories(: .*)?")
+_CAMEL = pattern_of(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{3})")
 
 _AXES = {
     "sex": r"sex( code| name)?",

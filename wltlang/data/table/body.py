@@ -1,6 +1,5 @@
 """Reads the rows under the header, keeping only those that `rows` may want."""
 
-import re
 from array import array
 from collections.abc import Container, Mapping, Sequence
 from itertools import compress
@@ -15,8 +14,9 @@ from wltlang.data.frame import KEPT_CELLS, Codebook, Coded, Codes
 from wltlang.data.table.filters import Filter
 from wltlang.diagnostics import error
 from wltlang.frozen import frozen
+from wltlang.patterns import pattern_of
 
-_FLAG = re.compile(r"\s*[bcdefimnprsuz]{0,3}\s*")
+_FLAG = pattern_of(r"\s*[bcdefimnprsuz]{0,3}\s*")
 
 
 @frozen

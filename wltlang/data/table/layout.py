@@ -1,6 +1,5 @@
 """Where the header ends and the data begin."""
 
-import re
 from collections import Counter
 from functools import cached_property
 from itertools import islice, pairwise
@@ -17,9 +16,10 @@ from wltlang.data.units.numbers import is_missing, is_number
 from wltlang.data.units.scales import Scale, scale_of, stated_unit
 from wltlang.diagnostics import error
 from wltlang.frozen import frozen
+from wltlang.patterns import pattern_of
 
 _SAMPLE_ROWS = 60
-_NEARLY_A_NUMBER = re.compile(r"\([\d.,]+\)|\d+[.,]\d+ ?(-|[A-Za-z]{1,5})")  # to be refused as one
+_NEARLY_A_NUMBER = pattern_of(r"\([\d.,]+\)|\d+[.,]\d+ ?(-|[A-Za-z]{1,5})")  # to be refused as one
 
 
 @frozen

@@ -23,9 +23,10 @@ from wltlang.data.table.sections import Heads, section_keys, spread
 from wltlang.data.units.numbers import is_missing, is_number, reading
 from wltlang.data.units.scales import scale_of, stated_unit
 from wltlang.diagnostics import error
+from wltlang.patterns import pattern_of
 
-_REMARK = re.compile(r"(sources?|notes?|quelle|stand)\b|[#©*]|.*:$", re.I)
-_FILLER = re.compile(r"[-–—=_.: ]*")
+_REMARK = pattern_of(r"(sources?|notes?|quelle|stand)\b|[#©*]|.*:$", re.I)
+_FILLER = pattern_of(r"[-–—=_.: ]*")
 
 
 @dataclass

@@ -30,11 +30,12 @@ from wltlang.data.units.scales import (
 )
 from wltlang.diagnostics import error, warning
 from wltlang.frozen import frozen
+from wltlang.patterns import pattern_of
 from wltlang.units import Unit, of_column
 
 Powers = NDArray[np.int8]
-_SAMPLE = re.compile(r"sample|respondents|numerator|denominator|^n$|^n_?obs")
-_NO_SHARE = re.compile(r"^rate$|mortality|death|improv|growth|change")
+_SAMPLE = pattern_of(r"sample|respondents|numerator|denominator|^n$|^n_?obs")
+_NO_SHARE = pattern_of(r"^rate$|mortality|death|improv|growth|change")
 
 
 @frozen

@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 from wltlang.arrays import Floats
 from wltlang.data.labels.vocabulary import meaning
 from wltlang.data.labels.words import clean
+from wltlang.patterns import pattern_of
 
-_MISSING = re.compile(
+_MISSING = pattern_of(
     r"|[.…]+|[-–—―]+|\*+|[/?xfcs·•×]|(:|\.\.)( ?[a-z@]{1,4})?|n[./]?[ad]\.?"
     r"|<na>|\[[a-z]\]|\([a-z]{1,2}\)|#[a-z/0]+[!?]?|< ?\d+",
     re.I,
 )
-_NUMBER = re.compile(
+_NUMBER = pattern_of(
     r"(?P<sign>[-+−–]?)(?:[$€£¥₹] ?)?(?P<digits>[.,]?\d[\d.,'’ ]*?)(?P<power>[eE][-+]?\d+)?"
     r" ?(?P<unit>[%‰$€£¥₹]?)"
     r"(?: [bcdefimnprsuz]{1,4}| ?[A-Epre]| ?[*†⁰¹²³⁴⁵⁶⁷⁸⁹]+| ?\([a-z]\)| ?\[[a-z]\])?",  # a flag
@@ -28,8 +29,8 @@ _FORMS = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}([,'’ ]\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?"),
     ",": re.compile(r"(\d*|[1-9]\d{0,2}([.'’ ]\d{3})+)(,\d+)?"),
 }
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\n -]")
-_SURE_POINT = re.compile(r"\.(?!\d{3}\b)|\b0\.|\d{4}\.")
+_NOT_PLAIN = pattern_of(r"[^0-9.eE+\n -]")
+_SURE_POINT = pattern_of(r"\.(?!\d{3}\b)|\b0\.|\d{4}\.")
 _POWERS = {"%": -2, "‰": -3}
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from wltlang.arrays import Floats
 from wltlang.data.labels.vocabulary import translated
 from wltlang.data.labels.words import clean, plain, unmarked
+from wltlang.patterns import pattern_of
 from wltlang.units import Unit
 
 
@@ -27,10 +28,10 @@ _MANY = (
     rf"(?:(?P<digits>(?>10*(?:[\s,.'’]000?\b)*))(?:\s?(?P<word>k|{_TIMES})\b|(?<=00))"
     rf"|(?P<words>(?:{_TIMES})(?: (?:{_TIMES}))?)\b)(?![,.'’]?\d|[a-z]\b)"
 )
-_PER = re.compile(rf"(?:\bper\s|(?<=[a-z ])/\s?(?=1\W?00)){_MANY}")
-_PER_AFTER = re.compile(rf"(?<![\d,.]){_MANY} (?:persons )?for\b")  # as Japanese and Korean put it
-_MULTIPLE = re.compile(rf"(?<![\w,.]){_MANY}")
-_SO_MANY_PER_CENT = re.compile(r"(?<!\S)\d{1,3}([.,]\d+)?\s?%$")  # `top 10%` states no unit
+_PER = pattern_of(rf"(?:\bper\s|(?<=[a-z ])/\s?(?=1\W?00)){_MANY}")
+_PER_AFTER = pattern_of(rf"(?<![\d,.]){_MANY} (?:persons )?for\b")  # as Japanese and Korean put it
+_MULTIPLE = pattern_of(rf"(?<![\w,.]){_MANY}")
+_SO_MANY_PER_CENT = pattern_of(r"(?<!\S)\d{1,3}([.,]\d+)?\s?%$")  # `top 10%` states no unit
 _CODES = (
     (r"pc|pt|(pc|pt)_\w+", PERCENT),
     (r"‰|p_thab|10p3hb", Scale(-3)),
@@ -42,7 +43,7 @@ _CODES = (
     (r"per", Scale(0, Unit.COUNT)),
 )
 _MULTIPLIERS = {"": 0, "number": 0, "tens": 1, "dizaines": 1, "centaines": 2}
-_BRACKETS = re.compile(r"\s*[(\[【〔]([^()\[\]【】]*)[)\]】〕]")
+_BRACKETS = pattern_of(r"\s*[(\[【〔]([^()\[\]【】]*)[)\]】〕]")
 _PREPOSITION = r"(?:in|en|em|i|w|v)"
 
 
