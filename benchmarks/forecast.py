@@ -85,7 +85,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=7)
     options = parser.parse_args()
     if not options.data.is_file():
-        parser.error(f"there is no {options.data}; see docs/speed/forecasts.md")
+        parser.error(f"there is no {options.data}; see docs/speed.md")
     compileall.compile_dir(HERE.parent / "wltlang", quiet=1)  # as an installer would
     file = f"england.file = {json.dumps(str(options.data.resolve()))}"
     run = (Path(sys.executable).with_name("wltlang"), "run", SPEC, "--set", file)

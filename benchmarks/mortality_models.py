@@ -73,7 +73,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=5)
     options = parser.parse_args()
     if not (data := options.data).is_file():
-        parser.error(f"there is no {data}; see docs/speed/forecasts.md")
+        parser.error(f"there is no {data}; see docs/speed.md")
     fits = {
         f"fit: `{name}`, {link}": ours(data, f"{name}(link = {link}, {SETTINGS})", "2061")
         for name in MODELS

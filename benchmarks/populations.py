@@ -2,7 +2,7 @@
 
     python benchmarks/populations.py [--data input.csv] [--rounds 3]
 
-Every time is of a whole process. Linux or macOS.
+Times are of whole processes, but for the last two ratios. Linux or macOS.
 """
 
 import argparse
@@ -10,16 +10,22 @@ import compileall
 import csv
 import io
 import json
+import multiprocessing
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+
+from wltlang import pipeline
+from wltlang.engine.evaluator import Compute
+from wltlang.engine.simulation.simulator import Simulator
 
 HERE = Path(__file__).resolve().parent
 DATA = HERE.parent.parent / "shared/data/reference/projection/stochastic_canada/input.csv"
@@ -113,13 +119,39 @@ def check_agreement(ours: Run, script: Run) -> None:
     np.testing.assert_allclose(found.swapaxes(1, 2), expected, rtol=0.015)
 
 
+def in_one_process(file: str, rounds: int) -> tuple[float, float]:
+    """How many times as fast two workers simulate, and the most that this machine allows.
+
+    That limit is for two processes that each run the whole simulation, and share nothing.
+    """
+    model = pipeline.compile_file(HERE / "pension_age.wlt", [file]).model
+    table = model.graphs["base"].tables["outlook"]
+    one, two = (Simulator(model, Compute(workers)) for workers in (1, 2))
+    for engine in (one, two):
+        with engine.rehearsal():
+            engine.table(table)
+
+    def seconds(*engines: Simulator) -> float:
+        fork, start = multiprocessing.get_context("fork"), time.perf_counter()
+        running = [fork.Process(target=e.scratch().table, args=(table,)) for e in engines]
+        for process in running:
+            process.start()
+        for process in running:
+            process.join()
+        return time.perf_counter() - start
+
+    times = [(seconds(one), seconds(two), seconds(one, one)) for _ in range(3 * rounds)]
+    gain = statistics.median(alone / shared for alone, shared, _ in times)
+    return gain, statistics.median(2 * alone / both for alone, _, both in times)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=DATA)
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     if not options.data.is_file():
-        parser.error(f"there is no {options.data}; see docs/speed/populations.md")
+        parser.error(f"there is no {options.data}; see docs/speed.md")
     compileall.compile_dir(HERE.parent / "wltlang", quiet=1)  # as an installer would
     file = f"canada.file = {json.dumps(str(options.data.resolve()))}"
     outlook = (WLTLANG, "run", HERE / "pension_age.wlt", "--set", file, "--format", "csv")
@@ -160,7 +192,10 @@ def main() -> None:
         seconds, processor = (found[top][i] / found[bottom][i] for i in range(2))
         print(f"| {name} | {seconds:.2f} | {processor:.2f} | {aim} |")
     alone, together = (found[row][0] - found[-1][0] for row in (2, 3))
-    print(f"| 1 worker / 2 workers, simulation only | {alone / together:.2f} | | at least 1.6 |")
+    print(f"| 1 worker / 2 workers, less start-up | {alone / together:.2f} | | |")
+    gain, limit = in_one_process(file, options.rounds)
+    print(f"| 1 worker / 2 workers, simulation only | {gain:.2f} | | at least 1.6 |")
+    print(f"| the same for two processes that share nothing | {limit:.2f} | | |")
 
 
 if __name__ == "__main__":
