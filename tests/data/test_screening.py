@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from wltlang.data.cells import delimited
 from wltlang.data.cells.grid import Screen
-from wltlang.data.cells.screening import screened
+from wltlang.data.cells.screening import screened, table_of
 from wltlang.data.frame import Codebook
 
 PIECES = ["a", "é", "12", ",", ",", '"', '"', " ", "\n", '","', '"b, c"']
@@ -22,9 +22,11 @@ CELLS = st.lists(st.sampled_from(PIECES), max_size=3).map("".join)
 @given(st.lists(st.tuples(CELLS, CELLS).map(",".join), min_size=1, max_size=3))
 def test_a_block_is_cut_as_the_csv_module_cuts_it_or_not_at_all(lines):
     text, books = "\n".join(lines) + "\n", {0: Codebook(), 1: Codebook()}
-    if found := screened(text.encode(), 1, ",", Screen(2, {}, books)):
+    block, screen = text.encode(), Screen(2, {}, books)
+    if (table := table_of(block, ",", screen)) is not None:
+        found = screened(block, table, 1, ",", screen)
         rows = csv.reader(io.StringIO(text), skipinitialspace=True)
-        columns = [[list(books[j])[code] for code in found[0].codes[j]] for j in books]
+        columns = [[list(books[j])[code] for code in found.codes[j]] for j in books]
         quick = [[cell.strip() for cell in row] for row in zip(*columns, strict=True)]
         assert quick == [[cell.strip() for cell in row or ["", ""]] for row in rows]
 

@@ -8,6 +8,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import accumulate, chain, islice, pairwise
+from typing import Any
 
 from wltlang.data.bytes.files import File
 from wltlang.data.cells.grid import HEAD_ROWS, Batch, CodedBatch, Grid, Row, Screen, parser
@@ -122,24 +123,35 @@ class _Text:
         return self._parsed(enumerate(_blocks(self.file, self.encoding)), 1)
 
     def screened(self, screen: Screen) -> Iterator[Batch | CodedBatch]:
-        blocks, first = enumerate(_blocks(self.file, self.encoding)), 1
-        for index, block in blocks:
+        blocks, first = enumerate(self._split(screen)), 1
+        for index, (block, table) in blocks:
             self._note_start(index, first)
             try:
-                if index >= _FEW_BLOCKS:
+                if table is not None:
                     from wltlang.data.cells import screening
 
-                    if found := screening.screened(block, first, self.separator, screen):
-                        yield found[0]
-                        first += found[1]
-                        continue
+                    yield screening.screened(block, table, first, self.separator, screen)
+                    first += table.num_rows
+                    continue
                 if rows := self._row_for_each_line(block):
                     yield range(first, first + len(rows)), rows
                     first += len(rows)
                     continue
             except csv.Error:
                 pass  # met again below, where its line is known
-            yield from self._parsed(chain([(index, block)], blocks), first)
+            later = ((number, text) for number, (text, _) in blocks)
+            yield from self._parsed(chain([(index, block)], later), first)
+
+    def _split(self, screen: Screen) -> Iterator[tuple[bytes, Any]]:
+        """Each block, with its cells if Arrow has split it."""
+        blocks = _blocks(self.file, self.encoding)
+        for index, block in enumerate(blocks):
+            if index < _FEW_BLOCKS:
+                yield block, None
+            else:
+                from wltlang.data.cells import screening
+
+                yield from screening.split_ahead(chain([block], blocks), self.separator, screen)
 
     def _row_for_each_line(self, block: bytes) -> list[Row] | None:
         """None if a cell spans lines: then the block may end within one."""

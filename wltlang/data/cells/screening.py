@@ -4,7 +4,9 @@ Making strings is most of the cost of reading. Here only the distinct labels of 
 strings, and plain figures go straight to numbers.
 """
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -18,26 +20,36 @@ from wltlang.data.cells.grid import Batch, CodedBatch, Screen, parser
 from wltlang.data.frame import Codebook, Codes
 from wltlang.data.units.numbers import proves_a_point
 
+_AHEAD = 2
 _PLAIN_NUMBER = r"^-?\d{1,18}(\.\d+)?([eE][-+]?\d\d?)?$"
 
 
-def screened(
-    block: bytes, first: int, separator: str, screen: Screen
-) -> tuple[Batch | CodedBatch, int] | None:
-    """The rows that may be wanted, of a block that starts on the line `first`, and its lines.
+def split_ahead(
+    blocks: Iterable[bytes], separator: str, screen: Screen
+) -> Iterator[tuple[bytes, Any]]:
+    """Each block with its table. Arrow splits the next ones while this one is screened."""
+    waiting: deque[tuple[bytes, Future[Any]]] = deque()
+    with ThreadPoolExecutor(_AHEAD) as pool:
+        for block in blocks:
+            waiting.append((block, pool.submit(table_of, block, separator, screen)))
+            if len(waiting) > _AHEAD:
+                earliest, table = waiting.popleft()
+                yield earliest, table.result()
+    for block, table in waiting:
+        yield block, table.result()
 
-    None unless each line is a row of the header's width, which the `csv` module reads the same.
-    """
-    table = _table(block, separator, screen)
-    if table is None:
-        return None
+
+def screened(
+    block: bytes, table: Any, first: int, separator: str, screen: Screen
+) -> Batch | CodedBatch:
+    """The rows that may be wanted, of a block that starts on the line `first`."""
     lines = np.arange(table.num_rows)
     for j, test in screen.tests.items():
         lines = lines[_each(_cells(table, j, lines), test) > 0]
     if not screen.books:
         texts = block.split(b"\n") if len(lines) else []
         kept = (texts[line].decode() for line in lines.tolist())
-        return ((first + lines).tolist(), list(parser(kept, separator))), table.num_rows
+        return (first + lines).tolist(), list(parser(kept, separator))
     codes, figures = {}, {}
     for j, book in screen.books.items() if len(lines) else ():
         cells = _cells(table, j, lines)
@@ -45,10 +57,11 @@ def screened(
             codes[j], figures[j] = found
         else:
             codes[j] = _each(cells, book.__getitem__)
-    return CodedBatch(first + lines, codes, figures), table.num_rows
+    return CodedBatch(first + lines, codes, figures)
 
 
-def _table(block: bytes, separator: str, screen: Screen) -> Any:
+def table_of(block: bytes, separator: str, screen: Screen) -> Any:
+    """None unless each line is a row of the header's width, which `csv` would read the same."""
     data = np.frombuffer(block, dtype=np.uint8)
     if b'"' in block:
         quotes = data == ord('"')
