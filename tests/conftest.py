@@ -1,6 +1,8 @@
 """Runs specs as a user does, in this process."""
 
+import gc
 import io
+import os
 import shutil
 import textwrap
 from pathlib import Path
@@ -14,6 +16,10 @@ from wltlang.cli import cli
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
+
+# Both as the command has them. The workers of `-n` inherit the first, and the cores are all in use.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(20_000)
 
 settings.register_profile(
     "seeded",
