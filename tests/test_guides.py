@@ -80,6 +80,7 @@ def test_the_tutorial_ends_with_its_change_committed():
 def test_a_guide_leads_to_its_figures_its_chart_and_a_check(guide):
     text = guide.read_text("utf-8")
     assert "ok     expect" in follow(text)
+    assert "is left out." not in Path("report", "report.html").read_text("utf-8")
     charts = re.findall(r"report/charts/[\w-]+\.svg", text)
     assert charts and all(map(os.path.exists, charts)), os.listdir("report/charts")  # noqa: PTH208
     if os.environ.get("UPDATE"):

@@ -38,6 +38,7 @@ def terminal(monkeypatch):
 @pytest.mark.parametrize("spec", sorted((ROOT / "specs").glob("*.wlt")), ids=lambda p: p.stem)
 def test_a_bundled_spec_prints_at_most_sixty_lines(spec):
     few = ["--set=model.paths = 20", "--set=blocks.paths = 20"] * (spec.stem == "us_longevity")
+    few += ["--set=runs = 20"] * (spec.stem == "pension_reform")
     result = invoke("run", spec, *few)
     assert result.exit_code == 0 and 20 < len(result.stdout.splitlines()) <= 60
 

@@ -118,11 +118,15 @@ def test_a_plain_run_imports_no_heavy_library(project):
     assert not re.search(r"\| +(matplotlib|pandas|xlsxwriter)$", imported, re.MULTILINE)
 
 
+# Between them they have lines, fans, bars, stacks, pyramids and the widest tables.
+BROWSED = "canada british_columbia india us_longevity labour_market lost_earnings pension_reform"
+
+
 @needs_chromium
-@pytest.mark.parametrize("spec", sorted((ROOT / "specs").glob("*.wlt")), ids=lambda path: path.stem)
-def test_in_a_browser_wide_and_narrow(spec, tmp_path):
-    out = tmp_path / "out"
-    assert invoke("run", spec, "--out", out).exit_code == 0
+@pytest.mark.parametrize("name", BROWSED.split())
+def test_in_a_browser_wide_and_narrow(name, tmp_path):
+    out, few = tmp_path / "out", ["--set=runs = 50"] * (name == "pension_reform")
+    assert invoke("run", ROOT / "specs" / f"{name}.wlt", "--out", out, *few).exit_code == 0
     assert "is left out" not in (out / "report.html").read_text("utf-8")
     probe = tmp_path / "measure.html"
     probe.write_text(MEASURE.format((out / "report.html").as_uri()))
