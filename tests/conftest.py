@@ -5,6 +5,7 @@ import io
 import os
 import shutil
 import textwrap
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +14,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from wltlang.cli import cli
+from wltlang.grammar.parser import lark_parser
 
 ROOT = Path(__file__).parent.parent
 SHARED = ROOT.parent / "shared"
@@ -20,6 +22,8 @@ SHARED = ROOT.parent / "shared"
 # Both as the command has them. The workers of `-n` inherit the first, and the cores are all in use.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(20_000)
+# Most specs here repeat one another's statements, and a tree is never changed once it is parsed.
+lark_parser().parse = lru_cache(maxsize=2_000)(lark_parser().parse)
 
 settings.register_profile(
     "seeded",

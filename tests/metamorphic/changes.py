@@ -11,6 +11,7 @@ import random
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from tests.metamorphic.running import Spec, differences, outcome_of
 from wltlang.diagnostics import Source
@@ -60,9 +61,14 @@ def change(**facts):
     return lambda apply: CHANGES.append(Change(apply.__name__, apply, **facts)) or apply
 
 
+@lru_cache
+def parsed(name, text):
+    return parse(Source(name, text))
+
+
 def statements(spec):
     for name, text in spec.named(".wlt").items():
-        yield from parse(Source(name, text)).statements
+        yield from parsed(name, text).statements
 
 
 def blocks(spec, *keywords):
